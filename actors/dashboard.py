@@ -1,0 +1,74 @@
+"""What an actor shows on Ray's dashboard: a one-line state, and the run's metrics."""
+
+import math
+import time
+
+import ray
+from ray.util.metrics import Gauge
+
+from hybridray.actors.coordinator import Status
+from hybridray.actors.member import Member
+from hybridray.problems.units import Units
+
+_METRICS = {
+    "incumbent": "The objective of the best solution",
+    "bound": "A valid bound on the optimum",
+    "iterations_per_second": "Iterations of all workers together",
+    "nodes_per_second": "Tree nodes of all workers together",
+    "unexplored": "The share of the tree that is left",
+}
+
+
+class Display:
+    def __init__(self, run: str, member: Member, units: Units) -> None:
+        self._run, self._member, self._units = run, member, units
+        self._gauges: dict[str, Gauge] = {}
+        self._last: dict[str, tuple[float, int]] = {}
+
+    def refresh(self, status: Status | None) -> None:
+        """Only the coordinator has a status."""
+        post = self._member.post
+        rate = self._rate("iterations", status.iterations if status else post.spent)
+        parts = [post.name, self._member.role.describe()]
+        parts.append(f"best {self._units.objective(post.best.cost)}")
+        if status or self._member.seat.worker:
+            parts.append(f"{rate:,.0f} it/s")
+        show(" | ".join(filter(None, parts)))
+        if status:
+            self._export(status, rate)
+
+    def _export(self, status: Status, rate: float) -> None:
+        values = {
+            "incumbent": self._units.objective(status.find.candidate.cost),
+            "bound": self._units.objective(status.bound) if math.isfinite(status.bound) else None,
+            "iterations_per_second": rate,
+            "nodes_per_second": self._rate("nodes", status.counts["nodes"]),
+            "unexplored": status.unexplored,
+        }
+        for name, value in values.items():
+            if name not in self._gauges:
+                self._gauges[name] = Gauge(f"hybridray_{name}", _METRICS[name], tag_keys=("run",))
+            if value is not None:
+                self._gauges[name].set(float(value), {"run": self._run})
+
+    def _rate(self, what: str, total: int) -> float:
+        now = time.monotonic()
+        then, before = self._last.get(what, (now - 1, total))
+        self._last[what] = now, total
+        return (total - before) / (now - then)
+
+
+def show(state: str) -> None:
+    """Makes this the process's title, which the dashboard reads afresh every few seconds."""
+    ray._raylet.setproctitle(f"ray::{state}")
+
+
+def directions() -> str:
+    """Where the dashboard is, and how to sign in."""
+    address = ray._private.worker.get_dashboard_url()
+    if not address:
+        return "This Ray runs no dashboard."
+    return (
+        f"Dashboard: http://{address.removeprefix('http://')}/#/cluster (for as long as Ray runs). "
+        "Sign in with the token that `ray get-auth-token` prints."
+    )

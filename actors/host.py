@@ -1,0 +1,163 @@
+"""The Ray actor. It runs any one role: slices of work, and letters between them."""
+
+import asyncio
+import pickle
+import time
+from collections import Counter
+from typing import Any
+
+import ray
+
+from hybridray.actors.coordinator import Snapshot, Status, seat_coordinator
+from hybridray.actors.dashboard import Display
+from hybridray.actors.member import Member, Mission
+from hybridray.actors.pacing import SHORTEST_PAUSE, Pacer
+from hybridray.actors.role import COORDINATOR, Seat
+from hybridray.problems.protocols import Model
+
+LEASE_SECONDS = 30  # of silence, after which a child is given up
+
+
+class Host:
+    """One event loop does everything, so a role is never entered twice at a time.
+
+    Letters travel as plain pickles: arrays then arrive writable, as the kernels were compiled for.
+    """
+
+    def __init__(self, seat: Seat, sender: str, run: str, mission: Mission, model: list[Any]) -> None:
+        self._seat, self._sender, self._run, self._mission = seat, sender, run, mission
+        self._shared: Model | None = ray.get(model[0]) if seat.worker else None
+        self._started, self._wake, self._ended = asyncio.Event(), asyncio.Event(), asyncio.Event()
+        self._halting = False
+        self._parents: dict[str, Any] = {}
+        self._pause = SHORTEST_PAUSE  # between this role's reports, as its parent asks
+        self._pacer = Pacer()  # and between its children's
+        self._silence: Counter[str] = Counter()  # seconds, by child
+
+    def __repr__(self) -> str:
+        return self._seat.name
+
+    async def prepare(self, snapshot: bytes) -> str:
+        """Loads the role's kernels, and returns this actor's node."""
+        if self._seat.worker:
+            from hybridray.problems.kernels.compiling import CompileWatch  # the others skip numba
+
+            self._compiling = CompileWatch()
+            self._compiling.start()
+            Member(self._seat, self._mission, self._model, pickle.loads(snapshot).findings)
+        return ray.get_runtime_context().get_node_id()
+
+    async def run(self, snapshot: bytes) -> None:
+        saved: Snapshot = pickle.loads(snapshot)
+        if self._seat.name == COORDINATOR:
+            self._member, self._coordinator = seat_coordinator(self._mission, self._model, saved)
+        else:
+            self._member = Member(self._seat, self._mission, self._model, saved.findings)
+        self._started.set()
+        await asyncio.gather(self._work(), self._keep_watch())
+
+    async def exchange(self, sender: str, report: bytes) -> bytes:
+        await self._started.wait()
+        self._silence[sender] = 0
+        self._pacer.count_letter()
+        reply = self._member.answer(sender, pickle.loads(report))
+        self._wake.set()
+        return pickle.dumps((reply, self._pacer.pause), protocol=4)
+
+    async def forget(self, sender: str) -> None:
+        await self._started.wait()
+        del self._silence[sender]
+        self._member.role.forget(sender)
+
+    async def status(self) -> Status:
+        await self._started.wait()
+        return self._coordinator.status()
+
+    async def snapshot(self) -> bytes:
+        await self._started.wait()
+        return pickle.dumps((self._coordinator.status(), self._coordinator.snapshot()), protocol=4)
+
+    async def halt(self) -> None:
+        """Returns when the parent has had the last report."""
+        self._halting = True
+        self._wake.set()
+        await self._ended.wait()
+
+    def _model(self) -> Model:
+        assert self._shared is not None, "only workers are given the model"
+        return self._shared
+
+    async def _work(self) -> None:
+        member, due = self._member, 0.0
+        reply: asyncio.Future[Any] | None = None
+        while member.post.parent and not self._halting:
+            busy = member.step()
+            if reply and reply.done():
+                self._read(reply.result())
+                reply, busy = None, True
+            if reply is None and (time.monotonic() >= due or member.role.urgent()):
+                reply, due = self._send(), time.monotonic() + self._pause
+            if busy:
+                for _ in range(4):  # a letter takes a few turns of the loop to come through
+                    await asyncio.sleep(0)
+            else:
+                await self._sleep(1 if reply else due - time.monotonic())
+        if member.post.parent:
+            if reply:
+                self._read(await reply)
+            await self._send()
+        self._ended.set()
+
+    async def _sleep(self, seconds: float) -> None:
+        """Until a letter comes, or the time is up."""
+        self._wake.clear()
+        alarm = asyncio.get_running_loop().call_later(seconds, self._wake.set)
+        await self._wake.wait()
+        alarm.cancel()
+
+    def _send(self) -> asyncio.Future[Any]:
+        """Posts a report. The answer is None if the parent is lost, or not yet there."""
+        member = self._member
+        if self._seat.worker and (compiled := self._compiling.take_count()):
+            member.post.count("actor_compilations", compiled)
+        call = None
+        name = member.post.parent
+        try:
+            if name not in self._parents:
+                self._parents[name] = ray.get_actor(name, namespace=self._run)
+        except ValueError:
+            pass
+        else:
+            report = pickle.dumps(member.write(), protocol=4)
+            call = self._parents[name].exchange.remote(self._sender, report)
+
+        async def answer() -> bytes | None:
+            try:
+                return await call if call else await asyncio.sleep(0.2)
+            except ray.exceptions.RayTaskError:
+                raise
+            except ray.exceptions.RayError:
+                self._parents.pop(name, None)
+                return await asyncio.sleep(0.2)
+            finally:
+                self._wake.set()
+
+        return asyncio.ensure_future(answer())
+
+    def _read(self, answer: bytes | None) -> None:
+        if answer is not None:
+            reply, self._pause = pickle.loads(answer)
+            self._member.read(reply)
+
+    async def _keep_watch(self) -> None:
+        """Once a second. Silence is counted in rounds, so a suspended host blames nobody."""
+        display = Display(self._run, self._member, self._mission.units)
+        while True:
+            self._pacer.review(len(self._silence), measure=not self._seat.worker)
+            self._silence.update(list(self._silence))
+            for sender, seconds in list(self._silence.items()):
+                if seconds > LEASE_SECONDS + 5 * self._pacer.pause:
+                    await self.forget(sender)
+                    self._member.post.outbox.silent.add(sender)
+            display.refresh(self._coordinator.status() if self._seat.name == COORDINATOR else None)
+            await asyncio.sleep(1)

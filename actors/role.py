@@ -1,0 +1,53 @@
+"""Roles, and the seats that arrange them into a crew."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from hybridray.actors.post import Letter, Post
+
+COORDINATOR = "coordinator"
+
+
+class Role:
+    """The logic of one actor, free of Ray.
+
+    Roles form a tree with the coordinator at its root. Between slices a role writes a report, its
+    parent answers it, and the role reads the reply, some slices later: nobody waits. It writes no
+    new report until it has read the last reply. What it puts in a letter, it must not change.
+    """
+
+    def __init__(self, post: Post) -> None:
+        self.post = post
+
+    def step(self) -> bool:
+        """Computes one slice. Returns False, at once, when there is nothing to do for now."""
+        return False
+
+    def write(self, report: Letter) -> None:
+        """Adds to a report for the parent."""
+
+    def read(self, reply: Letter) -> None:
+        """Takes in the parent's reply."""
+
+    def answer(self, sender: str, report: Letter, reply: Letter) -> None:
+        """Deals with a child's report."""
+
+    def forget(self, sender: str) -> None:
+        """Takes back what was lent to a child that is lost. It may yet report again."""
+
+    def urgent(self) -> bool:
+        """Whether the next report should go without the usual pause."""
+        return False
+
+    def describe(self) -> str:
+        """A few words for the dashboard."""
+        return ""
+
+
+class Seat(NamedTuple):
+    """A place in a crew."""
+
+    name: str  # such as "explorer-3"
+    role: Callable[[Post], Role]  # a class, or a `partial` of one
+    parent: str = COORDINATOR
+    worker: bool = True  # it computes, and so takes a CPU

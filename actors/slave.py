@@ -1,0 +1,81 @@
+"""The slave, which searches the intervals that it is lent."""
+
+import math
+
+from hybridray.actors.lending import Account, Loan
+from hybridray.actors.post import Letter, Post
+from hybridray.actors.role import Role
+from hybridray.search.coded_tree import CodedTree, Span
+from hybridray.search.interval_search import IntervalSearch
+from hybridray.search.intervals import Interval
+
+
+class Slave(Role):
+    def __init__(self, post: Post) -> None:
+        super().__init__(post)
+        self._tree, self._code = post.model.tree(), CodedTree(post.model.radices())
+        self._search: IntervalSearch | None = None
+        self._slices = 0  # spent on this lease
+        self._closed: list[Span] = []
+        self._returned: list[Interval] = []
+        self._urgent = True
+
+    def step(self) -> bool:
+        if self._search is None:
+            return False
+        nodes, found = self._search.step(self.post.limit, self.post.allow(2**62))
+        self._slices += 1
+        self.post.offer(found, "bb")
+        self.post.count("nodes", nodes)
+        self.post.spend(nodes)
+        if self._search.exhausted:
+            self._settle()
+            self._urgent = True
+        return True
+
+    def outlook(self) -> float:
+        """A guess at the slices that the lease still needs."""
+        if self._search is None or not self._slices:
+            return 0
+        done = self._tree.progress()
+        return self._slices * (1 - done) / done if done else math.inf
+
+    def write(self, report: Letter) -> None:
+        held = self._settle()
+        report.put(Account(self._closed, held, self._returned, not held and not self.post.finished))
+        self._closed, self._returned, self._urgent = [], [], False
+
+    def read(self, reply: Letter) -> None:
+        loan = reply.get(Loan)
+        if loan is None:
+            return
+        if loan.lease:
+            assert loan.reference is not None
+            self._tree.freeze(loan.reference)
+            self._search, self._slices = IntervalSearch(self._tree, self._code, loan.lease), 0
+        elif self._search and (loan.recall or self.post.finished):
+            self._returned += self._settle()
+            self._search, self._urgent = None, True
+        elif self._search and loan.share and (part := self._search.split(self.post.limit)):
+            self._returned.append(part)
+            self._urgent = True
+
+    def urgent(self) -> bool:
+        return self._urgent
+
+    def describe(self) -> str:
+        if self._search is None:
+            return "waiting for an interval"
+        return f"holds {self._search.interval.size / self._code.size:.3%} of the tree"
+
+    def _settle(self) -> list[Interval]:
+        """Books what has been explored as closed, and returns what has not."""
+        if self._search is None:
+            return []
+        lease, rest = self._search.interval, self._search.rest()
+        self._closed.append((lease.start, rest.start if rest else lease.end))
+        if rest is None:
+            self._search = None
+            return []
+        self._search.interval = rest
+        return [rest]

@@ -1,0 +1,5 @@
+"""`python -m hybridray`."""
+
+from hybridray.cli.app import main
+
+main()

@@ -1,0 +1,68 @@
+"""The commands `check` and `list`."""
+
+import json as jsonlib
+from dataclasses import fields
+from pathlib import Path
+from typing import Annotated
+
+import hybridray as hr
+from hybridray.cli import options
+from hybridray.cli.options import argument
+from hybridray.problems.errors import unknown
+
+
+def check(
+    instance: options.Instance,
+    solution: Annotated[Path, argument("A solution file, or the output of --json.", "SOLUTION")],
+    problem: options.Kind = None,
+    select: options.Select = None,
+    swap_matrices: options.Swap = False,
+    json: options.Json = False,
+) -> None:
+    """Evaluate a solution file."""
+    from hybridray.checking import check_file
+    from hybridray.cli.summary import print_rows
+    from hybridray.problems.catalog import best_known
+
+    model = hr.read(instance, problem, select, swap_matrices=swap_matrices)
+    verdict, known = check_file(model, solution), best_known(model)
+    if json:
+        fields = {key: value for key, value in verdict._asdict().items() if key != "meant"}
+        print(jsonlib.dumps(fields | {"best_known": known}))
+        return
+    rows = {"objective": str(verdict.objective)}
+    if verdict.stated is not None:
+        rows["stated"] = f"{verdict.stated}: {verdict.explanation}"
+    print_rows(rows if known is None else rows | {"best known": str(known)})
+
+
+def list_all(
+    method: Annotated[str | None, argument("Show this method's parameters.", "[METHOD]")] = None,
+) -> None:
+    """List the problems, methods and built-in instances, or one method's parameters."""
+    from hybridray.cli.summary import print_rows
+    from hybridray.methods.registry import METHODS, find_method
+    from hybridray.problems.catalog import CLASSES, reader
+
+    if method is None:
+        print(f"Problems: {', '.join(CLASSES)}\n\nMethods (`hybridray list METHOD` for parameters)")
+        kinds = {name: [k for k in CLASSES if k in each.homes] for name, each in METHODS.items()}
+        print_rows({f"  {n}": f"{METHODS[n].summary} [{', '.join(k)}]" for n, k in kinds.items()})
+        print("\nBuilt-in instances")
+        names = {kind: reader(kind).built_in() for kind in CLASSES}
+        print_rows({f"  {kind}": _abridged(each) for kind, each in names.items() if each})
+        return
+    if method not in METHODS:
+        raise unknown("method", method, METHODS)
+    print(f"{method}: {METHODS[method].summary}")
+    rows = {}
+    for kind in [kind for kind in CLASSES if kind in METHODS[method].homes]:
+        for field in fields(find_method(method, kind).params):
+            default = "" if field.default is None else f"={str(field.default).lower()}"
+            choices = f" ({', '.join(field.metadata['choices'])})" * bool(field.metadata["choices"])
+            rows[f"  {field.name}{default}"] = field.metadata["meaning"] + choices
+    print_rows(rows or {"  no parameters": ""})
+
+
+def _abridged(names: list[str]) -> str:
+    return " ".join(names) if len(names) < 20 else f"{names[0]} to {names[-1]}"

@@ -1,0 +1,194 @@
+"""The Ray engine: one actor a seat, taken in as the cluster has room, and replaced when lost."""
+
+import pickle
+import time
+import uuid
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import ray
+
+from hybridray.actors.coordinator import Snapshot, Status, seat_coordinator
+from hybridray.actors.host import Host
+from hybridray.actors.role import COORDINATOR, Role, Seat
+from hybridray.engines.engine import Crew
+from hybridray.engines.placement import near, plan_nodes
+
+POLL = 0.05  # seconds
+SHORT_LIFE, MOST_SHORT_LIVES = 10, 6  # a seat whose actors keep dying this young ends the run
+
+
+@dataclass
+class _Actor:
+    seat: Seat
+    sender: str
+    handle: Any
+    call: Any  # `prepare`, then `run`; None between the two
+    short_lives: int  # of its predecessors, in a row
+    born: float
+    node: str | None = None  # known once it is prepared
+    running: bool = False
+
+
+class RayEngine:
+    """Launches its actors at once. They search after `start`."""
+
+    def __init__(self, crew: Crew, saved: Snapshot, label: str) -> None:
+        self._seats = [Seat(COORDINATOR, Role, parent="", worker=False), *crew.seats]
+        self._mission, self._label = crew.mission, label
+        self._model = ray.put(crew.model)
+        self._actors: dict[str, _Actor] = {}
+        self._launches = 0
+        self._started = False
+        self._first_ready: float | None = None
+        self._keep(saved)
+        self._launch_all()
+
+    def ready(self) -> bool:
+        """Whether the workers that have room are prepared, or some have waited long for the rest."""
+        self._tend(POLL)
+        prepared = sum(each.seat.worker and bool(each.node) for each in self._actors.values())
+        if not prepared or not self._actors[COORDINATOR].node:
+            return False
+        self._first_ready = self._first_ready or time.monotonic()
+        expected = (self._actors.get(name) for name in self._nodes)
+        return all(a and a.node for a in expected) or time.monotonic() > self._first_ready + 3
+
+    def start(self, saved: Snapshot) -> None:
+        self._keep(saved)
+        self._started = True
+        self._tend(0)
+
+    def poll(self) -> tuple[Status, bool]:
+        self._tend(POLL)
+        self._status = self._ask("status") or self._status
+        if time.monotonic() > self._kept_at + 1:
+            self.snapshot()
+        for actor in list(self._actors.values()):
+            if actor.sender in self._status.silent:
+                self._replace(actor, "it fell silent")
+        working = {name for name, each in self._actors.items() if each.seat.worker and each.running}
+        return self._status, bool(working) and working <= self._status.finished
+
+    def snapshot(self) -> Snapshot:
+        if answer := self._ask("snapshot"):
+            self._status, self._saved = pickle.loads(answer)
+        self._kept_at = time.monotonic()
+        self._saved.findings.find = self._status.find
+        return self._saved
+
+    def stop(self) -> tuple[Status, Snapshot]:
+        depths = {COORDINATOR: 0}
+        for seat in self._seats[1:]:
+            depths[seat.name] = depths[seat.parent] + 1
+        deadline = time.monotonic() + 0.4
+        for depth in range(max(depths.values()), 0, -1):
+            tier = [a for name, a in self._actors.items() if a.running and depths[name] == depth]
+            calls = [actor.handle.halt.remote() for actor in tier]
+            if calls:
+                ray.wait(calls, num_returns=len(calls), timeout=max(0, deadline - time.monotonic()))
+        saved = self.snapshot()
+        return self._status, saved
+
+    def close(self) -> None:
+        for actor in self._actors.values():
+            ray.kill(actor.handle)
+        self._actors.clear()
+        self._model = None
+
+    def _keep(self, saved: Snapshot) -> None:
+        """Remembers the state that new actors begin from, a new coordinator among them."""
+        self._saved, self._kept_at = saved, time.monotonic()
+        self._status = seat_coordinator(self._mission, self._model, saved)[1].status()
+
+    def _ask(self, question: str) -> Any:
+        """The coordinator's answer, or None if it gives none in time."""
+        coordinator = self._actors[COORDINATOR]
+        try:
+            if coordinator.running:
+                return ray.get(getattr(coordinator.handle, question).remote(), timeout=0.4)
+        except (ray.exceptions.GetTimeoutError, ray.exceptions.RayActorError):
+            pass
+        return None
+
+    def _launch_all(self, short_lives: int = 0) -> None:
+        self._namespace = f"hybridray-{self._label}-{uuid.uuid4().hex[:6]}"
+        self._nodes = plan_nodes(self._seats)
+        for seat in self._seats:
+            if seat.worker or seat.name in self._nodes:
+                self._launch(seat, self._nodes.get(seat.name), short_lives)
+
+    def _launch(self, seat: Seat, node: str | None, short_lives: int = 0) -> None:
+        self._launches += 1
+        sender = f"{seat.name}/{self._launches}"
+        handle = (
+            _actor_class(seat.name.rstrip("-0123456789"))
+            .options(
+                name=seat.name,
+                namespace=self._namespace,
+                num_cpus=int(seat.worker),
+                scheduling_strategy=near(node),
+            )
+            .remote(seat, sender, self._namespace, self._mission, [self._model])
+        )
+        call = handle.prepare.remote(self._parcel())
+        self._actors[seat.name] = _Actor(seat, sender, handle, call, short_lives, time.monotonic())
+
+    def _parcel(self) -> bytes:
+        return pickle.dumps(self._saved, protocol=4)
+
+    def _tend(self, timeout: float) -> None:
+        """Notes the actors that are prepared or lost, and sets the prepared ones running."""
+        calls = {actor.call: actor for actor in self._actors.values() if actor.call}
+        if not calls:
+            time.sleep(timeout)
+        elif ray.wait(list(calls), timeout=timeout)[0]:
+            for call in ray.wait(list(calls), num_returns=len(calls), timeout=0)[0]:
+                if self._actors.get(calls[call].seat.name) is calls[call]:
+                    self._hear(calls[call])
+        seats = {seat.name: seat for seat in self._seats}
+        for actor in list(self._actors.values()):
+            if actor.node and actor.seat.parent and actor.seat.parent not in self._actors:
+                self._launch(seats[actor.seat.parent], actor.node)
+            if self._started and actor.node and not actor.running:
+                actor.call, actor.running = actor.handle.run.remote(self._parcel()), True
+
+    def _hear(self, actor: _Actor) -> None:
+        try:
+            actor.node, actor.call = ray.get(actor.call), None
+        except ray.exceptions.RayTaskError as error:
+            error.cause.add_note(f"Raised in {actor.seat.name}:\n{error.traceback_str}")
+            raise error.cause from None
+        except ray.exceptions.RayError as error:
+            self._replace(actor, str(error))
+
+    def _replace(self, actor: _Actor, why: str) -> None:
+        young = time.monotonic() < actor.born + SHORT_LIFE
+        short_lives = actor.short_lives + 1 if young else 0
+        if short_lives >= MOST_SHORT_LIVES:
+            raise RuntimeError(f"{actor.seat.name} was lost {short_lives} times in a row: {why}")
+        if actor.seat.name == COORDINATOR:
+            # Everyone starts again, so that no letter can speak of what the snapshot lacks.
+            model = self._model
+            self._saved.findings.find = self._status.find
+            self._saved.findings.counts["coordinators_replaced"] += 1
+            self.close()
+            self._model = model
+            self._launch_all(short_lives)
+            return
+        ray.kill(actor.handle)
+        for other in self._actors.values():
+            if other.running and other is not actor and other.seat.name in self._parents():
+                other.handle.forget.remote(actor.sender)
+        self._launch(actor.seat, actor.node, short_lives)
+
+    def _parents(self) -> set[str]:
+        return {seat.parent for seat in self._seats}
+
+
+@cache
+def _actor_class(role: str) -> Any:
+    """The host under the role's name, which is what the dashboard lists as an actor's class."""
+    name = role.title().replace("-", "").replace("Ga", "GA").replace("Bb", "BB")
+    return ray.remote(enable_task_events=False, max_concurrency=5000)(type(name, (Host,), {}))

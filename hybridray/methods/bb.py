@@ -1,0 +1,36 @@
+"""Branch and bound alone: slaves that lease intervals from the coordinator."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from hybridray.actors.role import Seat
+from hybridray.actors.slave import Slave
+from hybridray.methods.method import Method, construction
+from hybridray.methods.parameters import parameter
+from hybridray.problems.protocols import Candidate, Model
+
+
+@dataclass(frozen=True)
+class Params:
+    warm_up: int = parameter(5, "slices of local search, about 10 ms each, before the tree", 0)
+
+
+def warm_up(model: Model, params: Params, rng: np.random.Generator) -> Iterator[Candidate]:
+    """Branching is frozen at the first incumbent, so a good one makes the whole tree smaller."""
+    (first,) = construction(model, params, rng)
+    yield first
+    if params.warm_up and model.walks:
+        walk = model.walk(model.walks[0], rng)
+        walk.restart(first.genes)
+        for _ in range(params.warm_up):
+            walk.advance(walk.stride)
+            yield walk.best()
+
+
+def crew(model: Model, params: Params, workers: int) -> list[Seat]:
+    return [Seat(f"slave-{number}", Slave) for number in range(workers)]
+
+
+BB = Method(Params, crew, proves=True, opening=warm_up)

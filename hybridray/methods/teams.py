@@ -1,0 +1,43 @@
+"""The cooperative framework of Munera et al., for any mix of walks."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from hybridray.actors.explorer import Cooperation, Explorer
+from hybridray.actors.head import HeadNode
+from hybridray.actors.role import Seat
+from hybridray.methods.parameters import parameter
+
+
+@dataclass(frozen=True)
+class TeamParams:
+    team_size: int = parameter(16, "explorers in a team; 1 makes the walks independent", 1)
+    pool_size: int = parameter(4, "solutions in a team's elite pool", 1)
+    update: int | None = parameter(None, "U: iterations between looks at the pool", 1)
+    report: int | None = parameter(None, "R: iterations between reports; U/2 by default", 1)
+    adopt: float = parameter(1.0, "the chance of adopting a better elite", 0, 1)
+    apart: float = parameter(0.1, "a team scatters within this distance of a better one", 0, 1)
+    patience: int = parameter(8, "or after so many reports each with no record; 0 for never", 0)
+
+
+def team_seats(
+    walks: Sequence[tuple[str, Mapping[str, Any]]], params: TeamParams, workers: int, update: int
+) -> list[Seat]:
+    """Teams whose explorers take the walks in turn. `update` is the default for U."""
+    update = params.update or update
+    alone = params.team_size == 1
+    rules = Cooperation(params.report or max(1, update // 2), update, 0 if alone else params.adopt)
+    seats = []
+    for first in range(0, workers, params.team_size):
+        members = range(first, min(first + params.team_size, workers))
+        team = f"head-node-{first // params.team_size}"
+        apart, patience = 0 if alone else params.apart, params.patience * len(members)
+        head = partial(HeadNode, pool_size=params.pool_size, apart=apart, patience=patience)
+        seats.append(Seat(team, head, worker=False))
+        for number in members:
+            walk, settings = walks[number % len(walks)]
+            role = partial(Explorer, walk=walk, settings=settings, team=team, cooperation=rules)
+            seats.append(Seat(f"explorer-{number}", role, parent=team))
+    return seats

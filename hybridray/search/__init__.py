@@ -1,0 +1,1 @@
+"""Algorithms that know neither Ray nor any concrete problem."""

@@ -1,0 +1,151 @@
+"""`solve` and `resume`."""
+
+import time
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, suppress
+from os import PathLike
+from typing import Any
+
+from hybridray.checkpoint import Checkpoint
+from hybridray.problems.base import Problem
+from hybridray.problems.catalog import read
+from hybridray.problems.errors import InputError
+from hybridray.problems.text import Text
+from hybridray.request import Request
+from hybridray.result import Result
+from hybridray.run_folder import SOLUTION, RunFolder
+
+
+def solve(
+    problem: Problem | str | PathLike[str],
+    method: str = "auto",
+    time_limit: float | None = None,
+    target: float | None = None,
+    iterations: int | None = None,
+    cutoff: float | None = None,
+    workers: int | None = None,
+    seed: int | None = None,
+    engine: str = "auto",
+    address: str | None = None,
+    initial: Any = None,
+    params: Mapping[str, Any] | None = None,
+    out: str | PathLike[str] | None = None,
+    on_improvement: Callable[[Result], Any] | None = None,
+    progress: bool = False,
+    *,
+    dashboard: bool = False,
+) -> Result:
+    """Searches until a proof, a stopping rule or Ctrl-C, and returns the best solution found.
+
+    Args:
+        problem: An instance, or what `read` takes.
+        method: See `hybridray list`.
+        time_limit: Seconds for the whole call. With no stopping rule at all, 30.
+        target: Stop at a solution this good or better.
+        iterations: Stop after this many of the method's own steps, for each worker.
+        cutoff: Prune as if a solution of this value were known.
+        workers: Computing actors. By default, the CPUs of this process or of the cluster.
+        seed: Drawn and reported, if not given.
+        engine: `local`, `ray`, or `auto` to begin locally and move to Ray once it is up.
+        address: That of a running Ray, or `auto`.
+        initial: A solution to start from. The result is never worse.
+        params: The method's parameters, by name.
+        out: A new run folder, for the result, the trace, the best solution and checkpoints.
+        on_improvement: Called with the `Result` so far, for each new best solution.
+        progress: Show progress on standard error.
+        dashboard: Start Ray's dashboard too, and say where it is.
+    """
+    start = time.monotonic()
+    request = Request(
+        problem if isinstance(problem, Problem) else read(problem),
+        *(method, params, time_limit, target, iterations, cutoff, workers, seed),
+        *(engine, address, dashboard),
+    )
+    if initial is not None:
+        request.problem.evaluate(initial)
+    if on_improvement is not None and not callable(on_improvement):
+        raise InputError("on_improvement must be a function that takes a result")
+    with ExitStack() as stack:
+        folder = None
+        if out is not None:
+            RunFolder(out).refuse_earlier_run()
+            folder = stack.enter_context(RunFolder(out))
+        return _run(request, start, initial, folder, None, on_improvement, progress)
+
+
+def resume(
+    folder: str | PathLike[str],
+    time_limit: float | None = None,
+    method: str | None = None,
+    workers: int | None = None,
+    *,
+    engine: str = "auto",
+    address: str | None = None,
+    target: float | None = None,
+    iterations: int | None = None,
+    params: Mapping[str, Any] | None = None,
+    on_improvement: Callable[[Result], Any] | None = None,
+    progress: bool = False,
+    dashboard: bool = False,
+) -> Result:
+    """Goes on from a run folder's checkpoint, and never explores again what that has closed.
+
+    The method, its parameters, the seed and the cutoff carry over. The stopping rules and the
+    number of workers are this call's own, with the defaults of `solve`.
+    """
+    start = time.monotonic()
+    files = RunFolder(folder)
+    files.load_checkpoint()  # a folder that cannot be resumed is not even locked
+    with files:
+        saved = files.load_checkpoint()
+        problem, before = files.load_problem(saved), saved.settings
+        if method in (None, before["method"]):
+            method, params = before["method"], before["params"] | dict(params or {})
+        assert method is not None
+        request = Request(
+            *(problem, method, params, time_limit, target, iterations, before["cutoff"], workers),
+            *(before["seed"], engine, address, dashboard),
+        )
+        latest = None  # the solution file is written more often than the checkpoint
+        with suppress(InputError):
+            written, _ = problem.parse_solution(Text.open(files.path / SOLUTION))
+            problem.evaluate(written)
+            latest = written
+        return _run(request, start, latest, files, saved, on_improvement, progress)
+
+
+def _run(
+    request: Request,
+    start: float,
+    initial: Any,
+    folder: RunFolder | None,
+    saved: Checkpoint | None,
+    on_improvement: Callable[[Result], Any] | None,
+    progress: bool,
+) -> Result:
+    # These bring in numba, which takes a moment: bad input has been refused by now.
+    from hybridray.actors.post import Find
+    from hybridray.clock import Clock
+    from hybridray.driver import Driver
+    from hybridray.environment import environment
+    from hybridray.journal import Journal
+    from hybridray.progress import Progress
+
+    display = Progress() if progress else None
+    with Clock(start) as clock:
+        journal = Journal(request, clock, folder, saved, on_improvement, display)
+        try:
+            model = journal.model = request.problem.model()
+            starts = [] if initial is None else [model.candidate(model.encode(initial))]
+            stopped_by = Driver(request, clock, journal).run(
+                model, [Find(each, "initial") for each in starts], saved.snapshot if saved else None
+            )
+        except KeyboardInterrupt:
+            stopped_by = "interrupt"
+        finally:
+            if display:
+                display.close()
+        result = journal.result(stopped_by)
+        if folder:
+            folder.save_result(result, environment())
+    return result

@@ -1,0 +1,1 @@
+"""The problems: instances, readers, generators and kernels. Nothing here imports Ray."""

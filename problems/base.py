@@ -1,0 +1,67 @@
+"""What every problem offers its user."""
+
+import hashlib
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from hybridray.problems.protocols import Array, Model
+from hybridray.problems.text import Text
+from hybridray.problems.units import Cost
+
+
+class Problem(ABC):
+    """An instance: validated, read-only data. It imports no kernel until `model` is called."""
+
+    kind: ClassVar[str]  # its package, and its name on the command line
+    maximize: bool = False
+    name: str | None = None  # for people only: no search reads it
+
+    @abstractmethod
+    def evaluate(self, solution: Any) -> Cost:
+        """The objective, by plain code. Anything but a feasible solution raises `InputError`."""
+
+    @abstractmethod
+    def describe(self) -> str:
+        """Its size in a few words, such as "20 jobs, 5 machines"."""
+
+    @abstractmethod
+    def model(self) -> Model:
+        """A new model of it for the searches."""
+
+    @abstractmethod
+    def arrays(self) -> dict[str, Array]:
+        """All its data, as run folders store it: arrays of numbers, never of objects."""
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Array]) -> Self:
+        """The inverse of `arrays`."""
+        return cls(**arrays)
+
+    @abstractmethod
+    def format_solution(self, solution: Any) -> str:
+        """The text of a solution file."""
+
+    @abstractmethod
+    def parse_solution(self, text: Text) -> tuple[Any, Cost | None]:
+        """The solution in a file, and the objective that the file states, if it does."""
+
+    def inverse(self, solution: Any) -> Any | None:
+        """The other way to read a solution file, where authors disagree on which is meant."""
+        return None
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the data alone."""
+        digest = hashlib.sha256(self.kind.encode())
+        for key, array in sorted(self.arrays().items()):
+            digest.update(f"{key}{array.dtype.str}{array.shape}".encode())
+            digest.update(np.ascontiguousarray(array).data)
+        return digest.hexdigest()[:16]
+
+    def __repr__(self) -> str:
+        label = f" {self.name}" if self.name else ""
+        return f"<{type(self).__name__}{label}: {self.describe()}>"

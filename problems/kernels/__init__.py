@@ -1,0 +1,1 @@
+"""Building blocks that the problems' numba kernels share."""

@@ -1,0 +1,44 @@
+"""Notices when numba compiles, as opposed to loading from its cache."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from numba.core import event
+
+
+class CompileWatch(event.Listener):
+    """Counts and times compilations, between `start` and `stop`."""
+
+    def __init__(self, announce: Callable[[], None] | None = None) -> None:
+        self.seconds = 0.0
+        self.depth = 0
+        self._announce, self._count, self._since = announce, 0, 0.0
+
+    def start(self) -> None:
+        event.register("numba:compile", self)
+
+    def stop(self) -> None:
+        event.unregister("numba:compile", self)
+
+    def take_count(self) -> int:
+        count, self._count = self._count, 0
+        return count
+
+    def on_start(self, happening: Any) -> None:
+        if self._announce and _is_kernel(happening):
+            self._announce()
+            self._announce = None
+        if not self.depth:
+            self._since = time.monotonic()
+        self.depth += 1
+        self._count += _is_kernel(happening)
+
+    def on_end(self, happening: Any) -> None:
+        self.depth -= 1
+        if not self.depth:
+            self.seconds += time.monotonic() - self._since
+
+
+def _is_kernel(happening: Any) -> bool:
+    return bool(happening.data["dispatcher"].targetoptions.get("nogil"))

@@ -1,0 +1,208 @@
+"""The depth-first search that every problem's tree shares.
+
+A problem writes one function, and binds it in a kernel of its own:
+
+    @inline
+    def visit(state, cursor, depth, rank):
+        '''Builds child `rank` of the node last visited at `depth - 1`, or the root at depth 0.'''
+        ...  # record(cursor, cost, length) for a solution; keep(cursor, depth, rank, bound) a child
+        return effort  # about the nanoseconds that this took, and at least 1
+
+    @kernel
+    def search(state, cursor, effort, most):
+        return depth_first(visit, state, cursor, effort, most)
+
+`cursor.limit[0]` may decide which children are kept, and end the work on a hopeless node early.
+It must never change what a rank means: for that there is `cursor.reference[0]`.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from hybridray.problems.kernels.jit import inline, preload
+from hybridray.problems.protocols import Array, Candidate, Expansion, Genes, Model, Path, Pending
+from hybridray.problems.units import Cost
+
+SLICE = 10_000_000  # effort
+_ON_FIRST, _ON_LAST = 1, 2
+
+
+class Cursor(NamedTuple):
+    """Where a search stands. Row d lists siblings at depth d; row 0 holds only the root."""
+
+    ranks: Array  # [row, k]: rising
+    bounds: Array  # [row, k]
+    count: Array  # [row]: how many siblings it lists
+    taken: Array  # [row]: how many of them the search has dealt with
+    edges: Array  # [row]: whether their parent is on the way to the first leaf, and to the last
+    first: Array  # [row]: the ranks on the way to the first leaf
+    last: Array  # [row]: and to the last
+    row: Array  # [0]: the deepest row in use, or -1 at the end
+    limit: Array  # [0]: only costs below this matter
+    reference: Array  # [0]: a cost that is the same for every worker, all through a proof
+    genes: Genes  # the solution that set the limit
+    found: Array  # [0]: its length, or -1 if this slice found none
+
+
+@inline
+def keep(cursor: Cursor, depth: int, rank: int, bound: Any) -> None:
+    """Lists a child of the node at `depth`, unless it is hopeless. Call in rising order of rank."""
+    place = cursor.count[depth + 1]
+    cursor.ranks[depth + 1, place] = rank
+    cursor.bounds[depth + 1, place] = bound
+    cursor.count[depth + 1] = place + (bound < cursor.limit[0])
+
+
+@inline
+def record(cursor: Cursor, cost: Any, length: int) -> None:
+    """Declares that `cursor.genes[:length]` now holds a solution that beats the limit."""
+    cursor.limit[0] = cost
+    cursor.found[0] = length
+
+
+@inline
+def rounded(cursor: Cursor, bound: float, slack: float, step: float) -> Any:
+    """A bound from floating-point work, made safe by `slack` and raised to a multiple of `step`."""
+    value = np.ceil((bound - slack) / step) * step if step else bound
+    return cursor.bounds.dtype.type(value)
+
+
+@inline
+def depth_first(visit: Any, state: Any, cursor: Cursor, effort: int, most: int) -> int:
+    """Visits nodes until the effort is spent or `most` are done, and returns how many."""
+    row, nodes = cursor.row[0], 0
+    while row >= 0 and effort > 0 and nodes < most:
+        place = cursor.taken[row]
+        if place >= cursor.count[row]:
+            row -= 1
+            continue
+        cursor.taken[row] = place + 1
+        if cursor.bounds[row, place] < cursor.limit[0]:
+            rank = np.int64(cursor.ranks[row, place])
+            cursor.count[row + 1] = cursor.taken[row + 1] = cursor.edges[row + 1] = 0
+            effort -= visit(state, cursor, row, rank)
+            nodes += 1
+            if cursor.edges[row]:
+                _clip(cursor, row, rank)
+            row += 1
+    cursor.row[0] = row
+    return nodes
+
+
+@inline
+def _clip(cursor: Cursor, row: int, rank: Any) -> None:
+    """Strikes out those children of a node on the interval's edge that lie outside it."""
+    below = row + 1
+    if cursor.edges[row] & _ON_FIRST and rank == cursor.first[row]:
+        cursor.edges[below] |= _ON_FIRST
+        for place in range(cursor.count[below]):
+            cursor.taken[below] += cursor.ranks[below, place] < cursor.first[below]
+    if cursor.edges[row] & _ON_LAST and rank == cursor.last[row]:
+        cursor.edges[below] |= _ON_LAST
+        for place in range(cursor.count[below]):
+            cursor.count[below] -= cursor.ranks[below, place] > cursor.last[below]
+
+
+class DepthFirstTree:
+    """A `Tree`, given a problem's kernel and state. Trees of permutations add `branching`."""
+
+    def __init__(
+        self,
+        model: Model,
+        search: Callable[[Any, Cursor, int, int], int],
+        state: Any,
+        most_genes: int,
+        dtype: DTypeLike = np.int64,
+    ) -> None:
+        radices = model.radices()
+        rows, width = len(radices) + 2, max(radices, default=1)
+        self.state, self._search, self._model = state, search, model
+        self._infinity = np.inf if np.dtype(dtype).kind == "f" else 2**63 - 1
+        self._expanded: list[tuple[int, Expansion]] = []  # each node from the root that `state` has
+        self.cursor = Cursor(
+            np.zeros((rows, width), np.int32),
+            np.zeros((rows, width), dtype),
+            *(np.zeros(rows, np.int64) for _ in range(5)),
+            row=np.full(1, -1),
+            limit=np.full(1, self._infinity, dtype),
+            reference=np.full(1, self._infinity, dtype),
+            genes=np.zeros(most_genes, np.int32),
+            found=np.full(1, -1),
+        )
+        preload(search, state, self.cursor, SLICE, 1)
+
+    def branching(self, depth: int) -> tuple[Array, Array]:
+        """`Tree.choices` for the node that was last visited at this depth."""
+        raise NotImplementedError
+
+    def freeze(self, reference: Cost) -> None:
+        self.cursor.reference[0] = self._clamp(reference)
+        self._expanded.clear()
+
+    def begin(self, first: Path, last: Path) -> None:
+        self._expanded.clear()
+        self.cursor.first[1 : len(first) + 1] = first
+        self.cursor.last[1 : len(last) + 1] = last
+        self._aim(0, 0, _ON_FIRST | _ON_LAST)
+
+    def search(self, limit: Cost, most: int) -> tuple[int, Candidate | None]:
+        cursor = self.cursor
+        cursor.limit[0], cursor.found[0] = self._clamp(limit), -1
+        nodes = self._search(self.state, cursor, SLICE, most)
+        length = cursor.found[0]
+        return nodes, None if length < 0 else self._model.candidate(cursor.genes[:length])
+
+    def pending(self) -> Iterator[Pending] | None:
+        return self._pending() if self.cursor.taken[0] else None
+
+    def progress(self) -> float:
+        """Takes siblings that survived their bounds to be of equal size."""
+        rows = self.cursor.row[0] + 1
+        done = np.maximum(self.cursor.taken[:rows] - 1, 0)
+        weights = np.cumprod(1 / np.maximum(self.cursor.count[:rows], 1))
+        return float(done @ weights) if rows else 1.0
+
+    def drop(self, node: Path) -> None:
+        cursor, row = self.cursor, len(node)
+        cursor.count[:row] = cursor.taken[:row]
+        cursor.count[row] = np.searchsorted(cursor.ranks[row, : cursor.count[row]], node[-1])
+
+    def expand(self, node: Path) -> Expansion:
+        cursor, expanded = self.cursor, self._expanded
+        for depth, rank in enumerate((0, *node)):
+            if depth < len(expanded) and expanded[depth][0] == rank:
+                continue
+            self._aim(depth, rank, 0)
+            _, found = self.search(self._infinity, 1)
+            children = np.s_[depth + 1, : cursor.count[depth + 1]]
+            ranks, bounds = cursor.ranks[children].copy(), cursor.bounds[children].copy()
+            expanded[depth:] = [(rank, Expansion(ranks, bounds, found))]
+        return expanded[len(node)][1]
+
+    def choices(self, node: Path) -> tuple[Array, Array]:
+        self.expand(node)
+        return self.branching(len(node))
+
+    def _aim(self, row: int, rank: int, edges: int) -> None:
+        """Makes one node the next to be visited."""
+        cursor = self.cursor
+        cursor.row[0], cursor.count[row], cursor.taken[row], cursor.edges[row] = row, 1, 0, edges
+        cursor.ranks[row, 0], cursor.bounds[row, 0] = rank, -self._infinity
+
+    def _pending(self) -> Iterator[Pending]:
+        cursor = self.cursor
+        rows = cursor.row[0] + 1
+        taken, count = cursor.taken[:rows], cursor.count[:rows]
+        on_path = np.arange(rows), taken - 1
+        path: Sequence[int] = cursor.ranks[on_path].tolist()
+        inherited = np.maximum.accumulate(cursor.bounds[on_path])
+        for row in np.flatnonzero(taken < count).tolist():
+            left = np.s_[row, taken[row] : count[row]]
+            bounds = np.maximum(cursor.bounds[left], inherited[row - 1])
+            yield Pending(tuple(path[1:row]), cursor.ranks[left], bounds)
+
+    def _clamp(self, cost: Cost) -> Cost:
+        return max(-self._infinity, min(cost, self._infinity))

@@ -1,0 +1,83 @@
+"""How kernels are compiled and cached.
+
+Kernels work on arrays that their caller allocated. They are compiled without numba's runtime, so
+they cannot allocate, and pay for no reference counts.
+"""
+
+import hashlib
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from filelock import FileLock
+from numba.core import caching
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_IMPORT = re.compile(r"^from hybridray\.problems\.([\w.]+) import (.*)$", re.MULTILINE)
+
+
+def kernel(function: Function) -> Function:
+    """An entry point that Python calls: compiled at first use, cached on disk, free of the GIL."""
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    dispatcher._cache = _Cache(function)
+    compile_or_load = dispatcher.compile
+    lock = FileLock(Path(dispatcher._cache.cache_path, f"{dispatcher._cache.stem}.lock"))
+
+    def once_on_this_machine(signature: Any) -> Any:
+        with lock:
+            return compile_or_load(signature)
+
+    dispatcher.compile = once_on_this_machine
+    return cast(Function, dispatcher)
+
+
+def inline(function: Function) -> Function:
+    """A piece of a kernel, merged into each caller. To Python it stays a plain function."""
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def routine(function: Function) -> Function:
+    """Like `inline`, but called: for a large piece that has several callers."""
+    return cast(Function, register_jitable(**_OPTIONS)(function))
+
+
+def preload(entry: Any, *arguments: Any) -> None:
+    """Compiles or loads a kernel for arguments like these, without running it."""
+    entry.compile(tuple(numba.typeof(argument) for argument in arguments))
+
+
+class _Cache(caching.FunctionCache):
+    """numba's cache, but stale when any file that the kernel draws on has other content.
+
+    numba itself looks at the date of the kernel's own file, and so misses a change in a callee.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self.stem = self._impl.filename_base
+        stamp = _digest(Path(function.__code__.co_filename))
+        self._cache_file = caching.IndexDataCacheFile(self.cache_path, self.stem, stamp)
+
+
+@cache
+def _digest(file: Path) -> str:
+    """A hash of a source file and of every file under problems/ that it imports, however deep."""
+    problems = Path(__file__).parents[1]
+    sources: dict[Path, str] = {}
+    waiting = [file]
+    while waiting:
+        path = waiting.pop()
+        if path in sources or not path.is_file():
+            continue
+        sources[path] = path.read_text(encoding="utf-8")
+        for module, names in _IMPORT.findall(sources[path]):
+            place = problems.joinpath(*module.split("."))
+            waiting.append(place.with_suffix(".py"))
+            waiting += [place / f"{name}.py" for name in names.split(", ")]
+    return hashlib.sha256("".join(sorted(sources.values())).encode()).hexdigest()

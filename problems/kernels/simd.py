@@ -1,0 +1,203 @@
+"""Explicit vectors for kernels.
+
+A vector is 64 bytes of an array's own type: 32 lanes of int16, 16 of int32, 8 of int64 or float64.
+LLVM maps it to whatever registers the CPU has. Unlike numba's scalars, lanes never widen: integers
+wrap around. The operators `+ - * / & | ^ << >>` and the comparisons work lane by lane, and a scalar
+on either side stands for every lane. A comparison gives a mask.
+
+An index is an integer or a tuple. It is never checked, so rows are padded: see `aligned`.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+from numpy.typing import DTypeLike, NDArray
+
+from hybridray.problems.kernels import vector_type
+from hybridray.problems.kernels.vector_type import Vector, common, is_float, widen
+
+BYTES = 64
+
+
+def padded(count: int, dtype: DTypeLike) -> int:
+    """`count`, rounded up to whole vectors."""
+    width = BYTES // np.dtype(dtype).itemsize
+    return -(-count // width) * width
+
+
+def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
+    """Zeros, with the last axis padded to whole vectors and each row on a vector's boundary."""
+    shape = (*shape[:-1], padded(shape[-1], dtype))
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + BYTES, np.uint8)
+    skip = -raw.ctypes.data % BYTES
+    return raw[skip : skip + size].view(dtype).reshape(shape)
+
+
+def aligned_copy(values: NDArray[Any], dtype: DTypeLike) -> NDArray[Any]:
+    """`values` in an `aligned` array."""
+    copy = aligned(values.shape, dtype)
+    copy[..., : values.shape[-1]] = values
+    return copy
+
+
+def _vector_of(array: Any) -> Vector:
+    return Vector(array.dtype, BYTES * 8 // array.dtype.bitwidth)
+
+
+def _address(context: Any, builder: Any, kinds: Any, values: Any, vector: Vector) -> Any:
+    """A pointer to the vector at `array[index]`, from the types and values of those two."""
+    (array, index), (data, at) = kinds[:2], values[:2]
+    many = isinstance(index, types.BaseTuple)
+    parts = zip(cgutils.unpack_tuple(builder, at), index, strict=True) if many else [(at, index)]
+    indices = [context.cast(builder, part, kind, types.intp) for part, kind in parts]
+    view = context.make_array(array)(context, builder, data)
+    item = cgutils.get_item_pointer(context, builder, array, view, indices)
+    return builder.bitcast(item, context.get_value_type(vector).as_pointer())
+
+
+@intrinsic
+def lanes(typing: Any, array: Any) -> Any:
+    """How many of this array's items fill a vector: a constant."""
+    count = _vector_of(array).count
+    return types.intp(array), lambda context, *_: context.get_constant(types.intp, count)
+
+
+@intrinsic
+def load(typing: Any, array: Any, index: Any) -> Any:
+    """The vector that starts at `array[index]`."""
+    vector = _vector_of(array)
+
+    def emit(context: Any, builder: Any, called: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, called.args, values, vector), align=1)
+
+    return vector(array, index), emit
+
+
+@intrinsic
+def load_like(typing: Any, array: Any, index: Any, like: Any) -> Any:
+    """As many items from `array[index]` as the vector `like` has lanes, in the array's type."""
+    vector = Vector(array.dtype, like.count)
+
+    def emit(context: Any, builder: Any, called: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, called.args, values, vector), align=1)
+
+    return vector(array, index, like), emit
+
+
+@intrinsic
+def store(typing: Any, array: Any, index: Any, vector: Any) -> Any:
+    """Writes a vector from `array[index]` on."""
+    if vector.dtype != array.dtype:
+        return None
+
+    def emit(context: Any, builder: Any, called: Any, values: Any) -> None:
+        builder.store(values[2], _address(context, builder, called.args, values, vector), align=1)
+
+    return types.none(array, index, vector), emit
+
+
+@intrinsic
+def splat(typing: Any, array: Any, value: Any) -> Any:
+    """A vector of this array's type with `value` in every lane."""
+    vector = _vector_of(array)
+
+    def emit(context: Any, builder: Any, called: Any, values: Any) -> Any:
+        return widen(context, builder, values[1], value, vector)
+
+    return vector(array, value), emit
+
+
+@intrinsic
+def iota(typing: Any, array: Any) -> Any:
+    """A vector of this array's type that holds 0, 1, 2 and so on."""
+    vector = _vector_of(array)
+
+    def emit(context: Any, *_: Any) -> Any:
+        numbers = [context.get_constant(vector.dtype, lane) for lane in range(vector.count)]
+        return ir.Constant(context.get_value_type(vector), numbers)
+
+    return vector(array), emit
+
+
+@intrinsic
+def where(typing: Any, mask: Any, yes: Any, no: Any) -> Any:
+    """`yes` in the lanes of the mask and `no` in the others. One of the two may be a scalar."""
+    vector = common(yes, no)
+    if vector is None:
+        return None
+
+    def emit(context: Any, builder: Any, called: Any, values: Any) -> Any:
+        pairs = zip(values[1:], (yes, no), strict=True)
+        return builder.select(values[0], *(widen(context, builder, *p, vector) for p in pairs))
+
+    return vector(mask, yes, no), emit
+
+
+@intrinsic
+def bits(typing: Any, mask: Any) -> Any:
+    """A mask as an int64, with lane 0 in the lowest bit."""
+
+    def emit(context: Any, builder: Any, called: Any, values: Any) -> Any:
+        return builder.zext(builder.bitcast(values[0], ir.IntType(mask.count)), ir.IntType(64))
+
+    return types.int64(mask), emit
+
+
+@intrinsic
+def count_bits(typing: Any, word: Any) -> Any:
+    """How many bits of an integer are set."""
+    return word(word), lambda context, builder, called, values: builder.ctpop(values[0])
+
+
+@intrinsic
+def lowest_bit(typing: Any, word: Any) -> Any:
+    """The place of the lowest set bit of an integer."""
+    return word(word), lambda _, builder, called, values: builder.cttz(*values, cgutils.false_bit)
+
+
+def _lane_by_lane(operation: vector_type.Emit) -> Any:
+    def lane_by_lane(typing: Any, left: Any, right: Any) -> Any:
+        vector = common(left, right)
+        if vector is None:
+            return None
+
+        def emit(context: Any, builder: Any, called: Any, values: Any) -> Any:
+            pairs = zip(values, (left, right), strict=True)
+            return operation(builder, vector, *(widen(context, builder, *p, vector) for p in pairs))
+
+        return vector(left, right), emit
+
+    return intrinsic(lane_by_lane)
+
+
+def _across_lanes(operation: vector_type.Emit) -> Any:
+    def across_lanes(typing: Any, vector: Any) -> Any:
+        def emit(context: Any, builder: Any, called: Any, values: Any) -> Any:
+            value, count = values[0], vector.count
+            while count > 1:
+                count //= 2
+                order = ir.VectorType(ir.IntType(32), count)
+                halves = (order(list(range(start, start + count))) for start in (0, count))
+                low, high = (builder.shuffle_vector(value, value, half) for half in halves)
+                value = operation(builder, vector, low, high)
+            return builder.extract_element(value, ir.IntType(32)(0))
+
+        return vector.dtype(vector), emit
+
+    return intrinsic(across_lanes)
+
+
+def _add(builder: Any, vector: Vector, left: Any, right: Any) -> Any:
+    return builder.fadd(left, right) if is_float(vector) else builder.add(left, right)
+
+
+minimum = _lane_by_lane(vector_type.minimum)
+maximum = _lane_by_lane(vector_type.maximum)
+least = _across_lanes(vector_type.minimum)
+greatest = _across_lanes(vector_type.maximum)
+total = _across_lanes(_add)  # in the lanes' own type, so it too wraps around

@@ -1,0 +1,1 @@
+"""The multidimensional 0-1 knapsack problem."""

@@ -1,0 +1,2 @@
+def built_in(): return []
+def resembles(text): return False

@@ -1,0 +1,1 @@
+"""The three-dimensional quadratic assignment problem."""

@@ -1,0 +1,244 @@
+"""The QAP's tree: the Gilmore-Lawler bound, reduced-cost pruning, dynamic branching and symmetry.
+
+A node branches on one free facility, or on one free location: whichever leaves the fewest children
+under the frozen reference. Of children that a symmetry maps to each other, only the first is kept.
+Bounds are worked out in float64 and made safe by a slack; a leaf's cost is exact.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hybridray.problems.errors import InputError
+from hybridray.problems.kernels import simd
+from hybridray.problems.kernels.assignment import Assignment, assign, assignment, least_cost, price_cells
+from hybridray.problems.kernels.depth_first import (
+    Cursor,
+    DepthFirstTree,
+    depth_first,
+    keep,
+    record,
+    rounded,
+)
+from hybridray.problems.kernels.jit import inline, kernel
+from hybridray.problems.protocols import Array, Model
+from hybridray.problems.qap.form import Form, cost
+from hybridray.problems.symmetry import automorphisms, twins
+from hybridray.problems.units import Cost
+
+FACILITY, LOCATION = 0, 1  # the two sides of an assignment
+MOST_SIZE = 256
+
+
+class Nodes(NamedTuple):
+    """The nodes from the root to the current one. An index named a or b counts free items only."""
+
+    form: Form
+    table: Array  # [side, term, item, other]: F and D of `Form.terms`
+    order: Array  # [side, term, item, :]: the others, by falling flow or by rising distance
+    twin: Array  # [side, item]: equal for interchangeable items
+    fixes: Array  # [side, item]: a bit for each symmetry that leaves it in place
+    lowers: Array  # [side, item]: a bit for each symmetry that maps it to an earlier item
+    rounding: Array  # [slack, step]: for `rounded`
+    free: Array  # [depth, side, a]: the free items, rising
+    alive: Array  # [depth, side]: the symmetries that leave all assigned items in place
+    paid: Array  # [depth]: the cost among the assigned
+    linear: Array  # [depth, i, l]: the cost of i at l, with the assigned
+    branch: Array  # [depth, (side, a)]: the item that the node branches on
+    place: Array  # [i]: the location of each assigned facility
+    is_free: Array  # [side, item]
+    ranked: Array  # [side, position, a]: each free item's entries towards the others, in `order`
+    lap: Assignment
+    tally: Array  # [side, a]: scratch for choosing the branch
+
+
+class GilmoreLawlerTree(DepthFirstTree):
+    def __init__(self, model: Model, form: Form, magnitude: float) -> None:
+        size = len(form.flow)
+        if size > MOST_SIZE:
+            raise InputError(f"tree search takes at most {MOST_SIZE} free locations, not {size}")
+        table = np.array(form.terms(), np.float64)
+        order = np.argsort([-table[FACILITY], table[LOCATION]], kind="stable")
+        others = order != np.arange(size)[:, None]
+        sides = (form.flow, form.linear), (form.distance, form.linear.T)
+        fixes, lowers = np.zeros((2, 2, size), np.int64)
+        for side, tables in enumerate(sides):
+            for bit, images in enumerate(automorphisms(*tables, most=62)):
+                fixes[side] |= (images == np.arange(size)) << bit
+                lowers[side] |= (images < np.arange(size)) << bit
+        nodes = Nodes(
+            form,
+            simd.aligned_copy(table, np.float64),
+            order[others].reshape(*table.shape[:3], size - 1).astype(np.uint32),
+            np.array([twins(*tables) for tables in sides]),
+            fixes,
+            lowers,
+            rounding=np.array(_rounding(form, magnitude)),
+            free=np.tile(np.arange(size, dtype=np.uint32), (size + 1, 2, 1)),
+            alive=np.full((size + 1, 2), -1),
+            paid=np.zeros(size + 1),
+            linear=simd.aligned((size + 1, size, size), np.float64),
+            branch=np.zeros((size + 1, 2), np.int64),
+            place=np.zeros(size, np.int32),
+            is_free=np.zeros((2, size), np.uint64),
+            ranked=simd.aligned((2, size + 1, size), np.float64),
+            lap=assignment(size),
+            tally=simd.aligned((2, size), np.float64),
+        )
+        nodes.linear[0, :, :size] = form.linear
+        super().__init__(model, search, nodes, size, form.flow.dtype)
+
+    def branching(self, depth: int) -> tuple[Array, Array]:
+        side, index = self.state.branch[depth]
+        pairs = self.state.free[depth, :, : len(self.state.place) - depth, None].astype(int)
+        pairs[side] = pairs[side, index]
+        return pairs[FACILITY], pairs[LOCATION]
+
+
+def root_bound(form: Form, magnitude: float) -> Cost:
+    """The bound at the root, in plain numpy. Large instances skip the assignment problem."""
+    size = len(form.flow)
+    off_diagonal = ~np.eye(size, dtype=bool)
+    cells = form.linear.astype(np.float64)
+    for tables in zip(*form.terms(), strict=True):
+        flow, distance = (np.sort(each[off_diagonal].reshape(size, -1) * 1.0) for each in tables)
+        cells += flow[:, ::-1] @ distance.T / 2
+    lap = assignment(size)
+    lap.cost[:, :size] = cells
+    bound = least_cost(lap, size) if size <= MOST_SIZE else float(cells.min(axis=1).sum())
+    slack, step = _rounding(form, magnitude)
+    return math.ceil((bound - slack) / step) * int(step) if step else bound
+
+
+def _rounding(form: Form, magnitude: float) -> tuple[float, float]:
+    """More than rounding can add to a bound, and a number that divides every cost."""
+    if form.flow.dtype.kind == "f":
+        return 0.0, 0.0
+    flow, distance = (int(np.gcd.reduce(term, axis=None)) for term in form.terms())
+    step = math.gcd(flow * distance, int(np.gcd.reduce(form.linear, axis=None)))
+    return magnitude * 1e-12, float(step if 0 < step < 2**50 else 1)
+
+
+@kernel
+def search(nodes: Nodes, cursor: Cursor, effort: int, most: int) -> int:
+    return depth_first(_visit, nodes, cursor, effort, most)
+
+
+@inline
+def _visit(s: Nodes, cursor: Cursor, depth: int, rank: int) -> int:
+    size = len(s.place)
+    left = size - depth
+    if depth:
+        _descend(s, depth, rank)
+    if left == 0:
+        exact = cost(s.form, s.place)
+        if exact < cursor.limit[0]:
+            for i in range(size):
+                cursor.genes[i] = s.place[i]
+            record(cursor, exact, size)
+        return size * size
+    slack, step = s.rounding[0], s.rounding[1]
+    _bound_cells(s, depth, left)
+    enough = cursor.limit[0] - step + 2 * slack + step / 1024 - s.paid[depth]
+    bound = s.paid[depth] + assign(s.lap, left, enough)
+    if rounded(cursor, bound, slack, step) < cursor.limit[0]:
+        price_cells(s.lap, left)
+        side, a = _choose(s, depth, left, cursor.reference[0] - step + slack - bound)
+        s.branch[depth, 0], s.branch[depth, 1] = side, a
+        for b in range(left):
+            if not _is_repeat(s, depth, 1 - side, b):
+                i, j = (a, b) if side == FACILITY else (b, a)
+                keep(cursor, depth, b, rounded(cursor, bound + s.lap.cost[i, j], slack, step))
+    return 200 + left * left * (10 + left // 2)
+
+
+@inline
+def _descend(s: Nodes, depth: int, rank: int) -> None:
+    """Makes the assignment that a child stands for."""
+    parent, size = depth - 1, len(s.place)
+    on_facility, index = s.branch[parent, 0] == FACILITY, s.branch[parent, 1]
+    chosen = (index, rank) if on_facility else (rank, index)
+    for side in range(2):
+        for a in range(size - depth):
+            s.free[depth, side, a] = s.free[parent, side, a + (a >= chosen[side])]
+        fixes = s.fixes[side, s.free[parent, side, chosen[side]]]
+        s.alive[depth, side] = s.alive[parent, side] & fixes
+    k, x = s.free[parent, FACILITY, chosen[0]], s.free[parent, LOCATION, chosen[1]]
+    s.place[k] = x
+    s.paid[depth] = s.paid[parent] + s.linear[parent, k, x]
+    terms = s.table.shape[1]
+    for a in range(size - depth):
+        i = s.free[depth, FACILITY, a]
+        for block in range(0, size, simd.lanes(s.linear)):
+            row = simd.load(s.linear, (parent, i, block))
+            for term in range(terms):
+                # The last term is the transpose of the first, so its rows are the first's columns.
+                towards = simd.load(s.table, (LOCATION, terms - 1 - term, x, block))
+                row += s.table[FACILITY, term, i, k] * towards
+            simd.store(s.linear, (depth, i, block), row)
+
+
+@inline
+def _bound_cells(s: Nodes, depth: int, left: int) -> None:
+    """The least that each free facility costs at each free location: big flows go the least far."""
+    size = len(s.place)
+    for side in range(2):
+        for item in range(size):
+            s.is_free[side, item] = 0
+        for a in range(left):
+            s.is_free[side, s.free[depth, side, a]] = 1
+    for a in range(left):
+        for b in range(left):
+            s.lap.cost[a, b] = s.linear[depth, s.free[depth, 0, a], s.free[depth, 1, b]]
+    for term in range(s.table.shape[1]):
+        for side in range(2):
+            for a in range(left):
+                item, position = s.free[depth, side, a], np.uint64(0)
+                for step in range(size - 1):
+                    other = s.order[side, term, item, step]
+                    s.ranked[side, position, a] = s.table[side, term, item, other]
+                    position += s.is_free[side, other]
+        for a in range(left):
+            for block in range(0, left, simd.lanes(s.ranked)):
+                total = simd.splat(s.ranked, 0)
+                for step in range(left - 1):
+                    total += s.ranked[FACILITY, step, a] * simd.load(s.ranked, (1, step, block))
+                simd.store(s.lap.cost, (a, block), simd.load(s.lap.cost, (a, block)) + total * 0.5)
+
+
+@inline
+def _choose(s: Nodes, depth: int, left: int, room: float) -> tuple[int, int]:
+    """The side and item whose children promise the least work, judged by the room left to each."""
+    for a in range(left):
+        s.tally[0, a] = s.tally[1, a] = 0
+        for side in range(2):
+            s.ranked[side, 0, a] = not _is_repeat(s, depth, side, a)
+    scale = 1 / room if room > 0 else 1e100
+    for a in range(left):
+        across = simd.splat(s.tally, 0)
+        for block in range(0, left, simd.lanes(s.tally)):
+            reduced = simd.load(s.lap.cost, (a, block))
+            share = simd.maximum(1 - simd.minimum(reduced, 1e100) * scale, 0)
+            work = simd.where(simd.iota(s.tally) < left - block, share, 0)
+            across += work * simd.load(s.ranked, (LOCATION, 0, block))
+            down = simd.load(s.tally, (LOCATION, block)) + work * s.ranked[FACILITY, 0, a]
+            simd.store(s.tally, (LOCATION, block), down)
+        s.tally[FACILITY, a] = simd.total(across)
+    best_side = best = 0
+    for side in range(2):
+        for a in range(left):
+            if s.tally[side, a] < s.tally[best_side, best]:
+                best_side, best = side, a
+    return best_side, best
+
+
+@inline
+def _is_repeat(s: Nodes, depth: int, side: int, a: int) -> Any:
+    """Whether a symmetry of this node maps a free item to an earlier one."""
+    item = s.free[depth, side, a]
+    repeat = s.alive[depth, side] & s.lowers[side, item] != 0
+    if s.twin[side, item] != item:
+        for earlier in range(a):
+            repeat |= s.twin[side, s.free[depth, side, earlier]] == s.twin[side, item]
+    return repeat

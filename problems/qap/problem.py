@@ -1,0 +1,97 @@
+"""A quadratic assignment instance."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+
+from hybridray.problems.base import Problem
+from hybridray.problems.errors import InputError
+from hybridray.problems.numeric import Polynomial, indices, numbers, square
+from hybridray.problems.protocols import Array, Model
+from hybridray.problems.solution_file import format_indices, parse_indices
+from hybridray.problems.text import Text
+from hybridray.problems.units import Cost
+
+
+class QAP(Problem):
+    """Gives each facility a location of its own.
+
+    The objective is the sum over facilities i and k of `flow[i, k] * distance[p[i], p[k]]`, plus
+    `linear[i, p[i]]` for each i. There may be more locations than facilities. `fixed` maps some
+    facilities to their locations.
+    """
+
+    kind = "qap"
+
+    def __init__(
+        self,
+        flow: Any,
+        distance: Any,
+        linear: Any = None,
+        fixed: Mapping[int, int] | None = None,
+        maximize: bool = False,
+    ) -> None:
+        self.flow = square(flow, "flow")
+        self.distance = square(distance, "distance")
+        facilities, locations = shape = len(self.flow), len(self.distance)
+        if facilities > locations:
+            raise InputError(f"{facilities} facilities do not fit into {locations} locations")
+        self.linear = numbers(np.zeros(shape, int) if linear is None else linear, "linear", 2)
+        if self.linear.shape != shape:
+            raise InputError(f"linear must have the shape {shape}, not {self.linear.shape}")
+        if not isinstance(fixed, Mapping | None):
+            raise InputError("fixed must be a dict from facilities to locations")
+        keys = indices(fixed or {}, "fixed (facilities)", facilities)
+        values = indices((fixed or {}).values(), "fixed (locations)", locations)
+        self.fixed = dict(sorted(zip(keys, values, strict=True)))
+        self.maximize = bool(maximize)
+        self.terms = Polynomial.of([self.flow, self.distance], self.linear, _magnitude)
+
+    def evaluate(self, solution: Any) -> Cost:
+        places = indices(solution, "the solution", len(self.distance), len(self.flow))
+        for facility, location in self.fixed.items():
+            if places[facility] != location:
+                raise InputError(f"facility {facility} is fixed at {location}, and was moved")
+        (flow, distance), linear = self.terms.factors, self.terms.linear
+        total = (flow * distance[np.ix_(places, places)]).sum()
+        return self.terms.units.objective((total + linear[range(len(flow)), places].sum()).item())
+
+    def describe(self) -> str:
+        return f"{len(self.flow)} facilities, {len(self.distance)} locations"
+
+    def model(self) -> Model:
+        from hybridray.problems.qap.model import QAPModel
+
+        return QAPModel(self)
+
+    def arrays(self) -> dict[str, Array]:
+        return {
+            "flow": self.flow,
+            "distance": self.distance,
+            "linear": self.linear,
+            "fixed": np.array(list(self.fixed.items()), np.int64).reshape(-1, 2),
+            "maximize": np.array(self.maximize),
+        }
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Array]) -> Self:
+        fixed, maximize = dict(arrays["fixed"].tolist()), bool(arrays["maximize"])
+        return cls(arrays["flow"], arrays["distance"], arrays["linear"], fixed, maximize)
+
+    def format_solution(self, solution: Any) -> str:
+        return format_indices(self.evaluate(solution), solution)
+
+    def parse_solution(self, text: Text) -> tuple[Any, Cost | None]:
+        (solution,), stated = parse_indices(text, len(self.flow), len(self.distance))
+        return solution, stated
+
+    def inverse(self, solution: Any) -> Any | None:
+        plain = len(self.flow) == len(self.distance) and not self.fixed
+        return np.argsort(solution).tolist() if plain else None
+
+
+def _magnitude(factors: list[Array], linear: Array) -> float:
+    """By the rearrangement inequality, the sum is greatest with the largest entries paired."""
+    flow, distance = (np.sort(factor, axis=None)[::-1] for factor in factors)
+    return float(flow @ distance[: flow.size] + linear.max(axis=1).sum())

@@ -1,0 +1,196 @@
+"""The change in cost of every swap of two facilities, kept up to date in vector lanes.
+
+`site[i, l]` is what facility i would cost at location l, with all others where they are. A swap
+changes it by a rank-1 update, and from it any one delta follows in O(1). The deltas of the two
+swapped facilities are worked out that way; every other delta[i, j] drifts by
+-(u[i] - u[j]) * (v[i] - v[j]).
+
+Invariant: after `swap`, the stored deltas are one drift behind. The next scan applies that drift
+through `drifted`, and looks for its minimum in the same pass.
+
+Pair tables hold the lower triangle in strips one vector wide: the pair (i, j) is at
+[j // lanes, i, j % lanes]. Integers may wrap around on the way: only the deltas have to fit.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hybridray.problems.kernels import simd
+from hybridray.problems.kernels.jit import inline, kernel, routine
+from hybridray.problems.protocols import Array, Genes
+from hybridray.problems.qap.form import Form
+from hybridray.problems.symmetry import twins
+
+
+class Swaps(NamedTuple):
+    flow: Array  # [term, k, i]: F[term, i, k] of `Form.terms`
+    distance: Array  # [term, x, l]: D[term, l, x]
+    both_flow: Array  # [i, k]: the flow there and back
+    both_distance: Array  # [l, x]: likewise
+    linear: Array  # [i, l]
+    twin: Array  # [i]: equal for facilities whose swap changes nothing; those are never swapped
+    never: Array  # [0]: the delta of such a swap, larger than any real one
+    place: Array  # [i]: the current solution
+    site: Array  # [i, l]
+    own: Array  # [i]: site[i, place[i]]
+    delta: Array  # a pair table
+    u: Array  # [term, i]: the last swap's change in flows
+    v: Array  # [term, i]: and in distances, by facility
+    line: Array  # [i]: scratch
+    cost: Array  # [current, best], in 64 bits
+    best: Array  # [i]: the best solution since the restart
+
+
+def swap_table(form: Form) -> Swaps:
+    size = len(form.flow)
+    lane = _lane_type(form)
+    flow, distance = (simd.aligned_copy(term.transpose(0, 2, 1), lane) for term in form.terms())
+    return Swaps(
+        flow,
+        distance,
+        both_flow=simd.aligned_copy(form.flow + form.flow.T, lane),
+        both_distance=simd.aligned_copy(form.distance + form.distance.T, lane),
+        linear=simd.aligned_copy(form.linear, lane),
+        twin=simd.aligned_copy(twins(form.flow, form.linear), lane),
+        never=np.array([np.inf if lane.kind == "f" else np.iinfo(lane).max], lane),
+        place=np.arange(size, dtype=np.uint32),
+        site=simd.aligned((size, size + (size % 128 == 0)), lane),  # an odd stride suits caches
+        own=simd.aligned((size,), lane),
+        delta=pair_table(size, lane),
+        u=simd.aligned((len(flow), size), lane),
+        v=simd.aligned((len(flow), size), lane),
+        line=simd.aligned((size,), lane),
+        cost=np.zeros(2, form.flow.dtype),
+        best=np.arange(size, dtype=np.uint32),
+    )
+
+
+def pair_table(size: int, lane: np.dtype[Any]) -> Array:
+    return simd.aligned((simd.padded(size, lane) // simd.padded(1, lane), size, 1), lane)
+
+
+def _lane_type(form: Form) -> np.dtype[Any]:
+    """int32 if no swap can change the cost by 2³¹, else the form's own type."""
+    if form.flow.dtype.kind == "f":
+        return form.flow.dtype
+    flow, distance, linear = (table.astype(np.float64) for table in form)
+    largest = 2 * np.ptp(linear)
+    for flows, distances in (flow, distance), (flow.T, distance.T):
+        # A facility's flows, against the most that each distance can change, the largest together.
+        changes = np.sort(np.ptp(distances, axis=0))
+        largest += np.sort(np.sort(np.abs(flows)) @ changes)[-2:].sum()
+    return np.dtype(np.int32 if largest < 2**31 - 2 else np.int64)
+
+
+@kernel
+def rebuild(t: Swaps, genes: Genes) -> None:
+    """Works out everything but the cost afresh, for this solution."""
+    size, step = len(t.place), simd.lanes(t.site)
+    for i in range(size):
+        t.place[i] = genes[i]
+    for block in range(0, size, step):
+        for i in range(size):
+            total = simd.load(t.linear, (i, block))
+            for term in range(len(t.flow)):
+                for k in range(size):
+                    total += t.flow[term, k, i] * simd.load(t.distance, (term, t.place[k], block))
+            simd.store(t.site, (i, block), total)
+    for i in range(size):
+        t.own[i] = t.site[i, t.place[i]]
+        t.u[0, i] = 0
+    for i in range(size):
+        _renew_deltas(t, i)
+
+
+@inline
+def delta_of(t: Swaps, r: Any, s: Any) -> Any:
+    """The change in cost if r and s were swapped, from `site` alone."""
+    x, y = t.place[r], t.place[s]
+    pair = t.both_flow[r, s] * t.both_distance[x, y]
+    return t.site.dtype.type(t.site[r, y] + t.site[s, x] - t.own[r] - t.own[s] + pair)
+
+
+@routine
+def move(t: Swaps, r: int, s: int) -> None:
+    """Swaps r and s in the solution and in `site`, but leaves the deltas as they are."""
+    size, step = len(t.place), simd.lanes(t.site)
+    t.cost[0] += delta_of(t, r, s)
+    x, y = t.place[r], t.place[s]
+    t.place[r], t.place[s] = y, x
+    for term in range(len(t.flow)):
+        for block in range(0, size, step):
+            u = simd.load(t.flow, (term, r, block)) - simd.load(t.flow, (term, s, block))
+            w = simd.load(t.distance, (term, y, block)) - simd.load(t.distance, (term, x, block))
+            simd.store(t.u, (term, block), u)
+            simd.store(t.line, block, w)
+        for i in range(size):
+            t.v[term, i] = t.line[t.place[i]]
+            factor = t.u[term, i]
+            if factor != 0:
+                for block in range(0, size, step):
+                    change = factor * simd.load(t.line, block)
+                    simd.store(t.site, (i, block), simd.load(t.site, (i, block)) + change)
+        for block in range(0, size, step):
+            change = simd.load(t.u, (term, block)) * simd.load(t.v, (term, block))
+            simd.store(t.own, block, simd.load(t.own, block) + change)
+    t.own[r], t.own[s] = t.site[r, y], t.site[s, x]
+    if t.cost[0] < t.cost[1]:
+        t.cost[1] = t.cost[0]
+        for i in range(size):
+            t.best[i] = t.place[i]
+
+
+@inline
+def swap(t: Swaps, r: int, s: int) -> None:
+    """Swaps r and s. A scan must follow before the next swap."""
+    move(t, r, s)
+    step = simd.lanes(t.site)
+    for term in range(1, len(t.flow)):
+        for strip in range(len(t.delta)):
+            u, v = simd.load(t.u, (term, strip * step)), simd.load(t.v, (term, strip * step))
+            for i in range(strip * step, len(t.place)):
+                drifted(t, term, strip, np.uint64(i), u, v)
+    _renew_deltas(t, r)
+    _renew_deltas(t, s)
+
+
+@inline
+def drifted(t: Swaps, term: int, strip: int, i: Any, u: Any, v: Any) -> Any:
+    """Brings one vector of deltas up to date, given the strip's own part of u and v."""
+    delta = simd.load(t.delta, (strip, i, 0)) - (u - t.u[term, i]) * (v - t.v[term, i])
+    simd.store(t.delta, (strip, i, 0), delta)
+    return delta
+
+
+@routine
+def _renew_deltas(t: Swaps, r: int) -> None:
+    """Works out the deltas of r, and adds the drift that the next scan will take off again."""
+    size, row, x = len(t.place), np.uint64(r), t.place[r]
+    for j in range(size):
+        y = t.place[j]
+        t.line[j] = t.site[row, y] + t.site[j, x] + t.both_flow[row, j] * t.both_distance[x, y]
+    for block in range(0, size, simd.lanes(t.site)):
+        delta = simd.load(t.line, block) - simd.load(t.own, block) - t.own[row]
+        delta = simd.where(simd.load(t.twin, block) == t.twin[row], t.never[0], delta)
+        u, v = simd.load(t.u, (0, block)), simd.load(t.v, (0, block))
+        simd.store(t.line, block, delta + (u - t.u[0, row]) * (v - t.v[0, row]))
+    set_pairs(t.delta, r, t.line)
+
+
+@inline
+def set_pairs(table: Array, r: int, line: Array) -> None:
+    """Writes line[j] as the entry of the pair (r, j), for every j."""
+    step = simd.lanes(table)
+    home, lane = np.uint64(r) // np.uint64(step), np.uint64(r) % np.uint64(step)
+    for strip in range(np.int64(home) + 1):
+        simd.store(table, (strip, r, 0), simd.load(line, strip * step))
+    for j in range(np.int64(home) * step, table.shape[1]):
+        table[home, np.uint64(j), lane] = line[np.uint64(j)]
+
+
+@inline
+def pair_entry(table: Array, i: Any, j: Any) -> Any:
+    step = np.uint64(simd.lanes(table))
+    low, high = np.uint64(min(i, j)), np.uint64(max(i, j))
+    return table[low // step, high, low % step]

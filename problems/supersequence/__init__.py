@@ -1,0 +1,1 @@
+"""The shortest common supersequence problem."""

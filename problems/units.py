@@ -1,0 +1,38 @@
+"""The exchange rate between the user's objective and the cost that searches minimise."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+Cost = int | float
+
+
+@dataclass(frozen=True)
+class Units:
+    """cost = objective × scale - offset, where the scale is negative for a maximum.
+
+    Decimal data is scaled to whole numbers where it can be, so that costs stay exact.
+    """
+
+    scale: int = 1
+    offset: Cost = 0
+    whole: bool = True  # costs are integers
+    decimal: bool = False  # objectives are floats
+
+    def objective(self, cost: Cost) -> Cost:
+        if self.decimal or not self.whole:
+            return (cost + self.offset) / self.scale + 0.0  # adding zero turns -0.0 into 0.0
+        return (int(cost) + self.offset) // self.scale
+
+    def at_most(self, objective: Cost) -> Cost:
+        """The greatest cost that is at least as good as this objective."""
+        cost = self._exact(objective)
+        return math.floor(cost) if self.whole else float(cost) + 1e-12 * abs(objective)
+
+    def at_least(self, objective: Cost) -> Cost:
+        """The least cost that is no better than this objective."""
+        cost = self._exact(objective)
+        return math.ceil(cost) if self.whole else float(cost)
+
+    def _exact(self, objective: Cost) -> Fraction:
+        return Fraction(str(objective)) * self.scale - Fraction(self.offset)
