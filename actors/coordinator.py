@@ -67,9 +67,10 @@ class Coordinator(Role):
         if report.get(Migration):
             reply.put(self._migrants(seat_of(sender)))
 
-    def forget(self, sender: str) -> None:
+    def forget(self, sender: str) -> bool:
         self._lender.forget(sender)
         self._teams.pop(sender, None)
+        return True
 
     def status(self) -> Status:
         found, pool = self.post.outbox, self._lender.pool

@@ -64,10 +64,10 @@ class Host:
         self._wake.set()
         return pickle.dumps((reply, self._pacer.pause), protocol=4)
 
-    async def forget(self, sender: str) -> None:
+    async def forget(self, sender: str) -> bool:
         await self._started.wait()
         del self._silence[sender]
-        self._member.role.forget(sender)
+        return self._member.role.forget(sender)
 
     async def status(self) -> Status:
         await self._started.wait()
@@ -156,8 +156,7 @@ class Host:
             self._pacer.review(len(self._silence), measure=not self._seat.worker)
             self._silence.update(list(self._silence))
             for sender, seconds in list(self._silence.items()):
-                if seconds > LEASE_SECONDS + 5 * self._pacer.pause:
-                    await self.forget(sender)
+                if seconds > LEASE_SECONDS + 5 * self._pacer.pause and await self.forget(sender):
                     self._member.post.outbox.silent.add(sender)
             display.refresh(self._coordinator.status() if self._seat.name == COORDINATOR else None)
             await asyncio.sleep(1)

@@ -32,8 +32,12 @@ class Role:
     def answer(self, sender: str, report: Letter, reply: Letter) -> None:
         """Deals with a child's report."""
 
-    def forget(self, sender: str) -> None:
-        """Takes back what was lent to a child that is lost. It may yet report again."""
+    def forget(self, sender: str) -> bool:
+        """Takes back what was lent to a child that is gone, and says whether it is missed.
+
+        The child may yet report again.
+        """
+        return True
 
     def urgent(self) -> bool:
         """Whether the next report should go without the usual pause."""

@@ -96,7 +96,10 @@ class RunFolder:
         types = zip(Event._fields, [pa.float64(), value, value, pa.string()], strict=True)
         schema = pa.schema(types, metadata={"format_version": str(FORMAT_VERSION)})
         self._save(TRACE, lambda file: pq.write_table(pa.table(columns, schema), file))
-        document = {"format_version": FORMAT_VERSION} | result.to_dict() | environment
+        self.save_document(result.to_dict() | environment)
+
+    def save_document(self, fields: dict[str, Any]) -> None:
+        document = {"format_version": FORMAT_VERSION} | fields
         self._save(RESULT, lambda file: file.write(json.dumps(document).encode() + b"\n"))
 
     def _save(self, name: str, write: Callable[[BinaryIO], object]) -> None:

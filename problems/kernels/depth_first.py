@@ -71,6 +71,13 @@ def rounded(cursor: Cursor, bound: float, slack: float, step: float) -> Any:
 
 
 @inline
+def hopeless(cursor: Cursor, slack: float, step: float) -> float:
+    """The floating-point bound from which on a node is pruned, by the rule of `rounded`."""
+    limit = float(cursor.limit[0])
+    return (np.ceil(limit / step) - 1 + 2.0**-10) * step + 2 * slack if step else limit
+
+
+@inline
 def depth_first(visit: Any, state: Any, cursor: Cursor, effort: int, most: int) -> int:
     """Visits nodes until the effort is spent or `most` are done, and returns how many."""
     row, nodes = cursor.row[0], 0

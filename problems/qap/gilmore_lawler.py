@@ -17,6 +17,7 @@ from hybridray.problems.kernels.depth_first import (
     Cursor,
     DepthFirstTree,
     depth_first,
+    hopeless,
     keep,
     record,
     rounded,
@@ -140,9 +141,10 @@ def _visit(s: Nodes, cursor: Cursor, depth: int, rank: int) -> int:
         return size * size
     slack, step = s.rounding[0], s.rounding[1]
     _bound_cells(s, depth, left)
-    enough = cursor.limit[0] - step + 2 * slack + step / 1024 - s.paid[depth]
-    bound = s.paid[depth] + assign(s.lap, left, enough)
-    if rounded(cursor, bound, slack, step) < cursor.limit[0]:
+    enough = hopeless(cursor, slack, step) - s.paid[depth]
+    rest = assign(s.lap, left, enough)
+    if rest < enough:
+        bound = s.paid[depth] + rest
         price_cells(s.lap, left)
         side, a = _choose(s, depth, left, cursor.reference[0] - step + slack - bound)
         s.branch[depth, 0], s.branch[depth, 1] = side, a

@@ -38,7 +38,7 @@ class Swaps(NamedTuple):
     u: Array  # [term, i]: the last swap's change in flows
     v: Array  # [term, i]: and in distances, by facility
     line: Array  # [i]: scratch
-    cost: Array  # [current, best], in 64 bits
+    cost: Array  # [current, best, the rounding error that a record must exceed], in 64 bits
     best: Array  # [i]: the best solution since the restart
 
 
@@ -61,7 +61,7 @@ def swap_table(form: Form) -> Swaps:
         u=simd.aligned((len(flow), size), lane),
         v=simd.aligned((len(flow), size), lane),
         line=simd.aligned((size,), lane),
-        cost=np.zeros(2, form.flow.dtype),
+        cost=np.zeros(3, form.flow.dtype),
         best=np.arange(size, dtype=np.uint32),
     )
 

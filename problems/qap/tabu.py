@@ -52,7 +52,7 @@ def robust_tabu(t: Swaps, m: Memory, tenure: float, aspiration: int, steps: int)
         if best == t.never[0]:
             _settle(t)
             return
-        if best < t.cost[1] - t.cost[0] or allowed == t.never[0]:
+        if _sets_record(t, best) or allowed == t.never[0]:
             r, s = _find(t, m, ANY, best, t.never[0])
         elif overdue != t.never[0]:
             r, s = _find(t, m, OVERDUE, overdue, long_ago)
@@ -85,7 +85,7 @@ def breakout(t: Swaps, m: Memory, phase: Array, jumps: int, tenure: float, steps
             phase[JUMPS] = min(phase[JUMPS] + 1, size) if t.cost[0] == phase[PREVIOUS] else jumps
             phase[PREVIOUS], phase[LEFT] = t.cost[0], phase[JUMPS]
             phase[DIRECTED] = uniform(m.random) < max(0.75, np.exp(-phase[STALE] / 2500))
-        if phase[LEFT] == 0 or best < t.cost[1] - t.cost[0]:
+        if phase[LEFT] == 0 or _sets_record(t, best):
             r, s = _find(t, m, ANY, best, t.never[0])
         elif phase[DIRECTED] and allowed != t.never[0]:
             r, s = _find(t, m, ALLOWED, allowed, now)
@@ -118,6 +118,11 @@ def _scan(t: Swaps, m: Memory, now: int, long_ago: int) -> Any:
         all_allowed = simd.minimum(all_allowed, _note(m, ALLOWED, start, allowed))
         all_overdue = simd.minimum(all_overdue, _note(m, OVERDUE, start, overdue))
     return simd.least(all_best), simd.least(all_allowed), simd.least(all_overdue)
+
+
+@inline
+def _sets_record(t: Swaps, delta: Any) -> Any:
+    return delta < t.cost[1] - t.cost[0] - t.cost[2]
 
 
 @inline

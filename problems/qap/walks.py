@@ -48,7 +48,9 @@ class SwapWalk:
 
     def _rebuild(self, genes: Genes) -> None:
         rebuild(self.table, genes.astype(np.int32))
-        self.table.cost[:] = self.model.cost(genes), self.model.cost(self.table.best)
+        best = self.model.cost(self.table.best)
+        noise = 0 if self.model.units.whole else 1e-12 * abs(best)
+        self.table.cost[:] = self.model.cost(genes), best, noise
         self._drift = 0
 
 

@@ -1,0 +1,50 @@
+"""GA-B&B (Mehdi, Charr, Melab, Talbi and Bouvry, 2011)."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from hybridray.actors.bb_island import BBIsland
+from hybridray.actors.ga_island import GAIsland, Genetics
+from hybridray.actors.role import Seat
+from hybridray.actors.slave import Slave
+from hybridray.methods import bb
+from hybridray.methods.method import Method
+from hybridray.methods.parameters import parameter
+from hybridray.problems.protocols import Model
+
+
+@dataclass(frozen=True)
+class Params(bb.Params):
+    couples: int | None = parameter(None, "k: island couples; one for each 16 workers by default", 1)
+    population: int = parameter(60, "individuals", 2, 100_000)
+    crossover: float = parameter(1.0, "the chance of PMX crossover", 0, 1)
+    mutation: float = parameter(0.6, "the chance of a swap", 0, 1)
+    generations: int = parameter(200, "between migrations", 1)
+    omega: float = parameter(0.3, "solutions this near the incumbent mark promising nodes", 0)
+    ga_share: float = parameter(0.25, "of a couple's workers, those that begin in the GA", 0, 1)
+    patience: int = parameter(100, "migrations with no record that end the GA; 0 for never", 0)
+
+
+def crew(model: Model, params: Params, workers: int) -> list[Seat]:
+    couples = min(params.couples or max(1, workers // 16), workers)
+    genetics = Genetics(*(getattr(params, field) for field in Genetics._fields))
+    island = partial(
+        BBIsland,
+        radices=model.radices(),
+        couples=couples,
+        smallest=params.population * params.generations,
+        patience=params.patience,
+    )
+    seats = []
+    for couple in range(couples):
+        first, *others = range(couple, workers, couples)
+        bb_island, ga_island = f"bb-island-{couple}", f"ga-island-{couple}"
+        ga = partial(GAIsland, genetics=genetics, partner=bb_island, alone=not others)
+        provers = max(1, len(others) + 1 - max(1, round(params.ga_share * (len(others) + 1))))
+        seats += [Seat(bb_island, island, worker=False), Seat(ga_island, ga, bb_island)]
+        seats += [Seat(f"slave-{number}", Slave, bb_island) for number in others[:provers]]
+        seats += [Seat(f"ga-slave-{number}", ga, ga_island) for number in others[provers:]]
+    return seats
+
+
+GA_BB = Method(Params, crew, proves=True, opening=bb.warm_up)

@@ -1,0 +1,99 @@
+"""A three-dimensional quadratic assignment instance."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+
+from hybridray.problems.base import Problem
+from hybridray.problems.errors import InputError
+from hybridray.problems.numeric import Polynomial, indices, numbers, square
+from hybridray.problems.protocols import Array, Model
+from hybridray.problems.solution_file import format_indices, parse_indices
+from hybridray.problems.text import Text
+from hybridray.problems.units import Cost
+
+MOST_SIZE, MOST_TABLE_SIZE = 128, 22
+
+
+class Q3AP(Problem):
+    """Gives each of n items a place in two permutations, p and q.
+
+    The objective is the sum over items i and k of `costs[i, p[i], q[i], k, p[k], q[k]]`, plus
+    `linear[i, p[i], q[i]]` for each i.
+    """
+
+    kind = "q3ap"
+
+    def __init__(self, costs: Any, linear: Any = None) -> None:
+        shape = getattr(costs, "shape", None) or (0,)
+        if shape[0] > MOST_TABLE_SIZE:
+            raise InputError(f"a full table of costs is limited to size {MOST_TABLE_SIZE}")
+        table = numbers(costs, "costs", 6)
+        self.size = size = len(table)
+        if not size or table.shape != (size,) * 6:
+            raise InputError(f"costs must have six axes of one length, not {table.shape}")
+        linear = numbers(np.zeros((size,) * 3) if linear is None else linear, "linear", 3)
+        if linear.shape != (size,) * 3:
+            raise InputError(f"linear must have the shape {(size,) * 3}, not {linear.shape}")
+        self._data = {"costs": table, "linear": linear}
+        self.terms = Polynomial.of([table], linear, _table_magnitude)
+
+    @classmethod
+    def from_qap(cls, flow: Any, distance: Any) -> Self:
+        """With the costs `flow[i, k]² * distance[p[i], p[k]] * distance[q[i], q[k]]`.
+
+        The table of n⁶ costs is never formed.
+        """
+        self = cls.__new__(cls)
+        flow, distance = square(flow, "flow"), square(distance, "distance")
+        self.size = size = len(flow)
+        if len(distance) != size:
+            raise InputError(f"flow has the size {size}, but distance has {len(distance)}")
+        if size > MOST_SIZE:
+            raise InputError(f"a Q3AP is limited to size {MOST_SIZE}, and this has {size}")
+        self._data = {"flow": flow, "distance": distance}
+        factors = [flow, flow, distance, distance]
+        self.terms = Polynomial.of(factors, np.zeros((size,) * 3, np.int64), _product_magnitude)
+        return self
+
+    def evaluate(self, solution: Any) -> Cost:
+        if not hasattr(solution, "__len__") or len(solution) != 2:
+            raise InputError("the solution must be two lists")
+        p, q = (np.array(indices(each, "the solution", self.size, self.size)) for each in solution)
+        i, factors = np.arange(self.size), self.terms.factors
+        if len(factors) == 1:
+            pairs = factors[0][i[:, None], p[:, None], q[:, None], i, p, q]
+        else:
+            pairs = factors[0] * factors[1] * factors[2][np.ix_(p, p)] * factors[3][np.ix_(q, q)]
+        return self.terms.units.objective((pairs.sum() + self.terms.linear[i, p, q].sum()).item())
+
+    def describe(self) -> str:
+        return f"size {self.size}"
+
+    def model(self) -> Model:
+        from hybridray.problems.q3ap.model import Q3APModel
+
+        return Q3APModel(self)
+
+    def arrays(self) -> dict[str, Array]:
+        return self._data
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Array]) -> Self:
+        return cls.from_qap(**arrays) if "flow" in arrays else cls(**arrays)
+
+    def format_solution(self, solution: Any) -> str:
+        return format_indices(self.evaluate(solution), *solution)
+
+    def parse_solution(self, text: Text) -> tuple[Any, Cost | None]:
+        return parse_indices(text, self.size, self.size, rows=2)
+
+
+def _table_magnitude(factors: list[Array], linear: Array) -> float:
+    return float(factors[0].max(axis=(1, 2, 4, 5)).sum() + linear.max(axis=(1, 2)).sum())
+
+
+def _product_magnitude(factors: list[Array], linear: Array) -> float:
+    flow, _, distance, _ = factors
+    return float(np.sort(flow**2, axis=None) @ np.sort(distance**2, axis=None))

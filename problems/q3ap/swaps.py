@@ -1,0 +1,88 @@
+"""Swap deltas for the Q3AP, from a table of what each cell would cost beside the current ones."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hybridray.problems.kernels import simd
+from hybridray.problems.kernels.jit import inline, kernel, routine
+from hybridray.problems.protocols import Array
+from hybridray.problems.q3ap.form import Factors, Form, factors
+from hybridray.problems.swap_table import SwapTable, walk
+
+
+class Cells(NamedTuple):
+    """Cells that share an item or a place cost nothing together."""
+
+    form: Form
+    factors: Factors
+    site: Array  # [j, l, i]: the cost of that cell, alone and with each current cell
+
+
+def cells(form: Form) -> Cells:
+    return Cells(form, factors(form), simd.aligned(form.linear.shape, np.float64))
+
+
+@kernel
+def run(c: Cells, t: SwapTable, steps: int) -> None:
+    size = len(c.site)
+    for j in range(size):
+        for l in range(size):
+            for i in range(size):
+                c.site[j, l, i] = c.form.linear[i, j, l]
+    for k in range(size):
+        _add(c, k, np.int64(t.place[0, k]), np.int64(t.place[1, k]), 1.0)
+    walk(_rate, _apply, c, t, steps)
+
+
+@inline
+def _rate(c: Cells, t: SwapTable) -> None:
+    """The new cells of i and k each clash with both old ones, so `site` leaves those pairs out."""
+    size = len(c.site)
+    for i in range(size):
+        j, l = t.place[0, i], t.place[1, i]
+        for k in range(i + 1, size):
+            x, y = t.place[0, k], t.place[1, k]
+            old = c.site[j, l, i] + c.site[x, y, k] - _pair(c, i, j, l, k, x, y)
+            first = c.site[x, l, i] + c.site[j, y, k] + _pair(c, i, x, l, k, j, y)
+            second = c.site[j, y, i] + c.site[x, l, k] + _pair(c, i, j, y, k, x, l)
+            both = c.site[x, y, i] + c.site[j, l, k] + _pair(c, i, x, y, k, j, l)
+            t.delta[0, i, k], t.delta[1, i, k] = first - old, second - old
+            t.delta[2, i, k] = both - old
+
+
+@inline
+def _pair(c: Cells, i: Any, j: Any, l: Any, k: Any, x: Any, y: Any) -> Any:
+    if len(c.form.table):
+        return float(c.form.table[k, x, y, j, l, i])
+    weight, distance = c.form.weight, c.form.distance
+    there = weight[i, k] * distance[j, x] * distance[l, y]
+    return float(there + weight[k, i] * distance[x, j] * distance[y, l])
+
+
+@inline
+def _apply(c: Cells, t: SwapTable, kind: int, i: int, k: int) -> None:
+    for item, other in ((i, k), (k, i)):
+        _add(c, item, np.int64(t.place[0, item]), np.int64(t.place[1, item]), -1.0)
+        x, y = t.place[0, item if kind == 1 else other], t.place[1, other if kind else item]
+        _add(c, item, np.int64(x), np.int64(y), 1.0)
+
+
+@routine
+def _add(c: Cells, k: int, x: int, y: int, sign: float) -> None:
+    """Adds what every cell costs together with the cell (k, x, y), or takes it away."""
+    size, (weight, distance) = len(c.site), c.factors
+    if len(c.form.table):
+        for j in range(size):
+            for l in range(size):
+                for i in range(size):
+                    c.site[j, l, i] += sign * c.form.table[k, x, y, j, l, i]
+        return
+    for way in range(len(weight)):
+        for block in range(0, size, simd.lanes(c.site)):
+            weights = simd.load(weight, (way, k, block)) * sign
+            for j in range(size):
+                partial = weights * distance[way, x, j]
+                for l in range(size):
+                    change = partial * distance[way, y, l]
+                    simd.store(c.site, (j, l, block), simd.load(c.site, (j, l, block)) + change)

@@ -1,0 +1,288 @@
+"""The Q3AP's tree. A node branches on one item or one place, into the m² cells that use it.
+
+The bound adds the cost among the chosen cells to a three-dimensional assignment of the free ones,
+each priced with the chosen cells and at its least with the other free items. Of children that a
+symmetry maps to each other, only the first is kept.
+"""
+
+import itertools
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hybridray.problems.errors import InputError
+from hybridray.problems.kernels import simd
+from hybridray.problems.kernels.depth_first import (
+    Cursor,
+    DepthFirstTree,
+    depth_first,
+    hopeless,
+    keep,
+    record,
+    rounded,
+)
+from hybridray.problems.kernels.jit import inline, kernel
+from hybridray.problems.protocols import Array, Model
+from hybridray.problems.q3ap.axial import Ascent, ascend, ascent
+from hybridray.problems.q3ap.cell_bounds import (
+    FIRST,
+    ITEM,
+    SECOND,
+    Sorting,
+    add_abel_sums,
+    add_cheapest_partners,
+    sorting,
+)
+from hybridray.problems.q3ap.form import Factors, Form, cost, factors
+from hybridray.problems.symmetry import automorphisms
+
+MOST_SIZE = 40
+
+
+class Nodes(NamedTuple):
+    """The nodes from the root to the current one. a, b and c count the free ones on each axis."""
+
+    form: Form
+    factors: Factors
+    sorting: Sorting
+    ascent: Ascent
+    symmetries: Array  # [symmetry, axis, own]: its image
+    mirrored: Array  # [symmetry]: whether it then exchanges p and q
+    rounding: Array  # [slack, step]: for `rounded`
+    free: Array  # [depth, axis, a]: rising
+    alive: Array  # [depth]: a bit for each symmetry that leaves all chosen cells in place
+    paid: Array  # [depth]: the cost among the chosen cells
+    linear: Array  # [depth, b, c, a]: a cell's cost with the chosen ones
+    prices: Array  # [depth, axis - 1, b or c]: a child's ascent starts from its parent's
+    branch: Array  # [depth, (axis, index)]
+    genes: Array  # p and q, for the items that are placed
+    tally: Array  # [axis, index]: scratch for choosing the branch
+
+
+class Q3APTree(DepthFirstTree):
+    def __init__(self, model: Model, form: Form, magnitude: float) -> None:
+        size = len(form.linear)
+        if size > MOST_SIZE:
+            raise InputError(f"tree search takes a Q3AP of at most size {MOST_SIZE}, not {size}")
+        symmetries, mirrored = _symmetries(form)
+        nodes = Nodes(
+            form,
+            factors(form),
+            sorting(form),
+            ascent(size),
+            symmetries,
+            mirrored,
+            rounding=np.array(_rounding(form, magnitude)),
+            free=np.tile(np.arange(size, dtype=np.uint32), (size + 1, 3, 1)),
+            alive=np.full(size + 1, 2 ** len(mirrored) - 1),
+            paid=np.zeros(size + 1),
+            linear=simd.aligned((size + 1, size, size, size + 1), np.float64),
+            prices=np.zeros((size + 1, 2, size)),
+            branch=np.zeros((size + 1, 2), np.int64),
+            genes=np.zeros(2 * size, np.int32),
+            tally=simd.aligned((3, size), np.float64),
+        )
+        nodes.linear[0, :, :, :size] = np.moveaxis(form.linear, 0, 2)
+        super().__init__(model, search, nodes, 2 * size, form.linear.dtype)
+
+    def branching(self, depth: int) -> tuple[Array, Array]:
+        size = len(self.state.form.linear)
+        left, (axis, index) = size - depth, self.state.branch[depth]
+        at = list(np.divmod(np.arange(left**2), left))
+        at.insert(axis, np.full(left**2, index))
+        i, j, l = np.take_along_axis(self.state.free[depth], np.array(at), axis=1).astype(int)
+        return np.stack([i, size + i], axis=1), np.stack([j, l], axis=1)
+
+
+def _rounding(form: Form, magnitude: float) -> tuple[float, float]:
+    """More than rounding can add to a bound, and a number that divides every cost."""
+    if form.linear.dtype.kind == "f":
+        return 0.0, 0.0
+    symmetric = (form.distance == form.distance.T).all()
+    weight = form.weight + form.weight.T if symmetric else form.weight
+    step = math.gcd(*(int(np.gcd.reduce(x, axis=None)) for x in (form.linear, form.table, weight)))
+    return magnitude * 1e-11, float(step if 0 < step < 2**50 else 1)
+
+
+def _symmetries(form: Form) -> tuple[Array, Array]:
+    """Renumberings of the items and of the places in p and in q, and the exchange of p and q."""
+    size = len(form.linear)
+    if form.table.size:
+        return np.zeros((0, 3, size), np.uint32), np.zeros(0, bool)
+    items, places = (
+        [list(range(size)), *automorphisms(table, labels.reshape(size, -1), most=7)]
+        for table, labels in ((form.weight, form.linear), (form.distance, form.linear.T))
+    )
+    every = itertools.product(items, places, places, (False, True))
+    chosen = list(itertools.islice(every, 1, 63))
+    return np.array([each[:3] for each in chosen], np.uint32), np.array([each[3] for each in chosen])
+
+
+@kernel
+def search(nodes: Nodes, cursor: Cursor, effort: int, most: int) -> int:
+    return depth_first(_visit, nodes, cursor, effort, most)
+
+
+@inline
+def _visit(s: Nodes, cursor: Cursor, depth: int, rank: int) -> int:
+    size = len(s.form.linear)
+    left = size - depth
+    if depth:
+        _descend(s, depth, rank)
+    else:
+        s.prices[0] = 0
+    if left == 0:
+        exact = cost(s.form, s.genes)
+        if exact < cursor.limit[0]:
+            for i in range(2 * size):
+                cursor.genes[i] = s.genes[i]
+            record(cursor, exact, 2 * size)
+        return size * size
+    effort = _bound_cells(s, depth, left)
+    slack, step, paid = s.rounding[0], s.rounding[1], s.paid[depth]
+    enough = hopeless(cursor, slack, step) - paid
+    aim = cursor.reference[0] - paid
+    rest = ascend(s.ascent, s.prices[depth], left, aim + abs(aim) / 64, enough)
+    if rest < enough:
+        bound = paid + rest
+        axis, index = _choose(s, depth, left, cursor.reference[0] - step + slack - bound)
+        s.branch[depth, 0], s.branch[depth, 1] = axis, index
+        for first in range(left):
+            for second in range(left):
+                a, b, c = _cell(axis, index, first, second)
+                child = rounded(cursor, bound + s.ascent.cell[b, c, a], slack, step)
+                if not (s.alive[depth] and _is_repeat(s, depth, axis, a, b, c)):
+                    keep(cursor, depth, first * left + second, child)
+    return effort
+
+
+@inline
+def _cell(axis: int, index: int, first: int, second: int) -> tuple[int, int, int]:
+    if axis == ITEM:
+        return index, first, second
+    return (first, index, second) if axis == FIRST else (first, second, index)
+
+
+@inline
+def _descend(s: Nodes, depth: int, rank: int) -> None:
+    """Chooses the cell that a child stands for, and closes the gaps that it leaves."""
+    parent, size = depth - 1, len(s.form.linear)
+    left = size - depth
+    at = _cell(s.branch[parent, 0], s.branch[parent, 1], rank // (left + 1), rank % (left + 1))
+    k, x, y = s.free[parent, 0, at[0]], s.free[parent, 1, at[1]], s.free[parent, 2, at[2]]
+    s.genes[k], s.genes[size + k] = x, y
+    s.paid[depth] = s.paid[parent] + s.linear[parent, at[1], at[2], at[0]]
+    for axis in range(3):
+        for a in range(left):
+            before = np.uint64(a + (a >= at[axis]))
+            s.free[depth, axis, a] = s.free[parent, axis, before]
+            if axis:
+                s.prices[depth, axis - 1, a] = s.prices[parent, axis - 1, before]
+    s.alive[depth] = 0
+    for symmetry in range(len(s.mirrored) if s.alive[parent] else 0):
+        s.alive[depth] |= s.alive[parent] & (_image(s, symmetry, k, x, y) == (k, x, y)) << symmetry
+    _add_chosen(s, depth, left, at, k, x, y)
+
+
+@inline
+def _add_chosen(s: Nodes, depth: int, left: int, at: Any, k: Any, x: Any, y: Any) -> None:
+    (weight, distance), scratch, free = s.factors, s.tally, s.free
+    ways = len(weight) if len(s.form.weight) else 0
+    for way in range(ways):
+        for a in range(left):
+            scratch[way, a] = weight[way, k, free[depth, ITEM, a]]
+    for block in range(0, left, simd.lanes(s.linear)):
+        stays = simd.iota(s.linear) < at[0] - block
+        for b in range(left):
+            for c in range(left):
+                old_b, old_c = b + (b >= at[1]), c + (c >= at[2])
+                same = simd.load(s.linear, (depth - 1, old_b, old_c, block))
+                row = simd.where(stays, same, simd.load(s.linear, (depth - 1, old_b, old_c, block + 1)))
+                j, l = free[depth, FIRST, b], free[depth, SECOND, c]
+                if ways:
+                    row += distance[0, x, j] * distance[0, y, l] * simd.load(scratch, (0, block))
+                if ways == 2:
+                    row += distance[1, x, j] * distance[1, y, l] * simd.load(scratch, (1, block))
+                simd.store(s.linear, (depth, b, c, block), row)
+    for b in range(0 if ways else left):
+        for c in range(left):
+            for a in range(left):
+                i, j, l = free[depth, ITEM, a], free[depth, FIRST, b], free[depth, SECOND, c]
+                s.linear[depth, b, c, a] += s.form.table[k, x, y, j, l, i]
+
+
+@inline
+def _bound_cells(s: Nodes, depth: int, left: int) -> int:
+    for block in range(0, left, simd.lanes(s.linear)):
+        for b in range(left):
+            for c in range(left):
+                simd.store(s.ascent.cell, (b, c, block), simd.load(s.linear, (depth, b, c, block)))
+    if len(s.sorting.is_free):
+        add_abel_sums(s.sorting, s.free, depth, left, s.ascent.cell)
+        return 500 + left**4
+    add_cheapest_partners(s.form, s.free, depth, left, s.ascent.cell)
+    return 500 + 2 * left**6
+
+
+@inline
+def _choose(s: Nodes, depth: int, left: int, room: float) -> tuple[int, int]:
+    """Turns cells into reduced costs, and picks the line whose cells have the least room left."""
+    cell, prices = s.ascent.cell, s.prices
+    scale = 1 / room if room > 0 else 1e100
+    for axis in range(3):
+        for index in range(left):
+            s.tally[axis, index] = 0
+    for block in range(0, left, simd.lanes(cell)):
+        least, real = simd.load(s.ascent.best_least, block), simd.iota(cell) < left - block
+        by_item = simd.splat(cell, 0)
+        for b in range(left):
+            for c in range(left):
+                reduced = simd.load(cell, (b, c, block)) - least
+                reduced -= prices[depth, 0, b] + prices[depth, 1, c]
+                simd.store(cell, (b, c, block), reduced)
+                work = simd.where(real, simd.maximum(1 - reduced * scale, 0), 0)
+                by_item += work
+                total = simd.total(work)
+                s.tally[FIRST, b] += total
+                s.tally[SECOND, c] += total
+        simd.store(s.tally, (ITEM, block), by_item)
+    if s.alive[depth]:
+        _discount_repeats(s, depth, left, scale)
+    best_axis = best = 0
+    for axis in range(3):
+        for index in range(left):
+            if s.tally[axis, index] < s.tally[best_axis, best]:
+                best_axis, best = axis, index
+    return best_axis, best
+
+
+@inline
+def _discount_repeats(s: Nodes, depth: int, left: int, scale: float) -> None:
+    for a in range(left):
+        for b in range(left):
+            for c in range(left):
+                for axis in range(3):
+                    if _is_repeat(s, depth, axis, a, b, c):
+                        s.tally[axis, (a, b, c)[axis]] -= max(1 - s.ascent.cell[b, c, a] * scale, 0)
+
+
+@inline
+def _is_repeat(s: Nodes, depth: int, axis: int, a: int, b: int, c: int) -> bool:
+    """Whether a symmetry of this node maps a cell to an earlier one on the same line."""
+    cell = s.free[depth, ITEM, a], s.free[depth, FIRST, b], s.free[depth, SECOND, c]
+    for symmetry in range(len(s.mirrored)):
+        if s.alive[depth] >> symmetry & 1:
+            image = _image(s, symmetry, cell[0], cell[1], cell[2])
+            if image[axis] == cell[axis] and image < cell:
+                return True
+    return False
+
+
+@inline
+def _image(s: Nodes, symmetry: int, i: Any, j: Any, l: Any) -> Any:
+    maps = s.symmetries
+    first, second = maps[symmetry, FIRST, j], maps[symmetry, SECOND, l]
+    if s.mirrored[symmetry]:
+        first, second = second, first
+    return maps[symmetry, ITEM, i], first, second
