@@ -8,6 +8,7 @@ from typing import NamedTuple, cast
 from hybridray.actors.head import Crowded, Whereabouts
 from hybridray.actors.lending import Account, Lender
 from hybridray.actors.member import Member, Mission
+from hybridray.actors.migration import Ferry
 from hybridray.actors.post import Find, Findings, Letter, Post
 from hybridray.actors.role import COORDINATOR, Role, Seat
 from hybridray.problems.protocols import Candidate, Model
@@ -41,12 +42,6 @@ class Status(NamedTuple):
     silent: set[str]
 
 
-class Migration(NamedTuple):
-    """An island asks for migrants with an empty list, and is answered with another's best."""
-
-    migrants: list[Candidate]
-
-
 class Coordinator(Role):
     def __init__(self, post: Post, proof: Proof | None) -> None:
         super().__init__(post)
@@ -55,6 +50,7 @@ class Coordinator(Role):
         pool = IntervalPool(proof.intervals if proof else ())
         self._lender = Lender(pool, proof.reference if proof else None)
         self._teams: dict[str, Candidate] = {}
+        self._ferry = Ferry(post.rng)
 
     def answer(self, sender: str, report: Letter, reply: Letter) -> None:
         if account := report.get(Account):
@@ -64,8 +60,7 @@ class Coordinator(Role):
             reply.put(self._lender.answer(sender, account))
         if (team := report.get(Whereabouts)) and self._is_crowded(sender, team):
             reply.put(Crowded())
-        if report.get(Migration):
-            reply.put(self._migrants(seat_of(sender)))
+        self._ferry.answer(sender, report, reply)
 
     def forget(self, sender: str) -> bool:
         self._lender.forget(sender)
@@ -110,10 +105,6 @@ class Coordinator(Role):
         self._teams[sender] = team.best
         return False
 
-    def _migrants(self, island: str) -> Migration:
-        others = [pool for name, pool in self.post.outbox.pools.items() if pool and name != island]
-        return Migration(others[self.post.rng.integers(len(others))][:1] if others else [])
-
 
 def seat_coordinator(
     mission: Mission, model: Callable[[], Model], saved: Snapshot
@@ -121,11 +112,6 @@ def seat_coordinator(
     seat = Seat(COORDINATOR, partial(Coordinator, proof=saved.proof), parent="", worker=False)
     member = Member(seat, mission, model, saved.findings)
     return member, cast(Coordinator, member.role)
-
-
-def seat_of(sender: str) -> str:
-    """A replacement signs with its seat's name, a slash and a number."""
-    return sender.partition("/")[0]
 
 
 def _share(part: int, whole: int) -> float:

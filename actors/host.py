@@ -11,7 +11,7 @@ import ray
 from hybridray.actors.coordinator import Snapshot, Status, seat_coordinator
 from hybridray.actors.dashboard import Display
 from hybridray.actors.member import Member, Mission
-from hybridray.actors.pacing import SHORTEST_PAUSE, Pacer
+from hybridray.actors.pacing import CALM, HURRIED, Pacer
 from hybridray.actors.role import COORDINATOR, Seat
 from hybridray.problems.protocols import Model
 
@@ -28,9 +28,10 @@ class Host:
         self._seat, self._sender, self._run, self._mission = seat, sender, run, mission
         self._shared: Model | None = ray.get(model[0]) if seat.worker else None
         self._started, self._wake, self._ended = asyncio.Event(), asyncio.Event(), asyncio.Event()
+        self._news = asyncio.Event()
         self._halting = False
         self._parents: dict[str, Any] = {}
-        self._pause = SHORTEST_PAUSE  # between this role's reports, as its parent asks
+        self._pause = HURRIED  # between this role's reports, as its parent asks
         self._pacer = Pacer()  # and between its children's
         self._silence: Counter[str] = Counter()  # seconds, by child
 
@@ -56,12 +57,14 @@ class Host:
         self._started.set()
         await asyncio.gather(self._work(), self._keep_watch())
 
-    async def exchange(self, sender: str, report: bytes) -> bytes:
+    async def exchange(self, sender: str, report: bytes, urgent: bool) -> bytes:
         await self._started.wait()
         self._silence[sender] = 0
-        self._pacer.count_letter()
+        self._pacer.count_letter(urgent, len(self._silence))
         reply = self._member.answer(sender, pickle.loads(report))
         self._wake.set()
+        if urgent:
+            self._news.set()
         return pickle.dumps((reply, self._pacer.pause), protocol=4)
 
     async def forget(self, sender: str) -> bool:
@@ -70,7 +73,11 @@ class Host:
         return self._member.role.forget(sender)
 
     async def status(self) -> Status:
+        """Waits a moment for something to happen, so that the driver need not ask often."""
         await self._started.wait()
+        await asyncio.sleep(HURRIED)
+        await _wait(self._news, CALM - HURRIED)
+        self._news.clear()
         return self._coordinator.status()
 
     async def snapshot(self) -> bytes:
@@ -88,34 +95,32 @@ class Host:
         return self._shared
 
     async def _work(self) -> None:
-        member, due = self._member, 0.0
+        member, sent_at = self._member, 0.0
         reply: asyncio.Future[Any] | None = None
         while member.post.parent and not self._halting:
             busy = member.step()
             if reply and reply.done():
                 self._read(reply.result())
                 reply, busy = None, True
-            if reply is None and (time.monotonic() >= due or member.role.urgent()):
-                reply, due = self._send(), time.monotonic() + self._pause
+            waited = time.monotonic() - sent_at
+            if reply is None:
+                urgent = member.role.urgent() or (member.has_news() and waited > self._pause / 10)
+                if urgent or waited >= self._pause:
+                    reply, sent_at = self._send(urgent), time.monotonic()
             if busy:
                 for _ in range(4):  # a letter takes a few turns of the loop to come through
                     await asyncio.sleep(0)
             else:
-                await self._sleep(1 if reply else due - time.monotonic())
+                self._wake.clear()
+                soon = self._pause / 10 if member.has_news() else self._pause
+                await _wait(self._wake, 1 if reply else soon - waited)
         if member.post.parent:
             if reply:
                 self._read(await reply)
-            await self._send()
+            await self._send(urgent=True)
         self._ended.set()
 
-    async def _sleep(self, seconds: float) -> None:
-        """Until a letter comes, or the time is up."""
-        self._wake.clear()
-        alarm = asyncio.get_running_loop().call_later(seconds, self._wake.set)
-        await self._wake.wait()
-        alarm.cancel()
-
-    def _send(self) -> asyncio.Future[Any]:
+    def _send(self, urgent: bool) -> asyncio.Future[Any]:
         """Posts a report. The answer is None if the parent is lost, or not yet there."""
         member = self._member
         if self._seat.worker and (compiled := self._compiling.take_count()):
@@ -129,7 +134,7 @@ class Host:
             pass
         else:
             report = pickle.dumps(member.write(), protocol=4)
-            call = self._parents[name].exchange.remote(self._sender, report)
+            call = self._parents[name].exchange.remote(self._sender, report, urgent)
 
         async def answer() -> bytes | None:
             try:
@@ -153,10 +158,17 @@ class Host:
         """Once a second. Silence is counted in rounds, so a suspended host blames nobody."""
         display = Display(self._run, self._member, self._mission.units)
         while True:
-            self._pacer.review(len(self._silence), measure=not self._seat.worker)
+            if not self._seat.worker:
+                self._pacer.measure()
             self._silence.update(list(self._silence))
             for sender, seconds in list(self._silence.items()):
                 if seconds > LEASE_SECONDS + 5 * self._pacer.pause and await self.forget(sender):
                     self._member.post.outbox.silent.add(sender)
             display.refresh(self._coordinator.status() if self._seat.name == COORDINATOR else None)
             await asyncio.sleep(1)
+
+
+async def _wait(event: asyncio.Event, seconds: float) -> None:
+    alarm = asyncio.get_running_loop().call_later(seconds, event.set)
+    await event.wait()
+    alarm.cancel()

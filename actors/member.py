@@ -39,9 +39,17 @@ class Member:
         self.seat = seat
         self.post = Post(seat.name, seat.parent, model, rng, saved, mission.cutoff, allowance)
         self.role = seat.role(self.post)
+        self._cost_told, self._ends_told = self.post.best.cost, set[str]()
 
     def step(self) -> bool:
         return not self.post.finished and self.role.step()
+
+    def has_news(self) -> bool:
+        """Whether the parent has yet to hear of a new record, a proof, or a worker's end."""
+        post = self.post
+        ends = post.outbox.finished | ({post.name} if post.finished else set())
+        proved = post.outbox.bound >= post.limit
+        return post.best.cost < self._cost_told or proved or not ends <= self._ends_told
 
     def write(self) -> Letter:
         report = Letter()
@@ -50,11 +58,15 @@ class Member:
         findings.find = self.post.find
         if self.post.finished:
             findings.finished.add(self.post.name)
+        self._cost_told = self.post.best.cost
+        self._ends_told |= findings.finished
         report.put(findings)
         return report
 
     def read(self, reply: Letter) -> None:
-        self.post.hear(reply.get(Find))
+        if find := reply.get(Find):
+            self.post.hear(find)
+            self._cost_told = min(self._cost_told, find.candidate.cost)
         self.role.read(reply)
 
     def answer(self, sender: str, report: Letter) -> Letter:

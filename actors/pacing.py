@@ -2,8 +2,10 @@
 
 import time
 
-SHORTEST_PAUSE = 0.05  # seconds
-BUSY = 0.3  # the share of its time that a parent is to spend on letters
+# Seconds between reports: just after something has happened, and when nothing has. A letter costs
+# its two ends a millisecond or so, which workers on the same machine would feel.
+HURRIED, CALM = 0.03, 0.3
+BUSY = 0.3  # the share of its time that a parent with many children is to spend on letters
 
 
 class Pacer:
@@ -13,17 +15,24 @@ class Pacer:
     """
 
     def __init__(self) -> None:
-        self.pause = SHORTEST_PAUSE
-        self._price = 0.0005  # CPU seconds for one letter, Ray's own work included
+        self._floor = 0.0
+        self._price = 0.001  # CPU seconds for one letter, Ray's own work included
         self._letters, self._since = 0, time.process_time()
+        self._hurried_at = time.monotonic()
 
-    def count_letter(self) -> None:
+    @property
+    def pause(self) -> float:
+        return max(self._floor, HURRIED if time.monotonic() < self._hurried_at + CALM * 1.5 else CALM)
+
+    def count_letter(self, urgent: bool, children: int) -> None:
         self._letters += 1
+        self._floor = children * self._price / BUSY
+        if urgent:
+            self._hurried_at = time.monotonic()
 
-    def review(self, children: int, measure: bool) -> None:
-        """A parent that also computes cannot measure, and keeps the first guess."""
+    def measure(self) -> None:
+        """Only for a parent that does nothing else."""
         now = time.process_time()
-        if measure and self._letters >= 100:
+        if self._letters >= 100:
             self._price += ((now - self._since) / self._letters - self._price) / 2
         self._letters, self._since = 0, now
-        self.pause = max(SHORTEST_PAUSE, children * self._price / BUSY)

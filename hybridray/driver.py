@@ -55,7 +55,7 @@ class Driver:
             assert request.workers is not None
             seats = request.recipe.crew(model, request.params, request.workers)
             self._crew = Crew(model, self._mission, seats)
-            return self._search(saved, status)
+            return self._search(saved, status) if seats else "method"
 
     def _find_ray(self) -> None:
         """Settles the number of workers, and whether Ray is to be used."""

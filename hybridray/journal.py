@@ -137,7 +137,7 @@ class Journal:
         solution = self.model.decode(genes)
         objective = problem.evaluate(solution)
         claimed = self.model.units.objective(cost)
-        if self.model.units.whole and objective != claimed:
+        if self.model.units.exact and objective != claimed:
             raise RuntimeError(f"{status.find.finder} claims {claimed} for a solution of {objective}")
         self._solution, self._objective, self._best_at = solution, objective, now
         if self._folder:

@@ -53,6 +53,10 @@ class Problem(ABC):
         """The other way to read a solution file, where authors disagree on which is meant."""
         return None
 
+    def named(self, name: str | None) -> Self:
+        self.name = name
+        return self
+
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the data alone."""

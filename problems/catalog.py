@@ -63,9 +63,8 @@ def read(
         if problem != "q3ap":
             raise InputError("swapping the matrices applies only with --problem q3ap")
         qap: Any = read(source, "qap", select)
-        swapped = problem_class("q3ap").from_arrays({"flow": qap.distance, "distance": qap.flow})
-        swapped.name = qap.name
-        return swapped
+        arrays = {"flow": qap.distance, "distance": qap.flow}
+        return problem_class("q3ap").from_arrays(arrays).named(qap.name)
     if problem is not None and problem not in CLASSES:
         raise unknown("problem", problem, CLASSES)
     if not isinstance(source, str | PathLike):
@@ -99,9 +98,7 @@ def _best_known(kind: str) -> dict[str, Cost | None]:
 def _generate(name: str, problem: str | None) -> Problem:
     for kind in [problem] if problem else CLASSES:
         if name.lower() in reader(kind).built_in():
-            instance = reader(kind).generate(name.lower())
-            instance.name = instance.name or name.lower()
-            return instance
+            return reader(kind).generate(name.lower()).named(name.lower())
     if Path(name).is_dir():
         raise InputError(f"{name}: a folder, not an instance file")
     raise InputError(f"{name}: no such file or built-in instance (see `hybridray list`)")

@@ -13,6 +13,7 @@ from hybridray.problems.units import Units
 
 MOST_DECIMALS = 9
 MOST_COST = 4.6e18  # just under 2⁶², so that the difference of two costs fits too
+_FLOATS = Units(whole=False, decimal=True, exact=False)
 
 
 def numbers(values: Any, what: str, dimensions: int, signed: bool = True) -> NDArray[Any]:
@@ -58,6 +59,22 @@ def scaled(array: NDArray[Any]) -> tuple[NDArray[np.int64], int] | None:
     return None
 
 
+def integers(array: NDArray[Any], total: float, most: float) -> tuple[NDArray[np.int64], Units]:
+    """`array` in whole units, such that a sum of `total` stays under `most` of them.
+
+    Data with too many decimals is rounded to the finest power of two that allows that, which is as
+    fine as a float of that size.
+    """
+    decimal = array.dtype.kind == "f"
+    if (exact := scaled(array)) and total * exact[1] < most:
+        return frozen(exact[0]), Units(exact[1], decimal=decimal)
+    if not decimal or total >= most:
+        raise too_large(total, most)
+    scale = 2 ** min(1000, math.floor(math.log2(most) - math.log2(total or 1)))
+    whole = np.rint(array * float(scale)).astype(np.int64)
+    return frozen(whole), Units(scale, decimal=True, exact=False)
+
+
 class Polynomial(NamedTuple):
     """An objective that sums products of `factors` and entries of `linear`, in one safe type."""
 
@@ -90,13 +107,13 @@ class Polynomial(NamedTuple):
         if not decimal:
             raise too_large(max(largest, absolute[0].max()))
         floats = [factor.astype(np.float64, copy=False) for factor in factors]
-        return cls(floats, linear.astype(np.float64), Units(whole=False), largest)
+        return cls(floats, linear.astype(np.float64), _FLOATS, largest)
 
 
-def too_large(magnitude: float) -> InputError:
+def too_large(magnitude: float, most: float = MOST_COST) -> InputError:
     return InputError(
         f"sums can reach {magnitude:.3g}, too large for exact 64-bit integers (int64): "
-        f"the limit is {MOST_COST:.3g}. Scale the numbers down"
+        f"the limit is {most:.3g}. Scale the numbers down"
     )
 
 

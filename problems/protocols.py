@@ -93,40 +93,63 @@ class Tree(Protocol):
         """Permutations only: the genes that each child fixes, and their values, a row a rank."""
 
 
-class Level(NamedTuple):
-    """Nodes at one depth of a beam search, a row each, the most promising first."""
+class Children(NamedTuple):
+    """Children in a beam search, a row each. They are built only if they are chosen."""
 
-    nodes: Array  # two-dimensional; what a row holds is the problem's business
-    guides: NDArray[np.float64]  # lower is more promising
+    parents: Array  # rows of the nodes that were expanded
+    moves: Array  # two-dimensional: what `Beam.grow` needs, besides the parent
+    guides: Array  # lower is more promising
     bounds: Array
-    cut: Cost  # the least bound among nodes dropped for lack of width; infinite if none was
+    cut: Cost  # the least bound among those left out for another reason than their bound
     found: Candidate | None  # the best solution met on the way
 
 
 class Beam(Protocol):
-    """Branching for a breadth-first search. It keeps no state, so any worker can take any rows."""
+    """Branching for a breadth-first search. A node is a row of an array, whole in itself."""
 
     stride: int  # nodes whose expansion makes one slice
+    node_bytes: int  # at most
 
-    def root(self) -> Level: ...
+    def root(self) -> Array: ...
 
-    def expand(self, nodes: Array, depth: int, width: int, limit: Cost) -> Level:
-        """The best `width` of these nodes' children, among those with a bound below `limit`."""
+    def expand(self, nodes: Array, depth: int, limit: Cost, threshold: float) -> Children:
+        """The children with a bound below `limit`. Those with a guide above `threshold` may go."""
 
-    def sift(self, level: Level) -> NDArray[np.bool_] | None:
-        """Which rows to keep: the others are repeated or dominated by a kept one. None for all."""
+    def grow(self, nodes: Array, depth: int, parents: Array, moves: Array) -> Array:
+        """These children as nodes."""
 
-    def complete(self, node: Array, depth: int, rng: np.random.Generator) -> Candidate:
+    def sift(self, nodes: Array) -> Array | None:
+        """Marks the nodes that no earlier one repeats or dominates. None if none ever does."""
+
+    def complete(self, node: Array, depth: int, rng: np.random.Generator) -> Genes:
         """A solution made from a node."""
 
 
-class Breeder(Protocol):
-    """A memetic algorithm's operators. Each result is feasible: repaired, and perhaps improved."""
+class Population(Protocol):
+    """A steady-state memetic algorithm."""
 
     stride: int  # children that make one slice
+    stale: int  # children since the best member last improved
 
-    def breed(self, mothers: Sequence[Genes], fathers: Sequence[Genes]) -> list[Candidate]:
-        """One child of each pair, by crossover, mutation and repair."""
+    def clear(self) -> None: ...
+
+    def add(self, candidate: Candidate) -> None:
+        """Takes an empty place, or else that of the worst member. Duplicates are refused."""
+
+    def evolve(self, children: int) -> None: ...
+
+    def members(self, most: int) -> list[Candidate]:
+        """The best first."""
+
+
+class BeamDefaults(NamedTuple):
+    """What Gallardo et al. set for each problem."""
+
+    width: int  # k
+    first_levels: int  # l0
+    levels: int  # l
+    stable: int  # the memetic algorithm has settled after so many children with no record
+    widen: bool = False  # whether beam search alone starts again, wider
 
 
 class Model(ABC):
@@ -179,8 +202,11 @@ class Model(ABC):
         """With the guide of Gallardo et al. (`paper`), or the best that we know (`strong`)."""
         raise _lacks("a branching scheme for beam search")
 
-    def breeder(self, rng: np.random.Generator, **settings: Any) -> Breeder:
-        """Settings: `crossover`, `mutation` and `local_search`, each a rate."""
+    def beam_defaults(self) -> BeamDefaults:
+        return BeamDefaults(width=100, first_levels=0, levels=1, stable=2000, widen=True)
+
+    def population(self, size: int, rng: np.random.Generator, **rates: Any) -> Population:
+        """The rates are `crossover`, `mutation` (for each gene) and `local_search`."""
         raise _lacks("crossover and repair operators")
 
 
@@ -202,6 +228,26 @@ class PermutationModel(Model):
 
     def radices(self) -> Sequence[int]:
         return [free**self.count for free in range(self.size, 0, -1)]
+
+    def neighbour(self, genes: Genes, i: int, j: int) -> Genes:
+        """The result of a move: by default, a swap."""
+        moved = genes.copy()
+        moved[i], moved[j] = genes[j], genes[i]
+        return moved
+
+    def neighbour_costs(self, genes: Genes) -> Array:
+        """The cost after each move (i, j), as floats: infinite for one that repeats another."""
+        table = np.full((self.size, self.size), np.inf)
+        for i in range(1, self.size):
+            table[i, :i] = self.costs(np.array([self.neighbour(genes, i, j) for j in range(i)]))
+        return table
+
+    def complete(self, partial: Genes, like: Genes) -> Genes:
+        """Fills in the genes that are -1: by default as near to `like` as they can be."""
+        genes = like.copy()
+        for place in np.flatnonzero(partial >= 0):
+            genes = PermutationModel.neighbour(self, genes, place, (genes == partial[place]).argmax())
+        return genes
 
 
 def _lacks(piece: str) -> InputError:

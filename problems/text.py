@@ -6,6 +6,7 @@ import math
 import re
 import zlib
 from bisect import bisect_right
+from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 
@@ -62,6 +63,29 @@ class Text:
         """The numbers on `lines[start:stop]`."""
         return Numbers(self, start, stop)
 
+    def find(self, pattern: re.Pattern[str]) -> list[int]:
+        """The lines that begin with a match."""
+        return [index for index, line in enumerate(self.lines) if pattern.match(line)]
+
+    def without(self, indices: Iterable[int]) -> "Text":
+        """A copy with these lines blank."""
+        blank = set(indices)
+        lines = ("" if index in blank else line for index, line in enumerate(self.lines))
+        return Text("\n".join(lines), self.path)
+
+    def named_blocks(self, heading: re.Pattern[str]) -> list[tuple[str, "Numbers"]]:
+        """OR-Library's form: a heading, rules and prose, and then numbers up to the next rule."""
+        blocks = []
+        starts = self.find(heading)
+        for start, stop in zip(starts, [*starts[1:], len(self.lines)], strict=False):
+            lines = [index for index in range(start, stop) if self.words[index]]
+            numeric = (i for i in lines if parse_number(self.words[i][0]) is not None)
+            first = next(numeric, stop)
+            rules = (i for i in lines if i > first and self.words[i][0].startswith("++"))
+            name = heading.findall(self.lines[start])[0]
+            blocks.append((name, self.numbers(first, next(rules, stop))))
+        return blocks
+
     def error(self, cause: str, index: int | None = None) -> InputError:
         """An error about this file, or about `lines[index]`."""
         line = "" if index is None else f", line {index + 1}"
@@ -95,10 +119,14 @@ class Numbers:
         return end - self._taken
 
     @property
+    def lines_left(self) -> int:
+        return len(self._starts) - bisect_right(self._starts, self._taken) + bool(self.left)
+
+    @property
     def at_line_start(self) -> bool:
         return self._starts[bisect_right(self._starts, self._taken) - 1] == self._taken
 
-    def one(self, what: str) -> Cost:
+    def one(self, what: str, signed: bool = True) -> Cost:
         if not self.left:
             raise self.error(f"the numbers end before {what}")
         value = parse_number(self._words[self._taken])
@@ -106,6 +134,8 @@ class Numbers:
             raise self.error(f"{self._words[self._taken][:30]!r} is not a number, in {what}")
         if abs(value) >= 2**63:
             raise self.error(f"a number in {what} is beyond 64-bit integers")
+        if value < 0 and not signed:
+            raise self.error(f"{value} is negative, in {what}")
         self._taken += 1
         return value
 
@@ -117,7 +147,7 @@ class Numbers:
             raise self.error(f"{what} must be a positive whole number, not {value}")
         return int(value)
 
-    def take(self, shape: int | tuple[int, ...], what: str) -> Array:
+    def take(self, shape: int | tuple[int, ...], what: str, signed: bool = True) -> Array:
         """An array of the next numbers. Nothing is allocated unless they are all there."""
         size = shape if isinstance(shape, int) else math.prod(shape)
         if size > self.left:
@@ -127,7 +157,7 @@ class Numbers:
         if size and max(map(len, words)) < 19 and (run := "".join(words)).isascii() and run.isdigit():
             self._taken += size
             return np.array(words, np.int64).reshape(shape)
-        return np.array([self.one(what) for _ in words]).reshape(shape)
+        return np.array([self.one(what, signed) for _ in words]).reshape(shape)
 
     def finish(self, after: str) -> None:
         """Refuses what is left over."""

@@ -18,16 +18,19 @@ class Units:
     offset: Cost = 0
     whole: bool = True  # costs are integers
     decimal: bool = False  # objectives are floats
+    exact: bool = True  # costs give objectives to the last bit
 
     def objective(self, cost: Cost) -> Cost:
-        if self.decimal or not self.whole:
+        if self.decimal:
             return (cost + self.offset) / self.scale + 0.0  # adding zero turns -0.0 into 0.0
         return (int(cost) + self.offset) // self.scale
 
     def at_most(self, objective: Cost) -> Cost:
         """The greatest cost that is at least as good as this objective."""
         cost = self._exact(objective)
-        return math.floor(cost) if self.whole else float(cost) + 1e-12 * abs(objective)
+        if not self.exact:
+            cost += abs(cost + Fraction(self.offset)) / 10**12
+        return math.floor(cost) if self.whole else float(cost)
 
     def at_least(self, objective: Cost) -> Cost:
         """The least cost that is no better than this objective."""

@@ -61,7 +61,7 @@ class RayEngine:
         self._tend(0)
 
     def poll(self) -> tuple[Status, bool]:
-        self._tend(POLL)
+        self._tend(0 if self._actors[COORDINATOR].running else POLL)
         self._status = self._ask("status") or self._status
         if time.monotonic() > self._kept_at + 1:
             self.snapshot()
@@ -107,7 +107,7 @@ class RayEngine:
         coordinator = self._actors[COORDINATOR]
         try:
             if coordinator.running:
-                return ray.get(getattr(coordinator.handle, question).remote(), timeout=0.4)
+                return ray.get(getattr(coordinator.handle, question).remote(), timeout=0.5)
         except (ray.exceptions.GetTimeoutError, ray.exceptions.RayActorError):
             pass
         return None

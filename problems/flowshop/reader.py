@@ -1,2 +1,63 @@
-def built_in(): return []
-def resembles(text): return False
+"""The flow-shop layouts of Taillard, of OR-Library, and of Vallada, Ruiz and Framinan."""
+
+import re
+
+import numpy as np
+
+from hybridray.problems.base import Problem
+from hybridray.problems.flowshop.generator import INSTANCES, taillard
+from hybridray.problems.flowshop.problem import FlowShop
+from hybridray.problems.protocols import Array
+from hybridray.problems.text import Numbers, Text, parse_number
+
+_TAILLARD = re.compile(r"\s*number of jobs\s*,", re.IGNORECASE)
+_TIMES = re.compile(r"\s*processing times", re.IGNORECASE)
+_NAMED = re.compile(r"\s*instance\s+(\S+)\s*$", re.IGNORECASE)
+
+
+def built_in() -> list[str]:
+    return [f"ta{number:03}" for number in range(1, len(INSTANCES) + 1)]
+
+
+def generate(name: str) -> Problem:
+    return taillard(int(name[2:]))
+
+
+def resembles(text: Text) -> bool:
+    plain = len(text.first_words) in (2, 5) and parse_number(text.first_words[0]) is not None
+    return plain or bool(text.find(_TAILLARD) or text.find(_NAMED))
+
+
+def parse(text: Text) -> list[Problem]:
+    if starts := text.find(_TAILLARD):
+        numbers = text.without([*starts, *text.find(_TIMES)]).numbers
+        return [_shop(numbers(*span)) for span in zip(starts, [*starts[1:], None], strict=True)]
+    if blocks := text.named_blocks(_NAMED):
+        return [_shop(numbers).named(name) for name, numbers in blocks]
+    return [_shop(text.numbers())]
+
+
+def _shop(numbers: Numbers) -> FlowShop:
+    """The sizes, perhaps with a seed and two bounds; then a row a machine, or pairs for each job."""
+    on_first_line = numbers.left_on_line
+    jobs, machines = numbers.count("the number of jobs"), numbers.count("the number of machines")
+    if on_first_line == 5:
+        numbers.take(3, "the seed and the bounds")
+    on_next_line = numbers.left_on_line
+    in_pairs = on_next_line == 2 * machines != jobs and numbers.left != jobs * machines
+    if in_pairs or numbers.left == 2 * jobs * machines:
+        times = np.array([_job(numbers, job, machines) for job in range(jobs)])
+    elif on_next_line == machines != jobs and numbers.lines_left == jobs:
+        times = numbers.take((jobs, machines), "the table of times", signed=False)
+    else:
+        times = numbers.take((machines, jobs), "the table of times", signed=False).T
+    numbers.finish(f"the times of {jobs} jobs on {machines} machines")
+    return FlowShop(times)
+
+
+def _job(numbers: Numbers, job: int, machines: int) -> Array:
+    error = numbers.error("a flow shop's jobs must visit the machines in order, from 0 or from 1")
+    pairs = numbers.take((machines, 2), f"job {job + 1}", signed=False)
+    if pairs[0, 0] not in (0, 1) or (np.diff(pairs[:, 0]) != 1).any():
+        raise error
+    return pairs[:, 1]

@@ -27,6 +27,14 @@ class Form(NamedTuple):
             return np.array([flow]), np.array([distance + distance.T])
         return np.array([flow, flow.T]), np.array([distance, distance.T])
 
+    def swap_deltas(self, places: Genes) -> Array:
+        """The change in cost of swapping i and j, for j < i. Infinite elsewhere."""
+        flow, distance = self.flow * 1.0, self.distance[np.ix_(places, places)] * 1.0
+        site = self.linear[:, places] + flow @ distance.T + flow.T @ distance
+        change = site - site.diagonal()[:, None]
+        deltas = change + change.T + (flow + flow.T) * (distance + distance.T)
+        return np.where(np.tri(len(flow), k=-1, dtype=bool), deltas, np.inf)
+
 
 @inline
 def cost(form: Form, places: Any) -> Any:

@@ -62,6 +62,9 @@ class QAPModel(PermutationModel):
         costs(self.form, np.array(population, np.int32), result)
         return result
 
+    def neighbour_costs(self, genes: Genes) -> Array:
+        return self.cost(genes) + self.form.swap_deltas(genes)
+
     def bound(self) -> Cost | None:
         if self.size < 2:
             return self.cost(np.arange(self.size, dtype=np.int32))

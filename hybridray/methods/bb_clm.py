@@ -1,0 +1,42 @@
+"""Branch and bound with complete local search (Framinan and Pastor, 2004)."""
+
+import logging
+from dataclasses import dataclass
+from functools import partial
+
+from hybridray.actors.clm_island import CLMIsland, Plan
+from hybridray.actors.role import Seat
+from hybridray.methods.method import Method
+from hybridray.methods.parameters import parameter
+from hybridray.problems.protocols import Model
+from hybridray.search.clm import Thresholds
+
+log = logging.getLogger("hybridray")
+
+
+@dataclass(frozen=True)
+class Params:
+    kb: int = parameter(10, "Kb: nodes opened in a round", 1)
+    kc: int | None = parameter(None, "Kc: local search iterations in a round; Kb × |LIVE|", 0)
+    patience: int = parameter(100, "rounds with no record that end the run; 0 for never", 0)
+    selection: str = parameter("best", "which node is opened first", choices=("best", "depth"))
+    weight: str = parameter("bound", "of a node: its lower bound, or the mean of both", choices=("bound", "mean"))
+    completion: str = parameter("neh", "how a node becomes a solution", choices=("neh", "live", "tree"))
+    local_search: str = parameter("clm", "which one", choices=("clm", "tabu"))
+    explored: int = parameter(1, "CLM's K: solutions explored in an iteration", 1, 100)
+    alpha: float = parameter(0.0, "CLM's threshold: the share by which a neighbour may be worse", 0)
+    beta: float = parameter(0.0, "the factor by which that share shrinks in each iteration", 0, 1)
+    width: int | None = parameter(None, "a beam width, which gives up the proof", 1)
+    memory: int = parameter(300_000, "entries in each list; the proof holds at any size", 1)
+
+
+def crew(model: Model, params: Params, workers: int) -> list[Seat]:
+    if params.width:
+        log.warning("A beam width drops nodes, so this run may end without a proof.")
+    plan = Plan(*(getattr(params, field) for field in Plan._fields))
+    thresholds = Thresholds(params.explored, params.alpha, params.beta)
+    island = partial(CLMIsland, plan=plan, thresholds=thresholds, islands=workers)
+    return [Seat(f"island-{number}", island) for number in range(workers)]
+
+
+BB_CLM = Method(Params, crew, proves=True)

@@ -1,0 +1,81 @@
+"""The memetic algorithm with beam search (Gallardo, Cotta and Fernández, 2007), and its parts."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+from hybridray.actors.beamer import Beaming
+from hybridray.actors.ma_beam import Follower, Leader, Turns
+from hybridray.actors.memetic_island import MemeticIsland, Memetics
+from hybridray.actors.role import Seat
+from hybridray.methods.method import Method
+from hybridray.methods.parameters import parameter
+from hybridray.problems.protocols import Model
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class BeamParams:
+    k: int | None = parameter(None, "the beam's width: 100, or 10,000 for a supersequence", 1, 10**7)
+    complete: bool | None = parameter(None, "double the width until nothing is cut, for a proof")
+    guide: str = parameter("paper", "how nodes are ranked", choices=("paper", "strong"))
+    memory: float = parameter(200.0, "megabytes for one level, which end the doubling", 1)
+
+
+@dataclass(frozen=True)
+class MemeticParams:
+    population: int = parameter(100, "members of an island", 2, 100_000)
+    crossover: float = parameter(0.9, "the chance of uniform crossover", 0, 1)
+    mutation: float | None = parameter(None, "the chance for each gene: 1/n by default", 0, 0.99)
+    local_search: float = parameter(0.01, "the chance of a descent, where the problem has one", 0, 1)
+    stable: int | None = parameter(None, "children with no record that end a population", 1)
+    migration: int = parameter(50_000, "children between migrants; 0 for none", 0)
+
+
+@dataclass(frozen=True)
+class Params(BeamParams, MemeticParams):
+    l0: int | None = parameter(None, "levels before the first population: 0, or 0.7 of WMM's", 0)
+    l: int | None = parameter(None, "levels between populations: 1, or 10 for a supersequence", 1)
+    asynchronous: bool = parameter(False, "the beam does not wait for the populations")
+
+
+def memetics(model: Model, params: MemeticParams) -> Memetics:
+    rates = {name: getattr(params, name) for name in ("crossover", "mutation", "local_search")}
+    stable = params.stable or model.beam_defaults().stable
+    return Memetics(params.population, rates, stable, params.migration)
+
+
+def hybrid_crew(model: Model, params: Params, workers: int) -> list[Seat]:
+    usual = model.beam_defaults()
+    turns = Turns(_or(params.l0, usual.first_levels), params.l or usual.levels, params.asynchronous)
+    beaming = Beaming(params.guide, params.k or usual.width, bool(params.complete), params.memory)
+    return _seats(beaming, turns, memetics(model, params), workers)
+
+
+def beam_crew(model: Model, params: BeamParams, workers: int) -> list[Seat]:
+    usual = model.beam_defaults()
+    widen = _or(params.complete, usual.widen)
+    beaming = Beaming(params.guide, params.k or usual.width, widen, params.memory)
+    return _seats(beaming, Turns(0, 1, False), None, workers)
+
+
+def island_crew(model: Model, params: MemeticParams, workers: int) -> list[Seat]:
+    island = partial(MemeticIsland, memetics=memetics(model, params))
+    return [Seat(f"island-{number}", island) for number in range(workers)]
+
+
+def _seats(beaming: Beaming, turns: Turns, islands: Memetics | None, workers: int) -> list[Seat]:
+    leader = Seat("beam-0", partial(Leader, beaming=beaming, turns=turns, memetics=islands))
+    follower = partial(Follower, guide=beaming.guide, memetics=islands)
+    name = "island" if islands else "beam"
+    return [leader, *(Seat(f"{name}-{number}", follower, leader.name) for number in range(1, workers))]
+
+
+def _or(given: Value | None, usual: Value) -> Value:
+    return usual if given is None else given
+
+
+MA_BEAM = Method(Params, hybrid_crew)
+BEAM = Method(BeamParams, beam_crew)
+MA = Method(MemeticParams, island_crew)

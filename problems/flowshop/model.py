@@ -1,0 +1,102 @@
+"""The flow shop for the searches: genes are the jobs in order."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from hybridray.problems.flowshop import insertion, memetic
+from hybridray.problems.flowshop.beam import TwoEndedBeam
+from hybridray.problems.flowshop.iterated_greedy import IteratedGreedy
+from hybridray.problems.flowshop.problem import FlowShop, longest_makespan
+from hybridray.problems.flowshop.tree import TwoEndedTree, least_ends
+from hybridray.problems.kernels.steady_state import SteadyState
+from hybridray.problems.protocols import (
+    Array,
+    Beam,
+    BeamDefaults,
+    Genes,
+    PermutationModel,
+    Population,
+    Tree,
+    Walk,
+)
+from hybridray.problems.units import Cost
+
+
+class FlowShopModel(PermutationModel):
+    walks = ("ig",)
+
+    def __init__(self, problem: FlowShop) -> None:
+        self.times, self.units = problem.ticks, problem.units
+        self.size = len(self.times)
+        self.longest = longest_makespan(self.times)
+        # The narrowest type that holds every makespan: 16 bits put 32 jobs in a vector.
+        kinds = (np.uint16, np.int32, np.int64)
+        self.lane = next(np.dtype(kind) for kind in kinds if self.longest < np.iinfo(kind).max)
+        self._scratch: insertion.Insertions | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_scratch": None}
+
+    def encode(self, solution: Any) -> Genes:
+        return np.array(solution, np.int32)
+
+    def decode(self, genes: Genes) -> list[int]:
+        return genes.tolist()
+
+    def costs(self, population: Genes) -> Array:
+        result = np.zeros(len(population), np.int64)
+        insertion.makespans(self._insertions(), np.array(population, np.int32), result)
+        return result
+
+    def opening(self, rng: np.random.Generator) -> Genes:
+        return self.complete(np.full(self.size, -1, np.int32), self.random(rng))
+
+    def bound(self) -> Cost | None:
+        front, back = least_ends(self.times)
+        return int(max((front + self.times.sum(axis=0) + back).max(), self.times.sum(axis=1).max()))
+
+    def neighbour(self, genes: Genes, i: int, j: int) -> Genes:
+        """Moves the job at position i to position j."""
+        moved = genes.copy()
+        insertion.shift(moved, i, j)
+        return moved
+
+    def neighbour_costs(self, genes: Genes) -> Array:
+        table = np.zeros((self.size, self.size))
+        insertion.all_insertions(self._insertions(), genes.astype(np.int32), table)
+        return table
+
+    def complete(self, partial: Genes, like: Genes) -> Genes:
+        """NEH on the free jobs, between the fixed front and back."""
+        gap = np.flatnonzero(partial < 0)
+        if not len(gap):
+            return partial.copy()
+        free = np.setdiff1d(like, partial)
+        free = free[np.argsort(-self.times[free].sum(axis=1), kind="stable")]
+        order = np.concatenate([partial[partial >= 0], free]).astype(np.int32)
+        insertion.neh(self._insertions(), order, int(gap[0]), self.size - 1 - int(gap[-1]))
+        return order
+
+    def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
+        return IteratedGreedy(self, self._insertions(), rng, **settings)
+
+    def tree(self) -> Tree:
+        return TwoEndedTree(self, self.times, self.lane)
+
+    def beam(self, guide: str) -> Beam:
+        return TwoEndedBeam(self, self.times, self.longest)
+
+    def beam_defaults(self) -> BeamDefaults:
+        return BeamDefaults(width=100, first_levels=0, levels=1, stable=10_000, widen=True)
+
+    def population(self, size: int, rng: np.random.Generator, **rates: Any) -> Population:
+        run = partial(memetic.run, (self._insertions(), np.zeros(self.size, bool)))
+        polish = rates.get("local_search", 0.01) * self.size**2 / 30
+        stride = max(1, int(10**7 / (500 + 2 * self.times.size * (1 + polish))))
+        return SteadyState(self, run, stride, (size, self.size), rng, **rates)
+
+    def _insertions(self) -> insertion.Insertions:
+        self._scratch = self._scratch or insertion.insertions(self.times, self.lane)
+        return self._scratch

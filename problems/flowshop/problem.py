@@ -1,0 +1,82 @@
+"""A permutation flow shop."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hybridray.problems.base import Problem
+from hybridray.problems.errors import InputError
+from hybridray.problems.numeric import indices, integers, numbers
+from hybridray.problems.protocols import Array, Model
+from hybridray.problems.solution_file import format_indices, parse_indices
+from hybridray.problems.text import Text
+from hybridray.problems.units import Cost
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class FlowShop(Problem):
+    """Orders jobs so that the last one ends early. `times` has a row a job, a column a machine.
+
+    Every job passes the machines from first to last, and every machine takes the jobs in one order.
+    """
+
+    kind = "flowshop"
+
+    def __init__(self, times: Any) -> None:
+        self.times = numbers(times, "times", 2, signed=False)
+        if not self.times.size:
+            raise InputError("a flow shop needs at least one job and one machine")
+        # Up to 2⁵³, floats hold makespans exactly too, and beam search relies on that.
+        self.ticks, self.units = integers(self.times, longest_makespan(self.times), 2.0**53)
+
+    def evaluate(self, solution: Any) -> Cost:
+        return self._ends(solution)[-1][-1]
+
+    def schedule(self, solution: Any) -> "pd.DataFrame":
+        """A row for each operation: job, machine, start and end."""
+        import pandas as pd
+
+        ends = np.array(self._ends(solution))
+        earlier = np.pad(ends, ((1, 0), (1, 0)))
+        starts = np.maximum(earlier[:-1, 1:], earlier[1:, :-1])
+        jobs, machines = np.meshgrid(solution, range(ends.shape[1]), indexing="ij")
+        columns = {"job": jobs, "machine": machines, "start": starts, "end": ends}
+        return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
+
+    def describe(self) -> str:
+        return "{} jobs, {} machines".format(*self.times.shape)
+
+    def model(self) -> Model:
+        from hybridray.problems.flowshop.model import FlowShopModel
+
+        return FlowShopModel(self)
+
+    def arrays(self) -> dict[str, Array]:
+        return {"times": self.times}
+
+    def format_solution(self, solution: Any) -> str:
+        return format_indices(self.evaluate(solution), solution)
+
+    def parse_solution(self, text: Text) -> tuple[Any, Cost | None]:
+        (solution,), stated = parse_indices(text, len(self.times), len(self.times))
+        return solution, stated
+
+    def _ends(self, solution: Any) -> list[list[Cost]]:
+        """When each job in turn leaves each machine."""
+        order = indices(solution, "the solution", len(self.times), len(self.times))
+        times = self.ticks if self.units.exact else self.times
+        free, rows = [0] * times.shape[1], []
+        for row in times[order].tolist():
+            ready = 0
+            for machine, time in enumerate(row):
+                ready = free[machine] = max(ready, free[machine]) + time
+            scaled = self.units.exact and self.units.decimal
+            rows.append([end / self.units.scale for end in free] if scaled else list(free))
+        return rows
+
+
+def longest_makespan(times: Array) -> float:
+    """A critical path has n + m - 1 operations, so none is longer than the largest so many."""
+    return float(np.sort(times, axis=None)[1 - sum(times.shape) :].sum(dtype=np.float64))

@@ -1,0 +1,100 @@
+"""The knapsack for the searches: genes are 0 or 1 for each item that is worth a decision."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from hybridray.problems.kernels.steady_state import SteadyState
+from hybridray.problems.knapsack import packing
+from hybridray.problems.knapsack.beam import LPBeam
+from hybridray.problems.knapsack.nodes import Items, assess_root, bounder, hyperplanes, root_node
+from hybridray.problems.knapsack.problem import Knapsack
+from hybridray.problems.knapsack.tree import knapsack_tree
+from hybridray.problems.numeric import frozen
+from hybridray.problems.protocols import Beam, BeamDefaults, Genes, Model, Population, Tree
+from hybridray.problems.units import Cost
+
+
+CORE = 80  # items in the strong beam, beyond one for each constraint
+
+
+class KnapsackModel(Model):
+    """Items without a profit, or that fit nowhere, are left out. The LP is solved once, here."""
+
+    def __init__(self, problem: Knapsack) -> None:
+        weights, capacities = problem.whole_rows[:, :-1], problem.whole_rows[:, -1]
+        fits = (weights <= capacities[:, None]).all(axis=0)
+        self._kept = np.flatnonzero(fits & (problem.whole_profits > 0))
+        arrays = problem.whole_profits[self._kept], weights[:, self._kept], capacities
+        self.items = Items(*map(frozen, arrays))
+        self.size = size = len(self._kept)
+        self.units = replace(problem.units, scale=-problem.units.scale)
+        self._packing: packing.Packing | None = None
+        self._bound, self._root = 0, root_node(self.items)
+        self._values = self._reduced = np.zeros(size)
+        if size:
+            solver, solved = bounder(self.items, np.arange(size)), self._root.copy()
+            self._bound = assess_root(solver, solved)
+            self._root[size:-3] = solved[size:-3]  # only the basis
+            self._values, self._reduced = solver.lp.x[:size].copy(), solver.lp.reduced[:size].copy()
+        # Chu and Beasley's pseudo-utility is the profit over the weights at the LP's prices.
+        self._order = ((self.items.profits - self._reduced) / self.items.profits).argsort(kind="stable")
+        self._counts = hyperplanes(self.items, self._values.sum())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_packing": None}
+
+    def encode(self, solution: Any) -> Genes:
+        return np.isin(self._kept, list(solution)).astype(np.int32)
+
+    def decode(self, genes: Genes) -> list[int]:
+        return self._kept[genes == 1].tolist()
+
+    def cost(self, genes: Genes) -> Cost:
+        return -int(self.items.profits @ genes)
+
+    def random(self, rng: np.random.Generator) -> Genes:
+        """Items in random order, for as long as they fit, and then repaired."""
+        order = rng.permutation(self.size)
+        fits = self.items.weights[:, order].cumsum(axis=1) <= self.items.capacities[:, None]
+        return self._repaired(fits.all(axis=0)[order.argsort()])
+
+    def opening(self, rng: np.random.Generator) -> Genes:
+        return self._repaired(self._values > 0.5)
+
+    def bound(self) -> Cost | None:
+        return self._bound
+
+    def radices(self) -> list[int]:
+        return [len(self._counts), *[2] * self.size]
+
+    def tree(self) -> Tree:
+        return knapsack_tree(self, bounder(self.items, self._order), self._root, self._counts)
+
+    def beam(self, guide: str) -> Beam:
+        size = self.size if guide == "paper" else min(self.size, CORE + len(self.items.capacities))
+        fractional = np.abs(self._values - 0.5) < 0.5
+        ranked = np.lexsort([np.abs(self._reduced), ~fractional])
+        lost = np.abs(self._reduced[ranked[size:]]).min(initial=math.inf)
+        outside = self._bound + math.floor(lost * (1 - 1e-9)) - 1 if size < self.size else math.inf
+        core = np.sort(ranked[:size])
+        arguments = self.items, self._order, self._values, core
+        return LPBeam(self, *arguments, None if guide == "paper" else outside)
+
+    def beam_defaults(self) -> BeamDefaults:
+        return BeamDefaults(width=100, first_levels=0, levels=1, stable=200_000)
+
+    def population(self, size: int, rng: np.random.Generator, **rates: Any) -> Population:
+        run = partial(packing.run, packing.packing(*self.items, self._order))
+        stride = max(1, 10**7 // (300 + self.size * (3 + len(self.items.capacities) // 16)))
+        return SteadyState(self, run, stride, (size, self.size), rng, **rates)
+
+    def _repaired(self, chosen: Any) -> Genes:
+        genes = chosen.astype(np.int32)
+        if self.size:
+            self._packing = self._packing or packing.packing(*self.items, self._order)
+            packing.repaired(self._packing, genes)
+        return genes

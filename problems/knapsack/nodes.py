@@ -1,0 +1,125 @@
+"""The nodes of the knapsack's trees, which depth-first and beam search share.
+
+A node is a row of int16: each item's state (0, 1 or FREE); the LP's basis; how many items are to be
+chosen, or ANY; and the item to branch on, with the value that the LP leans to.
+
+Fixing the count, as Vasquez and Hao do, cuts the problem into hyperplanes with much tighter bounds.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hybridray.problems.kernels.jit import inline, kernel, routine
+from hybridray.problems.knapsack.packing import Packing, is_over, packing, repair, weigh
+from hybridray.problems.knapsack.simplex import FREE, LP, relaxation, solve
+from hybridray.problems.protocols import Array, Genes
+
+COUNT, BRANCH, LEAN = -3, -2, -1  # places in a node, from its end
+ANY = LEAF = -1
+DEAD = 2**63 - 1  # the bound of a node that holds nothing
+
+
+class Items(NamedTuple):
+    """Items that each have a profit and fit by themselves."""
+
+    profits: Array
+    weights: Array  # [constraint, item]
+    capacities: Array
+
+
+class Bounder(NamedTuple):
+    lp: LP  # its last row counts the items
+    packing: Packing
+    genes: Genes  # the solution that `assess` met
+    effort: Array  # [0]: of the last assessment, in about nanoseconds
+
+
+def bounder(items: Items, order: Array) -> Bounder:
+    rows = np.vstack([items.weights, np.ones(len(items.profits))]).astype(np.float64)
+    # Scaling by powers of two is exact. It brings each row's sum and capacity under 1.
+    rhs = np.append(items.capacities, len(items.profits)).astype(np.float64)
+    scales = 2.0 ** -np.frexp(np.maximum(rows.sum(axis=1), rhs))[1]
+    lp = relaxation(items.profits.astype(np.float64), rows * scales[:, None], rhs * scales)
+    genes = np.zeros(len(items.profits), np.int32)
+    return Bounder(lp, packing(*items, order), genes, np.zeros(1, np.int64))
+
+
+def root_node(items: Items) -> Array:
+    size, rows = len(items.profits), len(items.capacities) + 1
+    kind = np.int16 if size + rows < 2**15 else np.int32
+    return np.array([*[FREE] * size, *range(size, size + rows), ANY, LEAF, 0], kind)
+
+
+def hyperplanes(items: Items, centre: float) -> Array:
+    """The counts that a solution can have, the nearest to the LP's first."""
+    lightest = np.sort(items.weights).cumsum(axis=1) <= items.capacities[:, None]
+    counts = np.arange(lightest.sum(axis=1).min() + 1)
+    return counts[np.abs(counts - centre).argsort(kind="stable")]
+
+
+@kernel
+def assess_root(b: Bounder, node: Array) -> int:
+    return assess(b, node, 1, 1, False)[0]
+
+
+@routine
+def assess(b: Bounder, node: Array, limit: int, fixing: int, complete: bool) -> tuple[int, int]:
+    """Solves a node's LP, and writes its basis and its branch into it.
+
+    Returns a lower bound on the cost, and the cost of a solution in `genes`, or DEAD. One is made
+    where the LP's is whole, and with `complete` always, by first fit. Items are fixed by reduced
+    cost where the other value cannot get below `fixing`.
+    """
+    lp, size = b.lp, len(b.genes)
+    b.effort[0] = 100 + 2 * size
+    free = 0
+    for item in range(size):
+        b.genes[item] = node[item] == 1
+        free += node[item] == FREE
+    profit = weigh(b.packing, b.genes)[0]
+    node[BRANCH] = LEAF
+    if is_over(b.packing):
+        return DEAD, DEAD
+    if not free:
+        return -profit, -profit
+    last = len(lp.basis) - 1
+    lp.rhs[last] = (size if node[COUNT] == ANY else node[COUNT]) * lp.matrix[last, 0]
+    lp.high[size + last] = lp.rhs[last] if node[COUNT] == ANY else 0
+    value, pivots = solve(lp, node, node[size:], max(-limit, -1) + 0.99)
+    b.effort[0] += (3 + pivots) * (100 + (len(lp.x) + 3 * last) * (last + 4) // 10)
+    bound = -np.int64(np.floor(max(-1.0, min(value, 9e18)))) if value == value else -DEAD
+    if bound >= limit:
+        return bound, DEAD
+    for place in range(last + 1):
+        node[size + place] = lp.basis[place]
+    whole = _choose_branch(lp, node, size)
+    _fix_by_reduced_cost(lp, node, size, value * (1 + 2.0**-50) - max(1 - fixing, 0) * (1 - 2.0**-50))
+    if not (whole or complete):
+        return bound, DEAD
+    for item in range(size if whole else 0):
+        b.genes[item] = lp.x[item] > 0.5
+    return bound, -repair(b.packing, b.genes)
+
+
+@inline
+def _choose_branch(lp: LP, node: Array, size: int) -> bool:
+    """The item nearest 1/2, or any free one. Returns whether the LP's solution is whole."""
+    nearest = 0.5 - 1e-7
+    for column in lp.basis:
+        if column < size and node[column] == FREE and abs(lp.x[column] - 0.5) < nearest:
+            nearest, node[BRANCH] = abs(lp.x[column] - 0.5), column
+    whole = node[BRANCH] == LEAF
+    for item in range(size if whole else 0):
+        if node[item] == FREE:
+            node[BRANCH] = item
+    node[LEAN] = lp.x[node[BRANCH]] > 0.5
+    return whole
+
+
+@inline
+def _fix_by_reduced_cost(lp: LP, node: Array, size: int, gap: float) -> None:
+    branch = node[BRANCH]
+    for item in range(size):
+        if abs(lp.reduced[item]) > gap and node[item] == FREE and item != branch:
+            node[item] = lp.reduced[item] > 0

@@ -1,0 +1,88 @@
+"""A multidimensional 0-1 knapsack instance."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from hybridray.problems.base import Problem
+from hybridray.problems.errors import InputError
+from hybridray.problems.numeric import MOST_COST, indices, integers, numbers
+from hybridray.problems.protocols import Array, Model
+from hybridray.problems.solution_file import format_indices, parse_indices
+from hybridray.problems.text import Text
+from hybridray.problems.units import Cost
+
+MOST_CONSTRAINTS = 2000
+TOLERANCE = 1e-12  # of a capacity, where the weights have too many decimals to be added exactly
+
+
+class Knapsack(Problem):
+    """Chooses items for the most profit. `weights` has a row for each of the `capacities`."""
+
+    kind = "knapsack"
+    maximize = True
+
+    def __init__(self, profits: Any, weights: Any, capacities: Any) -> None:
+        self.profits = numbers(profits, "profits", 1)
+        if np.isscalar(capacities):
+            capacities = [capacities]
+        self.capacities = numbers(capacities, "capacities", 1, signed=False)
+        flat = len(self.capacities) == 1 and all(map(np.isscalar, np.array(weights, object, ndmin=1)))
+        self.weights = numbers([weights] if flat else weights, "weights", 2, signed=False)
+        shape = len(self.capacities), len(self.profits)
+        if self.weights.shape != shape or not self.weights.size:
+            raise InputError(
+                f"weights must have a row for each of the {shape[0]} capacities and a column for "
+                f"each of the {shape[1]} profits, at least one of each, not {self.weights.shape}"
+            )
+        if shape[0] > MOST_CONSTRAINTS:
+            raise InputError(f"a knapsack is limited to {MOST_CONSTRAINTS} constraints")
+        total = float(np.abs(self.profits, dtype=np.float64).sum())
+        self.whole_profits, self.units = integers(self.profits, total, MOST_COST)
+        self.whole_rows = np.array(list(map(_whole_row, self.weights, self.capacities)))
+
+    def evaluate(self, solution: Any) -> Cost:
+        items = indices(solution, "the solution", len(self.profits))
+        for number, (*weights, capacity) in enumerate(self.whole_rows[:, [*items, -1]].tolist()):
+            if sum(weights) > capacity:
+                load = self.weights[number, items].sum(dtype=object)
+                raise InputError(
+                    f"the solution weighs {load} in constraint {number}, "
+                    f"over the capacity of {self.capacities[number]}"
+                )
+        if self.units.exact:
+            return self.units.objective(sum(self.whole_profits[items].tolist()))
+        return math.fsum(self.profits[items])
+
+    def describe(self) -> str:
+        return "{1} items, {0} constraints".format(*self.weights.shape)
+
+    def model(self) -> Model:
+        from hybridray.problems.knapsack.model import KnapsackModel
+
+        return KnapsackModel(self)
+
+    def arrays(self) -> dict[str, Array]:
+        return {"profits": self.profits, "weights": self.weights, "capacities": self.capacities}
+
+    def format_solution(self, solution: Any) -> str:
+        return format_indices(self.evaluate(solution), solution)
+
+    def parse_solution(self, text: Text) -> tuple[Any, Cost | None]:
+        """The header is needed here, as it says how many items follow."""
+        count = text.numbers().one("the number of chosen items")
+        if count != text.numbers().left - 2:
+            raise text.error("expected the number of chosen items, the profit, and then the items")
+        (solution,), stated = parse_indices(text, int(count), len(self.profits))
+        return solution, stated
+
+
+def _whole_row(weights: Array, capacity: Any) -> Array:
+    """A constraint's weights and then its capacity, as integers whose sums cannot overflow."""
+    fits = weights <= capacity
+    row = np.append(np.where(fits, weights, 0), capacity)
+    row[-1] = min(row[-1], 2 * row[:-1].sum(dtype=np.float64) + 1, key=float)
+    whole, units = integers(row, float(row.sum(dtype=np.float64)) + float(row[-1]), MOST_COST)
+    room = whole[-1] + (0 if units.exact else int(whole[-1] * TOLERANCE))
+    return np.append(np.where(fits, whole[:-1], room + 1), room)

@@ -1,0 +1,97 @@
+"""The supersequence for the searches: genes are the symbols' places in the alphabet."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from hybridray.problems.kernels.random import random_state
+from hybridray.problems.kernels.steady_state import SteadyState
+from hybridray.problems.numeric import frozen
+from hybridray.problems.protocols import Beam, BeamDefaults, Genes, Model, Population, Tree, Walk
+from hybridray.problems.supersequence import merging
+from hybridray.problems.supersequence.beam import PrefixBeam
+from hybridray.problems.supersequence.bounds import Tables, tables
+from hybridray.problems.supersequence.problem import Supersequence
+from hybridray.problems.supersequence.realign import Realign
+from hybridray.problems.supersequence.tree import prefix_tree
+from hybridray.problems.units import Cost, Units
+
+_NOTHING = np.zeros(0, np.int32)
+
+
+class SupersequenceModel(Model):
+    walks = ("realign",)
+
+    def __init__(self, problem: Supersequence) -> None:
+        self.alphabet, self.units = problem.alphabet, Units()
+        self._codes = {symbol: code for code, symbol in enumerate(self.alphabet)}
+        strings = sorted(problem.strings, key=len, reverse=True)
+        text = np.full((len(strings), len(strings[0]) + 1), len(self.alphabet), np.int16)
+        for row, string in zip(text, strings, strict=True):
+            row[: len(string)] = self.encode(string)
+        self.text, self.lengths = frozen(text), frozen(np.array(list(map(len, strings)), np.int64))
+        self._merger: merging.Merger | None = None
+        self._first = self.merge(np.random.default_rng(0), weighted=True)
+        self.size = len(self._first)  # no tree needs to go deeper than this solution
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_merger": None}
+
+    def encode(self, solution: Any) -> Genes:
+        return np.array([self._codes[each] for each in solution if each in self._codes], np.int32)
+
+    def decode(self, genes: Genes) -> str:
+        return "".join(self.alphabet[code] for code in genes.tolist())
+
+    def cost(self, genes: Genes) -> Cost:
+        return len(genes)
+
+    def merge(self, rng: np.random.Generator, start: Genes = _NOTHING, weighted: bool = False) -> Genes:
+        """The useful symbols of `start`, and then Majority Merge, with ties broken at random."""
+        self._merger = self._merger or merging.merger(self.text, self.lengths, len(self.alphabet))
+        length = merging.merged(self._merger, start.astype(np.int32), weighted, random_state(rng))
+        return self._merger.buffers[0, :length].copy()
+
+    def alphabet_leftmost(self, rng: np.random.Generator, order: Genes) -> Genes:
+        return self.merge(rng, np.tile(order, self.text.shape[1]))
+
+    def random(self, rng: np.random.Generator) -> Genes:
+        return self._finish(_NOTHING, rng)
+
+    def opening(self, rng: np.random.Generator) -> Genes:
+        return self._first.copy()
+
+    def bound(self) -> Cost | None:
+        t = self._tables(with_pairs=True)
+        return int(max(t.counts[:, 0].max(axis=0).sum(), t.shortest[:, 0, 0].max(initial=0)))
+
+    def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
+        return Realign(self, self.text, self.lengths, self.size, rng, **settings)
+
+    def radices(self) -> list[int]:
+        return [len(self.alphabet)] * self.size
+
+    def tree(self) -> Tree:
+        return prefix_tree(self, self._tables(with_pairs=True), self.size)
+
+    def beam(self, guide: str) -> Beam:
+        return PrefixBeam(self, self._tables(guide == "pairs"), guide, self.size, self._finish)
+
+    def beam_defaults(self) -> BeamDefaults:
+        return BeamDefaults(10_000, first_levels=int(0.7 * self.size), levels=10, stable=20_000)
+
+    def population(self, size: int, rng: np.random.Generator, **rates: Any) -> Population:
+        run = partial(merging.run, merging.merger(self.text, self.lengths, len(self.alphabet)))
+        total = int(self.lengths.sum())
+        repairs = 1 + rates.get("local_search", 0.01) * min(self.size, 2 * 10**7 // (total + 1))
+        stride = max(1, int(10**7 / (repairs * (200 + 4 * total + 8 * self.size))))
+        return SteadyState(self, run, stride, (size, min(total, 3 * self.size)), rng, **rates)
+
+    def _finish(self, prefix: Genes, rng: np.random.Generator) -> Genes:
+        """A prefix, completed at random and repaired."""
+        rest = rng.integers(max(len(self.alphabet), 1), size=max(self.size - len(prefix), 0))
+        return self.merge(rng, np.append(prefix, rest))
+
+    def _tables(self, with_pairs: bool) -> Tables:
+        return tables(self.text, self.lengths, len(self.alphabet), with_pairs)
