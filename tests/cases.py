@@ -1,6 +1,7 @@
 """Small seeded instances of every awkward kind, and their optima by brute force."""
 
 import itertools
+import re
 
 import numpy as np
 
@@ -64,9 +65,81 @@ def solutions(problem):
                 yield list(places)
     elif problem.kind == "q3ap":
         yield from itertools.product(itertools.permutations(range(problem.size)), repeat=2)
+    elif problem.kind == "knapsack":
+        for chosen in itertools.product([False, True], repeat=len(problem.profits)):
+            if is_feasible(problem, items := np.flatnonzero(chosen).tolist()):
+                yield items
     else:
         yield from itertools.permutations(range(len(problem.times)))
 
 
 def optimum(problem):
+    if problem.kind == "supersequence":
+        return shortest_supersequence(problem.strings)
     return (max if problem.maximize else min)(map(problem.evaluate, solutions(problem)))
+
+
+SHOP_KINDS = ["plain", "one-job", "one-machine", "ties", "zeros", "decimal", "float", "wide", "huge"]
+KNAPSACK_KINDS = [
+    *("plain", "correlated", "one-row", "zeros", "misfits", "decimal", "float", "huge", "all-fit"),
+]
+STRING_KINDS = ["binary", "wide", "empty", "repeats", "unicode"]
+
+
+def shop(kind, seed, jobs=6):
+    rng = np.random.default_rng(seed)
+    shape = 1 if kind == "one-job" else jobs, {"one-machine": 1, "wide": 35}.get(kind, 4)
+    times = rng.integers(1, 3 if kind == "ties" else 100, shape)
+    factor = {"zeros": rng.integers(0, 2, shape), "float": rng.random(shape), "huge": 10**12}
+    return hr.FlowShop(times / 100 if kind == "decimal" else times * factor.get(kind, 1))
+
+
+def knapsack(kind, seed, items=11):
+    rng = np.random.default_rng(seed)
+    weights = rng.integers(1, 100, (1 if kind == "one-row" else 4, items))
+    profits = rng.integers(1, 100, items)
+    if kind == "correlated":
+        profits = weights.sum(axis=0) // 4 + rng.integers(0, 10, items)
+    if kind == "zeros":
+        weights, profits = weights * rng.integers(0, 2, weights.shape), profits - 20
+        weights[:, 0] = weights[1] = 0
+    if kind == "huge":
+        weights, profits = weights + 10**15 * rng.integers(1, 3, weights.shape), profits + 10**15
+    capacities = weights.sum(axis=1) // (1 if kind == "all-fit" else 2)
+    if kind == "misfits":
+        weights[0, ::3] = 10**6
+    if kind in ("decimal", "float"):
+        unit = 10 if kind == "decimal" else 7**0.5
+        weights, profits, capacities = weights / unit, profits / unit, capacities / unit
+    return hr.Knapsack(profits, weights, capacities)
+
+
+def strings(kind, seed, count=4):
+    rng = np.random.default_rng(seed)
+    symbols = list({"binary": "01", "wide": "abcdef", "unicode": "α β🙂"}.get(kind, "ACGT"))
+    words = ["".join(rng.choice(symbols, rng.integers(2, 7))) for _ in range(count)]
+    return hr.Supersequence(words + {"empty": [""], "repeats": words[:2]}.get(kind, []))
+
+
+def shortest_supersequence(words):
+    level, length = {(0,) * len(words)}, 0
+    while tuple(map(len, words)) not in level:
+        level = {
+            tuple(i + (word[i : i + 1] == symbol) for word, i in zip(words, at, strict=True))
+            for at in level
+            for symbol in set("".join(words))
+        }
+        length += 1
+    return length
+
+
+def is_feasible(problem, solution):
+    """Checks that use none of hybridray's code."""
+    if problem.kind == "knapsack":
+        loads = problem.weights[:, solution].sum(axis=1)
+        slack = 1e-9 if problem.weights.dtype.kind == "f" else 0
+        return len(set(solution)) == len(solution) and (loads <= problem.capacities + slack).all()
+    if problem.kind == "supersequence":
+        patterns = (".*?".join(map(re.escape, word)) for word in problem.strings)
+        return all(re.search(pattern, solution, re.DOTALL) for pattern in patterns)
+    return all(len(set(each)) == len(each) for each in np.atleast_2d(solution).tolist())

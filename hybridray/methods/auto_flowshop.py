@@ -1,4 +1,4 @@
-"""`auto` for the flow shop: a widening beam, iterated greedy and the prover."""
+"""`auto` for the flow shop: widening beams, iterated greedy and the prover."""
 
 from functools import partial
 
@@ -11,8 +11,12 @@ from hybridray.problems.protocols import Model
 
 def crew(model: Model, params: Params, workers: int) -> list[Seat]:
     greedy = partial(Polisher, walk="ig", settings={"removed": 2, "temperature": 0.7})
-    first = [(widening_beam(), 1.0), (greedy, 0.25 if workers == 1 else 0.01)]
-    mixes = [first, *[[(greedy, 1.0)]] * (workers - 1)]
+    beams = [(widening_beam(guide), 1.0) for guide in ("strong", "bound", "idle")]
+    if workers == 1:
+        mixes = [[*beams, (greedy, 1.5)]]
+    else:
+        mixes = [[beams[0], (greedy, 0.5)], [*beams[1:], (greedy, 1.0)]]
+        mixes += [[(greedy, 1.0)]] * (workers - 2)
     return portfolio_seats(mixes, 10 if params.prove and model.size <= 1000 else None)
 
 

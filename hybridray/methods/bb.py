@@ -10,12 +10,11 @@ from hybridray.actors.slave import Slave
 from hybridray.methods.method import Method, construction
 from hybridray.methods.parameters import parameter
 from hybridray.problems.protocols import Candidate, Model
-from hybridray.search.beam import BeamSearch
 
 
 @dataclass(frozen=True)
 class Params:
-    warm_up: int = parameter(5, "slices of a heuristic, about 10 ms each, before the tree", 0)
+    warm_up: int = parameter(5, "slices of local search, about 10 ms each, before the tree", 0)
 
 
 def warm_up(model: Model, params: Params, rng: np.random.Generator) -> Iterator[Candidate]:
@@ -28,12 +27,6 @@ def warm_up(model: Model, params: Params, rng: np.random.Generator) -> Iterator[
         for _ in range(params.warm_up):
             walk.advance(walk.stride)
             yield walk.best()
-    elif params.warm_up:
-        beam = model.beam("strong")
-        search, best = BeamSearch(beam, max(1, params.warm_up * beam.stride // 50)), first
-        while not search.done:
-            best = search.step(best.cost)[1] or best
-            yield best
 
 
 def crew(model: Model, params: Params, workers: int) -> list[Seat]:

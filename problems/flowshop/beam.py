@@ -1,7 +1,8 @@
 """Two-ended beam search for the flow shop, after Libralesso, Focke, Secardin and Jost (2022).
 
-A node branches at the end with fewer children. Early on, the guide favours little idle time, as a
-share of each machine's time so far; towards the leaves it turns into the bound.
+A node branches at the end whose children have less room under the incumbent. The guide is the
+bound, plus a charge for idle time as a share of each machine's time so far, which fades towards
+the leaves. No one charge suits all shops, so there are three guides.
 
 A node is a row of floats, which hold these integers exactly: for the front and for the back, when
 each machine is done and how long it has worked; then the count of jobs at the front; then for each
@@ -19,6 +20,7 @@ from hybridray.problems.protocols import Array, Children, Genes, PermutationMode
 from hybridray.problems.units import Cost
 
 FRONT, BACK = 0, 1
+CHARGES = {"bound": 0.4, "strong": 2.0, "idle": 20.0}  # in mean operation times
 
 
 class Shop(NamedTuple):
@@ -29,8 +31,9 @@ class Shop(NamedTuple):
 
 
 class TwoEndedBeam:
-    def __init__(self, model: PermutationModel, times: Array, longest: float) -> None:
+    def __init__(self, model: PermutationModel, times: Array, longest: float, guide: str) -> None:
         self._model = model
+        self._charge = CHARGES.get(guide, CHARGES["strong"]) * float(times.mean())
         jobs, machines = times.shape
         lane = np.float32 if longest < 2**24 else np.float64
         self._shop = Shop(
@@ -39,6 +42,7 @@ class TwoEndedBeam:
             simd.aligned((2, jobs), lane),
             simd.aligned((1,), lane),
         )
+        self._ceiling = int(longest) + 1
         self._positions = slice(4 * machines + 1, 4 * machines + 1 + jobs)
         self._root = np.zeros((1, 4 * machines + 1 + simd.padded(jobs, lane)), lane)
         self._root[0, self._positions] = -1
@@ -52,7 +56,9 @@ class TwoEndedBeam:
         return self._root
 
     def expand(self, nodes: Array, depth: int, limit: Cost, threshold: float) -> Children:
-        _expand(self._shop, nodes, depth, self._model.size, reset(self._out, limit, threshold))
+        jobs = self._model.size
+        charge = self._charge * (1 - (depth + 1) / jobs)
+        _expand(self._shop, nodes, charge, jobs, reset(self._out, min(limit, self._ceiling), threshold))
         children = collect(self._out, self._model)
         if depth < self._model.size - 1 or not len(children.bounds):
             return children
@@ -79,19 +85,18 @@ class TwoEndedBeam:
 
 
 @kernel
-def _expand(shop: Shop, nodes: Array, depth: int, jobs: int, out: Offspring) -> None:
-    step, weight = simd.lanes(shop.bounds), (depth + 1) / jobs
+def _expand(shop: Shop, nodes: Array, charge: float, jobs: int, out: Offspring) -> None:
     for parent in range(len(nodes)):
         node = nodes[parent]
         front, back = _bound(shop, node, FRONT, jobs, out), _bound(shop, node, BACK, jobs, out)
         side = BACK if back < front else FRONT
         settled = _idle_share(shop, node, 1 - side)
-        for block in range(0, jobs, step):
+        for block in range(0, jobs, simd.lanes(shop.bounds)):
             bounds = simd.load(shop.bounds, (side, block))
             alive = bounds < out.limit[0]
             if simd.bits(alive):
                 idle = settled + _idle_shares(shop, node, side, block)
-                guides = bounds * (weight + (1 - weight) * idle)
+                guides = bounds - out.limit[0] + charge * idle
                 _enlist_lanes(shop, out, parent, side, block, alive, guides)
 
 
@@ -123,9 +128,9 @@ def _columns(shop: Shop, side: int, step: int) -> Any:
 
 
 @inline
-def _bound(shop: Shop, node: Array, side: int, jobs: int, out: Offspring) -> tuple[int, float]:
-    """Bounds the children at one end. Returns how many survive, and their bounds' negated sum."""
-    machines, count, total = len(shop.work), 0, 0.0
+def _bound(shop: Shop, node: Array, side: int, jobs: int, out: Offspring) -> float:
+    """Bounds the children at one end, and returns the room that they have under the limit."""
+    machines, room = len(shop.work), 0.0
     for block in range(0, jobs, simd.lanes(shop.bounds)):
         free = simd.load(node, 4 * machines + 1 + block) < 0
         ready = bound = simd.splat(node, 0)
@@ -137,10 +142,8 @@ def _bound(shop: Shop, node: Array, side: int, jobs: int, out: Offspring) -> tup
             bound = simd.maximum(bound, start + rest)
             ready = start + simd.load(shop.by_machine, (machine, block))
         simd.store(shop.bounds, (side, block), simd.where(free, bound, np.inf))
-        alive = free & (bound < out.limit[0])
-        count += simd.count_bits(simd.bits(alive))
-        total -= simd.total(simd.where(alive, bound, 0))
-    return count, total
+        room += simd.total(simd.where(free, simd.maximum(out.limit[0] - bound, 0), 0))
+    return room
 
 
 @inline

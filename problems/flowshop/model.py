@@ -86,7 +86,7 @@ class FlowShopModel(PermutationModel):
         return TwoEndedTree(self, self.times, self.lane)
 
     def beam(self, guide: str) -> Beam:
-        return TwoEndedBeam(self, self.times, self.longest)
+        return TwoEndedBeam(self, self.times, self.longest, guide)
 
     def beam_defaults(self) -> BeamDefaults:
         return BeamDefaults(width=100, first_levels=0, levels=1, stable=10_000, widen=True)

@@ -6,6 +6,8 @@ from typing import Any
 
 from numba.core import event
 
+_EVENTS = "numba:compile", "hybridray:wait"
+
 
 class CompileWatch(event.Listener):
     """Counts and times compilations, between `start` and `stop`."""
@@ -16,10 +18,12 @@ class CompileWatch(event.Listener):
         self._announce, self._count, self._since = announce, 0, 0.0
 
     def start(self) -> None:
-        event.register("numba:compile", self)
+        for kind in _EVENTS:
+            event.register(kind, self)
 
     def stop(self) -> None:
-        event.unregister("numba:compile", self)
+        for kind in _EVENTS:
+            event.unregister(kind, self)
 
     def take_count(self) -> int:
         count, self._count = self._count, 0
@@ -41,4 +45,4 @@ class CompileWatch(event.Listener):
 
 
 def _is_kernel(happening: Any) -> bool:
-    return bool(happening.data["dispatcher"].targetoptions.get("nogil"))
+    return happening.kind == _EVENTS[0] and happening.data["dispatcher"].targetoptions.get("nogil", False)

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from filelock import FileLock
-from numba.core import caching
+from filelock import FileLock, Timeout
+from numba.core import caching, event
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -30,8 +30,15 @@ def kernel(function: Function) -> Function:
     lock = FileLock(Path(dispatcher._cache.cache_path, f"{dispatcher._cache.stem}.lock"))
 
     def once_on_this_machine(signature: Any) -> Any:
-        with lock:
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:  # another process is at it, and the wait counts as compiling
+            with event.trigger_event("hybridray:wait", data={"dispatcher": dispatcher}):
+                lock.acquire()
+        try:
             return compile_or_load(signature)
+        finally:
+            lock.release()
 
     dispatcher.compile = once_on_this_machine
     return cast(Function, dispatcher)

@@ -1,6 +1,5 @@
 """The knapsack for the searches: genes are 0 or 1 for each item that is worth a decision."""
 
-import math
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,19 +9,19 @@ import numpy as np
 from hybridray.problems.kernels.steady_state import SteadyState
 from hybridray.problems.knapsack import packing
 from hybridray.problems.knapsack.beam import LPBeam
-from hybridray.problems.knapsack.nodes import Items, assess_root, bounder, hyperplanes, root_node
+from hybridray.problems.knapsack.hyperplane_tabu import HyperplaneTabu
+from hybridray.problems.knapsack.nodes import ANY, Bounder, Items, assess_root, bounder, hyperplanes, root_node
 from hybridray.problems.knapsack.problem import Knapsack
 from hybridray.problems.knapsack.tree import knapsack_tree
 from hybridray.problems.numeric import frozen
-from hybridray.problems.protocols import Beam, BeamDefaults, Genes, Model, Population, Tree
+from hybridray.problems.protocols import Beam, BeamDefaults, Genes, Model, Population, Tree, Walk
 from hybridray.problems.units import Cost
-
-
-CORE = 80  # items in the strong beam, beyond one for each constraint
 
 
 class KnapsackModel(Model):
     """Items without a profit, or that fit nowhere, are left out. The LP is solved once, here."""
+
+    walks = ("hyperplane",)
 
     def __init__(self, problem: Knapsack) -> None:
         weights, capacities = problem.whole_rows[:, :-1], problem.whole_rows[:, -1]
@@ -71,18 +70,16 @@ class KnapsackModel(Model):
     def radices(self) -> list[int]:
         return [len(self._counts), *[2] * self.size]
 
+    def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
+        arguments = self.items, self._bounder(), self._root, self._counts
+        return HyperplaneTabu(self, *arguments, rng, **settings)
+
     def tree(self) -> Tree:
-        return knapsack_tree(self, bounder(self.items, self._order), self._root, self._counts)
+        return knapsack_tree(self, self._bounder(), self._root, self._counts)
 
     def beam(self, guide: str) -> Beam:
-        size = self.size if guide == "paper" else min(self.size, CORE + len(self.items.capacities))
-        fractional = np.abs(self._values - 0.5) < 0.5
-        ranked = np.lexsort([np.abs(self._reduced), ~fractional])
-        lost = np.abs(self._reduced[ranked[size:]]).min(initial=math.inf)
-        outside = self._bound + math.floor(lost * (1 - 1e-9)) - 1 if size < self.size else math.inf
-        core = np.sort(ranked[:size])
-        arguments = self.items, self._order, self._values, core
-        return LPBeam(self, *arguments, None if guide == "paper" else outside)
+        counts = np.array([ANY]) if guide == "paper" else self._counts
+        return LPBeam(self, self._bounder(), self._root, counts)
 
     def beam_defaults(self) -> BeamDefaults:
         return BeamDefaults(width=100, first_levels=0, levels=1, stable=200_000)
@@ -91,6 +88,9 @@ class KnapsackModel(Model):
         run = partial(packing.run, packing.packing(*self.items, self._order))
         stride = max(1, 10**7 // (300 + self.size * (3 + len(self.items.capacities) // 16)))
         return SteadyState(self, run, stride, (size, self.size), rng, **rates)
+
+    def _bounder(self) -> Bounder:
+        return bounder(self.items, self._order)
 
     def _repaired(self, chosen: Any) -> Genes:
         genes = chosen.astype(np.int32)

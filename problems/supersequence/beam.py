@@ -84,12 +84,9 @@ class PrefixBeam:
             by_string, by_pair = 0 * by_string, (np.arange(2 * longest + 1) / longest) ** 3
         elif self._guide != "paper":
             left = longest * max(limit - depth, 1) / limit
-            length = round(left * np.log2(max(self._symbols, 2)) * STRETCH)
+            length = round(left * np.log2(max(self._symbols, 2)))
             by_string = _surprise(max(length, 1), max(self._symbols, 2), longest)
         return Guide(by_string, by_pair, gain)
-
-
-STRETCH = 1.0
 
 
 @lru_cache(maxsize=4)

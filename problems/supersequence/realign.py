@@ -39,7 +39,7 @@ class Realign:
         lengths: Array,
         horizon: int,
         rng: np.random.Generator,
-        noise: float = 0.2,
+        noise: float = 0.015,
         power: float = 0.5,
     ) -> None:
         longest = int(lengths.max())

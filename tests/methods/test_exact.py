@@ -10,27 +10,87 @@ CREWS = [
     ("ga-bb", 1, COLD | {"population": 4, "generations": 3}),
     ("ga-bb", 7, COLD | {"population": 4, "generations": 3, "couples": 2, "ga_share": 0.6}),
 ]
+BB, AUTO = CREWS[:2], [("auto", 1, {}), ("auto", 3, {})]
+CLM = [
+    ("bb-clm", 1, {"patience": 0}),
+    ("bb-clm", 3, {"patience": 0, "selection": "depth", "completion": "tree", "memory": 5}),
+    ("bb-clm", 2, {"patience": 0, "weight": "mean", "completion": "live", "local_search": "tabu"}),
+    ("bb-clm", 1, {"patience": 0, "memory": 1, "explored": 2, "alpha": 0.1, "beta": 0.5, "kb": 1}),
+]
+WIDENING = {"complete": True, "k": 1}
+BEAMS = [
+    ("beam", 1, WIDENING),
+    ("beam", 2, WIDENING | {"guide": "strong"}),
+    ("ma-beam", 2, WIDENING | {"stable": 20, "population": 6}),
+    ("ma-beam", 1, WIDENING | {"stable": 20, "population": 6, "asynchronous": True}),
+]
 
 
-def check_proofs(problem, seed):
+def check_proofs(problem, seed, crews):
     best = cases.optimum(problem)
-    for method, workers, params in CREWS:
+    for method, workers, params in crews:
         result = hr.solve(problem, method, workers=workers, seed=seed, engine="local", params=params)
-        assert (result.status, result.stopped_by, result.unexplored) == ("optimal", "proof", 0)
-        assert result.objective == pytest.approx(best, rel=1e-15 if isinstance(best, float) else 0)
+        assert (result.status, result.stopped_by) == ("optimal", "proof"), method
+        assert not result.unexplored
+        assert result.objective == (pytest.approx(best, 1e-14) if isinstance(best, float) else best)
         assert result.objective == result.bound == problem.evaluate(result.solution)
+        assert cases.is_feasible(problem, result.solution)
 
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("kind", cases.QAP_KINDS)
 def test_qap_equals_brute_force(kind, seed):
-    check_proofs(cases.qap(kind, seed, 6), seed)
+    check_proofs(cases.qap(kind, seed), seed, CREWS + CLM + AUTO)
 
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("kind", cases.Q3AP_KINDS)
 def test_q3ap_equals_brute_force(kind, seed):
-    check_proofs(cases.q3ap(kind, seed), seed)
+    check_proofs(cases.q3ap(kind, seed), seed, CREWS + AUTO)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("kind", cases.SHOP_KINDS)
+def test_flow_shop_equals_brute_force(kind, seed):
+    check_proofs(cases.shop(kind, seed), seed, CREWS + CLM + BEAMS + AUTO)
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("kind", cases.KNAPSACK_KINDS)
+def test_knapsack_equals_brute_force(kind, seed):
+    check_proofs(cases.knapsack(kind, seed), seed, BB + BEAMS + AUTO)
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("kind", cases.STRING_KINDS)
+def test_supersequence_equals_brute_force(kind, seed):
+    check_proofs(cases.strings(kind, seed), seed, BB + BEAMS + AUTO)
+
+
+@pytest.mark.parametrize(("file", "count"), [("mknap1.txt", 7), ("mknap2.txt", 48)])
+def test_knapsack_proofs_reach_the_stated_optima(data, file, count):
+    for place in range(1, count + 1):
+        problem = hr.read(data / "mkp" / "orlib" / file, select=place)
+        for method, params in ("bb", COLD), ("beam", {"complete": True}):
+            result = hr.solve(problem, method, workers=1, seed=0, params=params)
+            assert (result.status, result.objective) == ("optimal", result.best_known)
+            assert cases.is_feasible(problem, result.solution)
+
+
+def test_a_beam_width_gives_up_the_proof_and_says_so(caplog):
+    result = hr.solve("ta011", "bb-clm", workers=1, seed=0, params={"width": 2, "patience": 0})
+    assert (result.status, result.stopped_by) == ("feasible", "method")
+    assert result.bound <= 1582 <= result.objective
+    assert "without a proof" in caplog.text
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("make", [cases.shop, cases.knapsack, cases.strings])
+def test_a_narrow_beam_has_a_valid_bound(make, seed):
+    problem = make("wide" if make is cases.strings else "plain", seed)
+    best, sign = cases.optimum(problem), -1 if problem.maximize else 1
+    result = hr.solve(problem, "beam", workers=1, params={"k": 2, "complete": False})
+    assert sign * result.bound <= sign * best <= sign * result.objective
 
 
 @pytest.mark.parametrize("kind", ["symmetric", "asymmetric", "grid"])

@@ -12,6 +12,7 @@ from hybridray.search.intervals import Interval
 PROBLEMS = {
     **{f"qap-{kind}": (cases.qap, kind, 5) for kind in cases.QAP_KINDS},
     **{f"q3ap-{kind}": (cases.q3ap, kind, 3) for kind in cases.Q3AP_KINDS},
+    **{f"shop-{kind}": (cases.shop, kind, 5) for kind in cases.SHOP_KINDS if kind != "one-job"},
 }
 
 
