@@ -15,11 +15,10 @@ from hybridray.search.gene_pool import GenePool
 class Breeding(NamedTuple):
     """The first epoch. Each later one has about twice the work."""
 
-    population: int = 8
-    depth: float = 20  # steps of each walk, as a multiple of n
+    population: int
+    depth: float  # steps of each walk, as a multiple of n
     generations: int = 25  # children for each member
     spacing: float = 0.4  # at the start of an epoch; it falls to 0
-    shake: float = 0.0  # if not 0, children come from one parent, with this share shuffled
     growth: float = 1.4  # of the population; the depth makes up the rest
 
 
@@ -30,11 +29,11 @@ class Breeder(Role):
     """
 
     def __init__(
-        self, post: Post, walks: Sequence[tuple[str, Mapping[str, Any]]], breeding: Breeding, name: str
+        self, post: Post, walks: Sequence[tuple[str, Mapping[str, Any]]], breeding: Breeding
     ) -> None:
         super().__init__(post)
         self._model, self._breeding = cast(PermutationModel, post.model), breeding
-        self._key, self._names = f"{post.name} {name}", [name for name, _ in walks]
+        self._key, self._names = f"{post.name} memetic", [name for name, _ in walks]
         self._walks = [post.model.walk(name, post.rng, **settings) for name, settings in walks]
         self._bandit = Bandit(len(walks), post.rng)
         self._recent: deque[float] = deque(maxlen=30)  # the costs of the latest children
@@ -88,11 +87,10 @@ class Breeder(Role):
         self._depth = int(first.depth * self._model.size * (2 / first.growth) ** min(epoch, 14))
 
     def _conceive(self) -> None:
-        pool, shake = self._pool, self._breeding.shake
-        if self._born < pool.size:
-            genes = self._model.random(self.post.rng)
-        else:
-            genes = pool.shake(shake * self.post.rng.uniform(0.5, 1.5)) if shake else pool.cross()
+        founding = self._born < self._pool.size
+        genes = self._model.random(self.post.rng) if founding else self._pool.cross()
+        if not self._born and not self._epoch:
+            genes = self.post.best.genes  # which may be the user's
         self._arm, self._steps_left = self._bandit.choose(), self._depth
         self._walks[self._arm].restart(genes)
 

@@ -158,6 +158,7 @@ class Model(ABC):
     units: Units
     size: int  # the number of decisions; defaults scale with it
     walks: tuple[str, ...] = ()  # names that `walk` takes; the first is the best all-rounder
+    can_bound = True  # it has a `tree`
 
     @abstractmethod
     def encode(self, solution: Any) -> Genes:

@@ -1,6 +1,7 @@
-"""`auto` for QAP and Q3AP: two memetic populations over a choice of walks, and the prover."""
+"""`auto` for QAP and Q3AP: memetic populations over a choice of walks, and the prover."""
 
 from functools import partial
+from itertools import cycle, islice
 from typing import Any
 
 from hybridray.actors.breeder import Breeder, Breeding
@@ -12,19 +13,22 @@ from hybridray.problems.protocols import Model
 WALKS: list[tuple[str, dict[str, Any]]] = [
     ("rots", {}),
     ("rots", {"tenure": 2}),
-    ("rots", {"tenure": 0.7}),
+    ("rots", {"tenure": 1}),
     ("breakout", {}),
+    ("breakout", {"tenure": 0.3}),
     ("eo", {}),
     ("annealing", {"heat": 1}),
 ]
-MOST_PROVED = 40  # no tree of a larger size has ever been finished, but for trivial ones
+WIDE, BETWEEN, DEEP = Breeding(16, depth=5), Breeding(12, depth=10), Breeding(8, depth=40)
+MOST_PROVED = 40  # larger trees are out of reach, unless the first bound settles them
 
 
 def crew(model: Model, params: Params, workers: int) -> list[Seat]:
-    import os
     walks = [each for each in WALKS if each[0] in model.walks]
-    breeder = partial(Breeder, walks=walks, breeding=Breeding(**eval(f"dict({os.environ.get('BR','')})")), name="crossing")
-    return portfolio_seats([[(breeder, 1.0)]] * workers, 3 if params.prove and model.size <= MOST_PROVED else None)
+    styles = [WIDE, DEEP] if workers > 1 else [BETWEEN]
+    mixes = [[(partial(Breeder, walks=walks, breeding=style), 1.0)] for style in styles]
+    proves = params.prove and model.size <= MOST_PROVED and model.can_bound
+    return portfolio_seats(list(islice(cycle(mixes), workers)), 3 if proves else None)
 
 
 AUTO = Method(Params, crew, proves=True)

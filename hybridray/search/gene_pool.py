@@ -53,13 +53,3 @@ class GenePool:
             genes[genes < 0] = rng.permutation(np.flatnonzero(unused[:size]))
             child[part] = genes
         return child
-
-    def shake(self, share: float) -> Genes:
-        """A good member, with this share of its items shuffled."""
-        rng, size = self._rng, self._model.size
-        one, other = rng.integers(len(self.members), size=2)
-        genes = min(self.members[one], self.members[other], key=lambda each: each.cost).genes.copy()
-        items = rng.choice(size, min(size, max(3, round(share * size))), replace=False)
-        rows = genes.reshape(-1, size)
-        rows[:, items] = rows[:, rng.permutation(items)]
-        return genes

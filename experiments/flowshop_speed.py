@@ -1,0 +1,47 @@
+"""The flow shop's prover against a C yardstick, and the rate of iterated greedy, on one core.
+
+    python experiments/flowshop_speed.py --yardstick PATH
+
+The yardstick is a scalar branch and bound with the same bound. It is run as `PATH FILE CUTOFF`, and
+prints the best makespan, its nodes and its seconds.
+"""
+
+import argparse
+import subprocess
+import tempfile
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+
+import hybridray as hr
+
+EMILI = {"ta051": 558, "ta081": 153}  # iterations a second, measured on a 2.0 GHz Xeon
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--yardstick", required=True)
+    program = parser.parse_args().yardstick
+    shop, theirs, ours = hr.read("ta030"), [], []
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "ta030.txt")
+        np.savetxt(file, shop.arrays()["times"].T, "%d", header="20 20", comments="")
+        for seed in range(5):
+            printed = subprocess.check_output([program, file, "2178"], text=True).split()
+            result = hr.solve(shop, "bb", cutoff=2178, workers=1, seed=seed)
+            assert result.bound == 2178
+            theirs.append(float(printed[2]))
+            ours.append(result.seconds)
+    print(
+        f"ta030: yardstick {median(theirs):.2f} s for {int(printed[1]):,} nodes, bb {median(ours):.2f} s "
+        f"for {result.nodes:,} = {median(theirs) / median(ours):.1f}× (target 1.5×)"
+    )
+    for name, peer in EMILI.items():
+        result = hr.solve(name, "ig", 3, workers=1, seed=0)
+        rate = result.iterations / result.search_seconds
+        print(f"{name}: ig {rate:,.0f}/s = {rate / peer:.0f}× EMILI's figure (target 2×)")
+
+
+if __name__ == "__main__":
+    main()
