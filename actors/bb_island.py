@@ -1,4 +1,4 @@
-"""The B&B island of Mehdi et al.: it borrows intervals, and lends them on to its slaves as nodes."""
+"""The B&B island of Mehdi et al.: it borrows intervals, and lends them to its slaves as nodes."""
 
 import heapq
 from collections import deque
@@ -106,7 +106,9 @@ class BBIsland(Role):
     def write(self, report: Letter) -> None:
         pool = self._lender.pool
         self._asked = not pool.size
-        report.put(Account(self._closed, pool.intervals(), self._returned, self._asked, self._couples))
+        report.put(
+            Account(self._closed, pool.intervals(), self._returned, self._asked, self._couples)
+        )
         self._closed, self._returned = [], []
 
     def read(self, reply: Letter) -> None:

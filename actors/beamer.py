@@ -30,7 +30,9 @@ class Beamer(Role):
     def __init__(self, post: Post, beaming: Beaming) -> None:
         super().__init__(post)
         self.beam = post.model.beam(beaming.guide)
-        self._widest = int(beaming.megabytes * 2**20) // self.beam.node_bytes if beaming.widen else 0
+        self._widest = (
+            int(beaming.megabytes * 2**20) // self.beam.node_bytes if beaming.widen else 0
+        )
         self._note = f"{post.name} {beaming.guide} width"
         width = int(post.saved.notes.get(self._note, 0)) if beaming.widen else 0
         self.search = BeamSearch(self.beam, max(width, beaming.width))

@@ -95,7 +95,7 @@ class Breeder(Role):
         self._walks[self._arm].restart(genes)
 
     def _deliver(self, child: Candidate) -> None:
-        """A walk is rewarded by its child's rank among the latest, unless that is no new solution."""
+        """A walk is rewarded by its child's rank among the latest, if the child is new."""
         is_new = self._pool.distances(child.genes).min(initial=1) > 0
         beaten = sum((child.cost < cost) + (child.cost == cost) / 2 for cost in self._recent)
         self._bandit.reward(self._arm, is_new * beaten / len(self._recent) if self._recent else 0.5)

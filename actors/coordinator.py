@@ -37,6 +37,7 @@ class Status(NamedTuple):
     bound: Cost
     unexplored: float | None
     iterations: int
+    most_steps: int  # of any one worker
     counts: Counter[str]
     finished: set[str]
     silent: set[str]
@@ -77,6 +78,7 @@ class Coordinator(Role):
             min(found.bound, self.post.best.cost),
             unexplored,
             found.steps.total(),
+            max(found.steps.values(), default=0),
             Counter(found.counts),
             set(found.finished),
             set(found.silent),

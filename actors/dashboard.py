@@ -23,6 +23,7 @@ class Display:
     def __init__(self, run: str, member: Member, units: Units) -> None:
         self._run, self._member, self._units = run, member, units
         self._gauges: dict[str, Gauge] = {}
+        self._born, self._title_due = time.monotonic(), 0.0
         self._last: dict[str, tuple[float, int]] = {}
 
     def refresh(self, status: Status | None) -> None:
@@ -33,7 +34,10 @@ class Display:
         parts.append(f"best {self._units.objective(post.best.cost)}")
         if status or self._member.seat.worker:
             parts.append(f"{rate:,.0f} it/s")
-        show(" | ".join(filter(None, parts)))
+        if (age := time.monotonic() - self._born) >= self._title_due:
+            # Ray labels its own metrics with process titles, so an old run changes them seldom.
+            self._title_due = 1.05 * age
+            show(" | ".join(filter(None, parts)))
         if status:
             self._export(status, rate)
 

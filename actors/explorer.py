@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from hybridray.actors.head import Elites, Sightings
 from hybridray.actors.post import Letter, Post
 from hybridray.actors.role import Role
-from hybridray.problems.protocols import Candidate
+from hybridray.problems.guest import GuestWalk
+from hybridray.problems.protocols import Candidate, Walk
 
 
 class Cooperation(NamedTuple):
@@ -29,7 +30,10 @@ class Explorer(Role):
     ) -> None:
         super().__init__(post)
         self._name, self._team, self._rules = walk, team, cooperation
-        self._walk = post.model.walk(walk, post.rng, **settings)
+        model, guest = post.model, post.model.guests.get(walk)
+        self._walk: Walk = (
+            GuestWalk(model, guest, post.rng) if guest else model.walk(walk, post.rng, **settings)
+        )
         self._elites = Elites(post.saved.pools.get(team, []), epoch=None)
         self._sightings: deque[Candidate] = deque(maxlen=16)
         self._age = 0

@@ -29,7 +29,7 @@ class GAIsland(Role):
     """
 
     def __init__(self, post: Post, genetics: Genetics, partner: str, alone: bool) -> None:
-        """`alone` says that the B&B island has no slave, so this one proves on every other slice."""
+        """`alone` says that the B&B island has no slave, so this one proves by turns."""
         super().__init__(post)
         self._genetics, self._partner, self._alone = genetics, partner, alone
         model = cast(PermutationModel, post.model)

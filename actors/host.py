@@ -4,6 +4,7 @@ import asyncio
 import pickle
 import time
 from collections import Counter
+from contextlib import suppress
 from typing import Any
 
 import ray
@@ -15,8 +16,6 @@ from hybridray.actors.pacing import CALM, HURRIED, Pacer
 from hybridray.actors.role import COORDINATOR, Seat
 from hybridray.problems.protocols import Model
 
-LEASE_SECONDS = 30  # of silence, after which a child is given up
-
 
 class Host:
     """One event loop does everything, so a role is never entered twice at a time.
@@ -24,7 +23,9 @@ class Host:
     Letters travel as plain pickles: arrays then arrive writable, as the kernels were compiled for.
     """
 
-    def __init__(self, seat: Seat, sender: str, run: str, mission: Mission, model: list[Any]) -> None:
+    def __init__(
+        self, seat: Seat, sender: str, run: str, mission: Mission, model: list[Any]
+    ) -> None:
         self._seat, self._sender, self._run, self._mission = seat, sender, run, mission
         self._shared: Model | None = ray.get(model[0]) if seat.worker else None
         self._started, self._wake, self._ended = asyncio.Event(), asyncio.Event(), asyncio.Event()
@@ -72,11 +73,11 @@ class Host:
         del self._silence[sender]
         return self._member.role.forget(sender)
 
-    async def status(self) -> Status:
+    async def status(self, within: float) -> Status:
         """Waits a moment for something to happen, so that the driver need not ask often."""
         await self._started.wait()
         await asyncio.sleep(HURRIED)
-        await _wait(self._news, CALM - HURRIED)
+        await _wait(self._news, min(CALM, within) - HURRIED)
         self._news.clear()
         return self._coordinator.status()
 
@@ -122,32 +123,29 @@ class Host:
 
     def _send(self, urgent: bool) -> asyncio.Future[Any]:
         """Posts a report. The answer is None if the parent is lost, or not yet there."""
-        member = self._member
+        member, name, call = self._member, self._member.post.parent, None
         if self._seat.worker and (compiled := self._compiling.take_count()):
             member.post.count("actor_compilations", compiled)
-        call = None
-        name = member.post.parent
-        try:
-            if name not in self._parents:
+        if name not in self._parents:
+            with suppress(ValueError):
                 self._parents[name] = ray.get_actor(name, namespace=self._run)
-        except ValueError:
-            pass
-        else:
+        if name in self._parents:
             report = pickle.dumps(member.write(), protocol=4)
             call = self._parents[name].exchange.remote(self._sender, report, urgent)
+        answer = asyncio.ensure_future(self._answer(name, call))
+        answer.add_done_callback(lambda _: self._wake.set())
+        return answer
 
-        async def answer() -> bytes | None:
-            try:
-                return await call if call else await asyncio.sleep(0.2)
-            except ray.exceptions.RayTaskError:
-                raise
-            except ray.exceptions.RayError:
-                self._parents.pop(name, None)
-                return await asyncio.sleep(0.2)
-            finally:
-                self._wake.set()
-
-        return asyncio.ensure_future(answer())
+    async def _answer(self, parent: str, call: Any) -> bytes | None:
+        try:
+            if call:
+                return await call
+        except ray.exceptions.RayTaskError:
+            raise
+        except ray.exceptions.RayError:
+            self._parents.pop(parent, None)
+        await asyncio.sleep(0.2)
+        return None
 
     def _read(self, answer: bytes | None) -> None:
         if answer is not None:
@@ -161,8 +159,9 @@ class Host:
             if not self._seat.worker:
                 self._pacer.measure()
             self._silence.update(list(self._silence))
+            patience = self._mission.lease_seconds + 5 * self._pacer.pause
             for sender, seconds in list(self._silence.items()):
-                if seconds > LEASE_SECONDS + 5 * self._pacer.pause and await self.forget(sender):
+                if seconds > patience and await self.forget(sender):
                     self._member.post.outbox.silent.add(sender)
             display.refresh(self._coordinator.status() if self._seat.name == COORDINATOR else None)
             await asyncio.sleep(1)

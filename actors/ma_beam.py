@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from hybridray.actors.beamer import BeamHelper, Beamer, Beaming
+from hybridray.actors.beamer import Beamer, BeamHelper, Beaming
 from hybridray.actors.memetic_island import MemeticIsland, Memetics
 from hybridray.actors.migration import Ferry
 from hybridray.actors.post import Letter, Post
@@ -39,13 +39,17 @@ def _sow(island: MemeticIsland, beam: Beam, seeds: Seeds) -> None:
     """Where there are fewer nodes than members, random solutions make up the rest."""
     model, rng = island.post.model, island.post.rng
     nodes, depth = seeds
-    island.seed(lambda k: beam.complete(nodes[k], depth, rng) if k < len(nodes) else model.random(rng))
+    island.seed(
+        lambda k: beam.complete(nodes[k], depth, rng) if k < len(nodes) else model.random(rng)
+    )
 
 
 class Leader(Role):
-    """Runs the beam and, by turns with it, a population. Without `memetics` it is the beam alone."""
+    """Runs the beam and, by turns with it, a population. Without `memetics`, the beam alone."""
 
-    def __init__(self, post: Post, beaming: Beaming, turns: Turns, memetics: Memetics | None) -> None:
+    def __init__(
+        self, post: Post, beaming: Beaming, turns: Turns, memetics: Memetics | None
+    ) -> None:
         super().__init__(post)
         self._beamer, self._turns, self._ferry = Beamer(post, beaming), turns, Ferry(post.rng)
         self._island = MemeticIsland(post, memetics) if memetics else None
@@ -106,7 +110,9 @@ class Follower(Role):
         self._asked = False
 
     def step(self) -> bool:
-        return self._helper.step() or bool(self._island and self._island.running and self._island.step())
+        return self._helper.step() or bool(
+            self._island and self._island.running and self._island.step()
+        )
 
     def write(self, report: Letter) -> None:
         self._helper.write(report)

@@ -21,6 +21,8 @@ class Mission:
     units: Units
     cutoff: Cost = math.inf
     iterations: float = math.inf  # for each worker
+    lease_seconds: float = math.inf  # of silence, after which a child is given up
+    earlier: int = 0  # iterations before a resume
 
 
 class Member:
@@ -33,7 +35,11 @@ class Member:
         self, seat: Seat, mission: Mission, model: Callable[[], Model], saved: Findings
     ) -> None:
         # The steps so far are part of the seed, so that a resumed role takes a new course.
-        entropy = [mission.seed, zlib.crc32(seat.name.encode()), saved.steps.total()]
+        entropy = [
+            mission.seed,
+            zlib.crc32(seat.name.encode()),
+            mission.earlier + saved.steps.total(),
+        ]
         allowance = mission.iterations - saved.steps[seat.name] if seat.worker else math.inf
         rng = np.random.default_rng(entropy)
         self.seat = seat

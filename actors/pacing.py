@@ -22,7 +22,9 @@ class Pacer:
 
     @property
     def pause(self) -> float:
-        return max(self._floor, HURRIED if time.monotonic() < self._hurried_at + CALM * 1.5 else CALM)
+        return max(
+            self._floor, HURRIED if time.monotonic() < self._hurried_at + CALM * 1.5 else CALM
+        )
 
     def count_letter(self, urgent: bool, children: int) -> None:
         self._letters += 1

@@ -1,6 +1,6 @@
 """`auto` on Taillard's flow shops: proofs of ta001 to ta050, short runs, and the largest shop.
 
-    python experiments/flowshop_auto.py [FOLDER]
+python experiments/flowshop_auto.py [FOLDER]
 """
 
 import sys
@@ -13,10 +13,14 @@ import hybridray as hr
 def main(out: str) -> None:
     names = [f"ta{number:03}" for number in range(1, 51)]
     runs = hr.experiment(out, names, workers=2, time_limit=600)
-    runs["group"] = [f"{names[row // 10 * 10]} to {names[row // 10 * 10 + 9]}" for row in runs.index]
+    runs["group"] = [
+        f"{names[row // 10 * 10]} to {names[row // 10 * 10 + 9]}" for row in runs.index
+    ]
     runs["proved"] = (runs.status == "optimal") & (runs.objective == runs.best_known)
     summary = runs.groupby("group").agg(
-        proved=("proved", "sum"), median=("search_seconds", "median"), most=("search_seconds", "max")
+        proved=("proved", "sum"),
+        median=("search_seconds", "median"),
+        most=("search_seconds", "max"),
     )
     print(f"Proofs on two cores, in seconds of search\n{summary.round(2)}", flush=True)
 

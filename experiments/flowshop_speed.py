@@ -34,8 +34,9 @@ def main() -> None:
             theirs.append(float(printed[2]))
             ours.append(result.seconds)
     print(
-        f"ta030: yardstick {median(theirs):.2f} s for {int(printed[1]):,} nodes, bb {median(ours):.2f} s "
-        f"for {result.nodes:,} = {median(theirs) / median(ours):.1f}× (target 1.5×)"
+        f"ta030: yardstick {median(theirs):.2f} s for {int(printed[1]):,} nodes, "
+        f"bb {median(ours):.2f} s for {result.nodes:,} "
+        f"= {median(theirs) / median(ours):.1f}× (target 1.5×)"
     )
     for name, peer in EMILI.items():
         result = hr.solve(name, "ig", 3, workers=1, seed=0)

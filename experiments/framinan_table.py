@@ -1,6 +1,6 @@
 """Table 1 of Framinan and Pastor (2004): `bb-clm` with the paper's defaults on ta001 to ta040.
 
-    python experiments/framinan_table.py [--quick] [--seeds N] [--out FOLDER]
+python experiments/framinan_table.py [--quick] [--seeds N] [--out FOLDER]
 """
 
 import argparse
@@ -25,7 +25,8 @@ def main() -> None:
     print(runs[columns].round(3).to_string(index=False))
     print(
         f"Mean deviation {runs.PRD.mean():.3f}% (paper 0.065%); {(runs.PRD <= 0).sum()} of "
-        f"{len(runs)} at the best known value (paper 31 of 40); {(runs.status == 'optimal').sum()} proved"
+        f"{len(runs)} at the best known value (paper 31 of 40); "
+        f"{(runs.status == 'optimal').sum()} proved"
     )
 
 

@@ -17,7 +17,6 @@ from typing import Any
 import pandas as pd
 
 import hybridray as hr
-from hybridray.problems.supersequence.generator import gapped_copies, random_strings
 
 DATA = Path(os.environ["HYBRIDRAY_DATA"])
 
@@ -113,8 +112,12 @@ def solve_strings(options: Any, problems: list[Any], methods: Any, **rules: Any)
 
 
 def random_family(quick: bool, count: int = 5) -> list[Any]:
-    cases = [(4, 0)] if quick else [(size, seed) for size in TABLE_II.index for seed in range(count)]
-    return [random_strings(size, seed=seed).named(f"random-{size}-{seed}") for size, seed in cases]
+    cases = (
+        [(4, 0)] if quick else [(size, seed) for size in TABLE_II.index for seed in range(count)]
+    )
+    return [
+        hr.random_strings(size, seed=seed).named(f"random-{size}-{seed}") for size, seed in cases
+    ]
 
 
 def table_2(options: Any) -> pd.DataFrame:
@@ -128,8 +131,10 @@ def table_2(options: Any) -> pd.DataFrame:
 def table_3(options: Any) -> pd.DataFrame:
     genome = hr.read(DATA / "scsp" / "fasta" / "sars_DQ182595.fasta")
     source = vars(genome)["strings"][0][:158]
-    gaps = [(10, 0)] if options.quick else [(gap, seed) for gap in (10, 15, 20) for seed in range(3)]
-    problems = [gapped_copies(source, g / 100, seed=s).named(f"sars-{g}-{s}") for g, s in gaps]
+    gaps = (
+        [(10, 0)] if options.quick else [(gap, seed) for gap in (10, 15, 20) for seed in range(3)]
+    )
+    problems = [hr.gapped_copies(source, g / 100, seed=s).named(f"sars-{g}-{s}") for g, s in gaps]
     methods = BASELINES | {name: {} for name in options.methods}
     runs = solve_strings(options, problems, methods, target=158)
     return means(runs, "group").join(TABLE_III.add_prefix("paper "))
@@ -153,7 +158,13 @@ def published(options: Any) -> pd.DataFrame:
     return runs.set_index("instance")[["published", "objective", "status", "seconds"]]
 
 
-TABLES = {"I": table_1, "II": table_2, "III": table_3, "sensitivity": sensitivity, "published": published}
+TABLES = {
+    "I": table_1,
+    "II": table_2,
+    "III": table_3,
+    "sensitivity": sensitivity,
+    "published": published,
+}
 
 
 def main() -> None:
@@ -166,7 +177,9 @@ def main() -> None:
     parser.add_argument("--out", default="runs/gallardo")
     options = parser.parse_args()
     for name in options.tables:
-        print(f"\nGallardo et al.: {name}\n{TABLES[name](options).round(2).to_string()}", flush=True)
+        print(
+            f"\nGallardo et al.: {name}\n{TABLES[name](options).round(2).to_string()}", flush=True
+        )
 
 
 if __name__ == "__main__":

@@ -75,7 +75,9 @@ def compare(paper: dict[str, Any], out: Path, seconds: float, quick: bool) -> pd
 
 def prove(out: Path, quick: bool) -> pd.DataFrame:
     names = list(CORE_SECONDS)[: 1 if quick else None]
-    runs = hr.experiment(out, map(instance, names), ["bb"], workers=2, time_limit=1 if quick else 1200)
+    runs = hr.experiment(
+        out, map(instance, names), ["bb"], workers=2, time_limit=1 if quick else 1200
+    )
     runs["core-s"] = 2 * runs.seconds
     runs["paper core-s"] = runs.instance.map(CORE_SECONDS)
     return runs[["instance", "status", "objective", "nodes", "seconds", "core-s", "paper core-s"]]
@@ -134,7 +136,9 @@ def main() -> None:
         "estimates": lambda: pd.DataFrame(estimate(name, seconds) for name in TOO_LARGE),
     }
     for name in options.tables:
-        print(f"\nMehdi et al.: {name}\n{tables[name]().round(1).to_string(index=False)}", flush=True)
+        print(
+            f"\nMehdi et al.: {name}\n{tables[name]().round(1).to_string(index=False)}", flush=True
+        )
 
 
 if __name__ == "__main__":

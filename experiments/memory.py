@@ -2,7 +2,7 @@
 
     python experiments/memory.py [large] [flat] [--seconds 600]
 
-`large` solves the largest instances that hybridray is meant for. `flat` watches the actors of a long
+`large` solves a very large instance of three problems. `flat` watches the actors of a long
 heuristic run and of a long proof.
 """
 
@@ -19,7 +19,6 @@ import numpy as np
 import psutil
 
 import hybridray as hr
-from hybridray.problems.supersequence.generator import random_strings
 
 
 class PeakMemory:
@@ -59,7 +58,7 @@ def large() -> None:
     for problem, baseline in [
         (hr.QAP(*rng.integers(0, 100, (2, 1000, 1000))), "pareots"),
         (hr.Knapsack(profits, weights, weights.sum(axis=1) // 4), "ma"),
-        (random_strings("ACGT", [1000] * 500), "mm"),
+        (hr.random_strings("ACGT", [1000] * 500), "mm"),
     ]:
         first = hr.solve(problem, baseline, time_limit=0)
         with PeakMemory(2) as memory:
@@ -90,7 +89,10 @@ def flat(seconds: float) -> None:
             thread.join()
     for role in "explorer-0", "slave-0":
         sizes = memory.by_role[role]
-        print(f"{role}: {sizes[len(sizes) // 10]:.0f} MB early, {sizes[-1]:.0f} MB after {seconds:.0f} s")
+        print(
+            f"{role}: {sizes[len(sizes) // 10]:.0f} MB early, "
+            f"{sizes[-1]:.0f} MB after {seconds:.0f} s"
+        )
 
 
 if __name__ == "__main__":

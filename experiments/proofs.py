@@ -1,6 +1,6 @@
 """QAP and Q3AP proofs on two cores with no value given, and the gain from a second slave.
 
-    python experiments/proofs.py
+python experiments/proofs.py
 """
 
 import os

@@ -1,6 +1,6 @@
 """How reliably `pareots` on two cores reaches the best known value within a minute.
 
-    python experiments/qap_hits.py [FOLDER]
+python experiments/qap_hits.py [FOLDER]
 """
 
 import os

@@ -42,7 +42,9 @@ def main() -> None:
             f"(target {target}×), eo {extremal:,.0f}/s = {extremal / tabu:.2f} of rots (target 0.5)"
         )
     one, two = rate("tai100a", "rots", 10), rate("tai100a", "rots", 20, workers=2, engine="ray")
-    print(f"one local explorer {one:,.0f}/s, two on Ray {two:,.0f}/s = {two / one:.2f}× (target 1.7×)")
+    print(
+        f"one local explorer {one:,.0f}/s, two on Ray {two:,.0f}/s = {two / one:.2f}× (target 1.7×)"
+    )
 
 
 if __name__ == "__main__":

@@ -33,7 +33,10 @@ class Clock:
         self._compiling.start()
         if threading.current_thread() is threading.main_thread():
             for number in signal.SIGINT, signal.SIGTERM:
-                if number == signal.SIGINT or signal.getsignal(number) is signal.default_int_handler:
+                if (
+                    number == signal.SIGINT
+                    or signal.getsignal(number) is signal.default_int_handler
+                ):
                     self._handlers[number] = signal.signal(number, self._interrupt)
         return self
 

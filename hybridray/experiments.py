@@ -107,7 +107,9 @@ def _plan(instances: Any, methods: Any, seeds: Any, shared: dict[str, Any]) -> I
             options["workers"] = number("workers", options["workers"], int, 1)
         options = json.loads(json.dumps(options, default=lambda each: np.asarray(each).tolist()))
         key = json.dumps([problem.fingerprint, problem.name, label, options], sort_keys=True)
-        words = re.sub(r"[^\w.+-]+", "_", f"{problem.name or problem.kind}-{label}")[:100].strip(".")
+        words = re.sub(r"[^\w.+-]+", "_", f"{problem.name or problem.kind}-{label}")[:100].strip(
+            "."
+        )
         name = f"runs/{words}-{seed}-{hashlib.sha256(key.encode()).hexdigest()[:8]}"
         yield _Run(name, label, problem, options)
 
@@ -147,7 +149,12 @@ def _save_run(path: Path, run: _Run, outcome: Result | str, machine: dict[str, A
     else:
         known = {key: run.options[key] for key in ("method", "seed", "workers")}
         failure = {"status": "failed", "error": outcome, "problem": run.problem.kind}
-        folder.save_document(known | failure | {"instance": run.problem.name} | extras)
+        folder.save_document(
+            known
+            | failure
+            | {"instance": run.problem.name, "maximize": run.problem.maximize}
+            | extras
+        )
     if not (path / RESULT).exists():
         raise OSError(f"could not save the run in {path}")
 

@@ -45,6 +45,10 @@ class Journal:
         self._checkpoint_at = -math.inf
         self.model: Model | None = None
 
+    @property
+    def earlier_iterations(self) -> int:
+        return int(self._earlier.get("iterations", 0))
+
     def begin_search(self, engine: str) -> None:
         self._engine = engine
         self._search_began = min(self._search_began, self._clock.seconds)
@@ -90,16 +94,19 @@ class Journal:
                 key: self._earlier.get(key, 0) + getattr(result, key)
                 for key in ("seconds", "search_seconds", "iterations", "nodes")
             }
-            settings = {key: getattr(result, key) for key in ("method", "params", "seed", "workers")}
-            settings |= {"instance": result.instance, "cutoff": self._request.cutoff}
-            problem = self._request.problem
+            settings = {
+                key: getattr(result, key) for key in ("method", "params", "seed", "workers")
+            }
+            problem, cutoff = self._request.problem, self._request.cutoff
+            settings |= {"instance": problem.name, "labels": dict(problem.labels), "cutoff": cutoff}
             self._folder.save_checkpoint(
-                Checkpoint(problem.kind, problem.fingerprint, settings, snapshot, totals, self._events)
+                Checkpoint(
+                    problem.kind, problem.fingerprint, settings, snapshot, totals, self._events
+                )
             )
 
     def result(self, stopped_by: str | None) -> Result:
         request, status, now = self._request, self._status, self._clock.seconds
-        assert request.seed is not None
         counts = dict(status.counts) if status else {}
         nodes = counts.pop("nodes", 0)
         bound = self._bound()
@@ -108,6 +115,7 @@ class Journal:
         return Result(
             problem=request.problem.kind,
             instance=request.problem.name,
+            maximize=request.problem.maximize,
             method=request.method,
             params=dataclasses.asdict(request.params),
             seed=request.seed,
@@ -117,6 +125,7 @@ class Journal:
             stopped_by=stopped_by,
             objective=self._objective,
             solution=self._solution,
+            labelled=None if status is None else request.problem.label(self._solution),
             bound=bound,
             gap=gap(self._objective, bound),
             best_known=self._best_known,
@@ -127,8 +136,16 @@ class Journal:
             nodes=nodes,
             unexplored=0.0 if unexplored and stopped_by == "proof" else unexplored,
             stats=counts | {f"earlier_{key}": value for key, value in self._earlier.items()},
-            _events=tuple(self._events),
+            _events=(*self._events, *self._closing(now, stopped_by)),
         )
+
+    def _closing(self, now: float, stopped_by: str | None) -> list[Event]:
+        """The last row of a finished run's trace marks its end."""
+        if stopped_by is None or not self._events:
+            return []
+        return [
+            self._events[-1]._replace(seconds=now + self._earlier.get("seconds", 0), found_by=None)
+        ]
 
     def _accept(self, status: Status, now: float) -> None:
         """Checks a new best solution with plain code, and saves it."""
@@ -138,7 +155,9 @@ class Journal:
         objective = problem.evaluate(solution)
         claimed = self.model.units.objective(cost)
         if self.model.units.exact and objective != claimed:
-            raise RuntimeError(f"{status.find.finder} claims {claimed} for a solution of {objective}")
+            raise RuntimeError(
+                f"{status.find.finder} claims {claimed} for a solution of {objective}"
+            )
         self._solution, self._objective, self._best_at = solution, objective, now
         if self._folder:
             self._folder.save_solution(problem.format_solution(solution))
@@ -153,6 +172,6 @@ class Journal:
         if self._status is None or self.model is None or self._status.bound == -math.inf:
             return None
         cutoff, units = self._request.cutoff, self.model.units
-        if cutoff is not None and self._status.bound == units.at_least(cutoff):
+        if cutoff is not None and self._status.bound >= units.at_least(cutoff):
             return cutoff
         return units.objective(self._status.bound)

@@ -35,7 +35,9 @@ class Progress:
         if result.unexplored is not None and result.unexplored < 0.9999:
             parts.append(f"{result.unexplored:.2%} left")
         if result.search_seconds > then:
-            parts.append(f"{short((result.iterations - before) / (result.search_seconds - then))} it/s")
+            parts.append(
+                f"{short((result.iterations - before) / (result.search_seconds - then))} it/s"
+            )
         line = "  ".join([*parts, result.engine])
         if self._live:
             self._live.start()

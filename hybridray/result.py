@@ -24,6 +24,7 @@ class Result:
 
     problem: str
     instance: str | None
+    maximize: bool
     method: str
     params: dict[str, Any]
     seed: int
@@ -33,6 +34,7 @@ class Result:
     stopped_by: str | None
     objective: Cost | None
     solution: Any
+    labelled: Any
     bound: Cost | None
     gap: float | None
     best_known: Cost | None

@@ -16,7 +16,7 @@ from filelock import FileLock, Timeout
 from hybridray import checkpoint
 from hybridray.checkpoint import FORMAT_VERSION, Checkpoint
 from hybridray.problems.base import Problem
-from hybridray.problems.catalog import problem_class
+from hybridray.problems.catalog import CLASSES, problem_class
 from hybridray.problems.errors import InputError
 from hybridray.result import Event, Result
 
@@ -64,17 +64,26 @@ class RunFolder:
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
 
-    def load_problem(self, saved: Checkpoint) -> Problem:
+    def load_problem(self, saved: Checkpoint, given: Problem | None = None) -> Problem:
+        if given is not None:
+            if not isinstance(given, Problem) or given.fingerprint != saved.fingerprint:
+                raise InputError(f"{self.path / CHECKPOINT}: belongs to other data than {given!r}")
+            return given
+        if saved.problem not in CLASSES:
+            raise InputError(f"{self.path}: resume this run from Python, and pass problem=")
+        problem = self.load(saved.problem)
+        if problem.fingerprint != saved.fingerprint:
+            raise InputError(f"{self.path / CHECKPOINT}: belongs to other data than {INSTANCE}")
+        problem.labels = saved.settings["labels"]
+        return problem.named(saved.settings["instance"])
+
+    def load(self, kind: str) -> Problem:
         path = self.path / INSTANCE
         try:
             with np.load(path) as arrays:
-                problem = problem_class(saved.problem).from_arrays(dict(arrays))
+                return problem_class(kind).from_arrays(dict(arrays))
         except (OSError, ValueError, LookupError, TypeError, EOFError, zipfile.error, zlib.error):
-            raise InputError(f"{path}: missing or damaged, or not a {saved.problem}") from None
-        if problem.fingerprint != saved.fingerprint:
-            raise InputError(f"{self.path / CHECKPOINT}: belongs to other data than {INSTANCE}")
-        problem.name = saved.settings["instance"]
-        return problem
+            raise InputError(f"{path}: missing or damaged, or not a {kind}") from None
 
     def save_problem(self, problem: Problem) -> None:
         arrays: dict[str, Any] = problem.arrays()

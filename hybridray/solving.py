@@ -56,11 +56,9 @@ def solve(
         dashboard: Start Ray's dashboard too, and say where it is.
     """
     start = time.monotonic()
-    request = Request(
-        problem if isinstance(problem, Problem) else read(problem),
-        *(method, params, time_limit, target, iterations, cutoff, workers, seed),
-        *(engine, address, dashboard),
-    )
+    problem = problem if isinstance(problem, Problem) else read(problem)
+    rules = {"time_limit": time_limit, "target": target, "iterations": iterations, "cutoff": cutoff}
+    request = Request(problem, method, params, rules, workers, seed, engine, address, dashboard)
     if initial is not None:
         request.problem.evaluate(initial)
     if on_improvement is not None and not callable(on_improvement):
@@ -79,6 +77,7 @@ def resume(
     method: str | None = None,
     workers: int | None = None,
     *,
+    problem: Problem | None = None,
     engine: str = "auto",
     address: str | None = None,
     target: float | None = None,
@@ -91,20 +90,21 @@ def resume(
     """Goes on from a run folder's checkpoint, and never explores again what that has closed.
 
     The method, its parameters, the seed and the cutoff carry over. The stopping rules and the
-    number of workers are this call's own, with the defaults of `solve`.
+    number of workers are this call's own, with the defaults of `solve`. A folder cannot hold
+    functions, so for a `PermutationProblem`, or one's own explorers, pass the `problem` again.
     """
     start = time.monotonic()
     files = RunFolder(folder)
     files.load_checkpoint()  # a folder that cannot be resumed is not even locked
     with files:
         saved = files.load_checkpoint()
-        problem, before = files.load_problem(saved), saved.settings
+        problem, before = files.load_problem(saved, problem), saved.settings
         if method in (None, before["method"]):
             method, params = before["method"], before["params"] | dict(params or {})
-        assert method is not None
+        rules = {"time_limit": time_limit, "target": target, "iterations": iterations}
+        rules["cutoff"], seed = before["cutoff"], before["seed"]
         request = Request(
-            *(problem, method, params, time_limit, target, iterations, before["cutoff"], workers),
-            *(before["seed"], engine, address, dashboard),
+            problem, str(method), params, rules, workers, seed, engine, address, dashboard
         )
         latest = None  # the solution file is written more often than the checkpoint
         with suppress(InputError):
@@ -124,7 +124,6 @@ def _run(
     progress: bool,
 ) -> Result:
     # These bring in numba, which takes a moment: bad input has been refused by now.
-    from hybridray.actors.post import Find
     from hybridray.clock import Clock
     from hybridray.driver import Driver
     from hybridray.environment import environment
@@ -136,10 +135,10 @@ def _run(
         journal = Journal(request, clock, folder, saved, on_improvement, display)
         try:
             model = journal.model = request.problem.model()
-            starts = [] if initial is None else [model.candidate(model.encode(initial))]
-            stopped_by = Driver(request, clock, journal).run(
-                model, [Find(each, "initial") for each in starts], saved.snapshot if saved else None
-            )
+            model.guests = request.problem.explorers
+            start_from = None if initial is None else model.candidate(model.encode(initial))
+            driver = Driver(request, model, clock, journal)
+            stopped_by = driver.run(start_from, saved.snapshot if saved else None)
         except KeyboardInterrupt:
             stopped_by = "interrupt"
         finally:

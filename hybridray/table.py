@@ -14,11 +14,13 @@ from hybridray.run_folder import RESULT
 if TYPE_CHECKING:
     import pandas as pd
 
-_JSON = ("params", "options", "stats", "solution")
+_JSON = ("params", "options", "stats", "solution", "labelled")
 _COLUMNS = {
     pa.string(): "run problem instance label method engine status stopped_by error",
+    pa.bool_(): "maximize",
     pa.int64(): "seed workers iterations nodes",
-    pa.float64(): "objective bound gap best_known seconds search_seconds seconds_to_best unexplored",
+    pa.float64(): "objective bound gap best_known seconds search_seconds seconds_to_best "
+    "unexplored",
     pa.large_string(): " ".join(_JSON),
 }
 _MACHINE = "hybridray_version numba_version ray_version python_version platform cpu"

@@ -2,12 +2,14 @@
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from hybridray.problems.errors import InputError
+from hybridray.problems.guest import Guest
 from hybridray.problems.protocols import Array, Model
 from hybridray.problems.text import Text
 from hybridray.problems.units import Cost
@@ -19,6 +21,8 @@ class Problem(ABC):
     kind: ClassVar[str]  # its package, and its name on the command line
     maximize: bool = False
     name: str | None = None  # for people only: no search reads it
+    labels: Mapping[str, list[str] | None] = {}  # the user's names for jobs, items and the like
+    explorers: Mapping[str, Guest] = {}
 
     @abstractmethod
     def evaluate(self, solution: Any) -> Cost:
@@ -52,6 +56,16 @@ class Problem(ABC):
     def inverse(self, solution: Any) -> Any | None:
         """The other way to read a solution file, where authors disagree on which is meant."""
         return None
+
+    def label(self, solution: Any) -> Any | None:
+        """A solution in the user's own names, if the data came with any."""
+        return None
+
+    def add_explorer(self, name: str, step: Callable[[Any, np.random.Generator], Any]) -> None:
+        """Lets `step(solution, rng)`, which returns the next solution, join teams by this name."""
+        if not (isinstance(name, str) and name.isidentifier() and callable(step)):
+            raise InputError("an explorer needs a name of one word, and a function")
+        self.explorers = {**self.explorers, name: Guest(name, step, self.evaluate)}
 
     def named(self, name: str | None) -> Self:
         self.name = name

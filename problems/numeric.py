@@ -33,14 +33,6 @@ def numbers(values: Any, what: str, dimensions: int, signed: bool = True) -> NDA
     return frozen(array.astype(np.int64 if whole else np.float64))
 
 
-def square(values: Any, what: str) -> NDArray[Any]:
-    """`numbers`, for a table with as many rows as columns."""
-    array = numbers(values, what, 2)
-    if not array.size or array.shape[0] != array.shape[1]:
-        raise InputError(f"{what} must be square and not empty, but has the shape {array.shape}")
-    return array
-
-
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
     """The array, contiguous and read-only: the type that it also has in Ray's object store."""
     array = np.ascontiguousarray(array)
@@ -146,7 +138,9 @@ def _array(values: Any, what: str) -> NDArray[Any]:
         return array
     if array.dtype.kind == "O":
         try:
-            whole = all(isinstance(item, Integral) and abs(int(item)) < 2**63 for item in array.flat)
+            whole = all(
+                isinstance(item, Integral) and abs(int(item)) < 2**63 for item in array.flat
+            )
             return array.astype(np.int64 if whole else np.float64)
         except (TypeError, ValueError, OverflowError):
             pass

@@ -12,7 +12,7 @@ A model goes to the actors through Ray's object store, so the arrays that it hol
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -129,7 +129,10 @@ class Population(Protocol):
     """A steady-state memetic algorithm."""
 
     stride: int  # children that make one slice
-    stale: int  # children since the best member last improved
+
+    @property
+    def stale(self) -> int:
+        """Children since the best member last improved."""
 
     def clear(self) -> None: ...
 
@@ -158,7 +161,8 @@ class Model(ABC):
     units: Units
     size: int  # the number of decisions; defaults scale with it
     walks: tuple[str, ...] = ()  # names that `walk` takes; the first is the best all-rounder
-    can_bound = True  # it has a `tree`
+    can_bound = True  # it has a `tree`, and is not too large for it
+    guests: Mapping[str, Any] = {}  # the user's own explorers, by name
 
     @abstractmethod
     def encode(self, solution: Any) -> Genes:
@@ -247,7 +251,9 @@ class PermutationModel(Model):
         """Fills in the genes that are -1: by default as near to `like` as they can be."""
         genes = like.copy()
         for place in np.flatnonzero(partial >= 0):
-            genes = PermutationModel.neighbour(self, genes, place, (genes == partial[place]).argmax())
+            genes = PermutationModel.neighbour(
+                self, genes, place, int((genes == partial[place]).argmax())
+            )
         return genes
 
 

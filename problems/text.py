@@ -24,6 +24,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# Windows-1252, with its five gaps filled so that different bytes stay different symbols.
+_WINDOWS = [bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)]
 _COMMENT = re.compile(r"#|//")
 _INTEGER = re.compile(r"[+-]?[0-9]{1,100}")
 _DECIMAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
@@ -154,7 +156,12 @@ class Numbers:
             cause = f"{what} needs {size:,} numbers, but only {self.left:,} are left"
             raise self._text.error(cause, self._lines[-1] if self._lines else None)
         words = self._words[self._taken : self._taken + size]
-        if size and max(map(len, words)) < 19 and (run := "".join(words)).isascii() and run.isdigit():
+        if (
+            size
+            and max(map(len, words)) < 19
+            and (run := "".join(words)).isascii()
+            and run.isdigit()
+        ):
             self._taken += size
             return np.array(words, np.int64).reshape(shape)
         return np.array([self.one(what, signed) for _ in words]).reshape(shape)
@@ -185,4 +192,4 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+        return "".join(map(_WINDOWS.__getitem__, data))

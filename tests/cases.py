@@ -79,7 +79,17 @@ def optimum(problem):
     return (max if problem.maximize else min)(map(problem.evaluate, solutions(problem)))
 
 
-SHOP_KINDS = ["plain", "one-job", "one-machine", "ties", "zeros", "decimal", "float", "wide", "huge"]
+SHOP_KINDS = [
+    "plain",
+    "one-job",
+    "one-machine",
+    "ties",
+    "zeros",
+    "decimal",
+    "float",
+    "wide",
+    "huge",
+]
 KNAPSACK_KINDS = [
     *("plain", "correlated", "one-row", "zeros", "misfits", "decimal", "float", "huge", "all-fit"),
 ]

@@ -1,11 +1,30 @@
 import os
+import shutil
+import tempfile
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+from hybridray.engines.pilot import PRIVATE
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_ray_only():
+    """Any Ray that a test starts stays on this machine, and no test finds a Ray of the user's."""
+    folder = tempfile.mkdtemp(dir="/tmp")
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in (
+            PRIVATE | {"RAY_TMPDIR": folder, "RAY_AUTH_TOKEN": "for-tests"}
+        ).items():
+            patch.setenv(name, value)
+        patch.delenv("RAY_ADDRESS", raising=False)
+        patch.setenv("MPLBACKEND", "agg")
+        yield
+    shutil.rmtree(folder, ignore_errors=True)
 
 
 @pytest.fixture(scope="session")
@@ -14,3 +33,13 @@ def data():
     if "HYBRIDRAY_DATA" not in os.environ:
         pytest.skip("set HYBRIDRAY_DATA to the folder of benchmark instances")
     return Path(os.environ["HYBRIDRAY_DATA"])
+
+
+@pytest.fixture(scope="module")
+def joined_ray(own_ray_only):
+    """A Ray that this process has joined, as a user's program would."""
+    import ray
+
+    ray.init("local", num_cpus=3, include_dashboard=False, log_to_driver=False)
+    yield ray
+    ray.shutdown()

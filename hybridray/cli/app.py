@@ -6,11 +6,11 @@ import sys
 
 import typer
 
-from hybridray.cli import inspecting, running
+from hybridray.cli import analysing, inspecting, running, warming
 from hybridray.problems.errors import InputError
 
 app = typer.Typer(
-    help="Solve assignment, flow-shop, knapsack and supersequence problems, on a laptop or a cluster.",
+    help="Solve assignment, flow-shop, knapsack and supersequence problems.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -21,6 +21,9 @@ app.command()(running.solve)
 app.command()(running.resume)
 app.command()(inspecting.check)
 app.command("list")(inspecting.list_all)
+app.command()(analysing.report)
+app.command()(analysing.plot)
+app.command()(warming.warm)
 
 
 class _Notices(logging.Handler):

@@ -19,9 +19,12 @@ Kind = Annotated[
     str | None,
     option("qap, q3ap, flowshop, knapsack or supersequence, if the file leaves it open.", "KIND"),
 ]
-Select = Annotated[str | None, option("One instance of a file: its place from 1, or name.", "K|NAME")]
+Select = Annotated[
+    str | None, option("One instance of a file: its place from 1, or name.", "K|NAME")
+]
 Swap = Annotated[
-    bool, option("Q3AP from a QAP file: take the second matrix as the flows.", None, "--swap-matrices")
+    bool,
+    option("Q3AP from a QAP file: take the second matrix as the flows.", None, "--swap-matrices"),
 ]
 Settings = Annotated[list[str] | None, option("A parameter of the method.", "KEY=VALUE", "--set")]
 TimeLimit = Annotated[float | None, option("Seconds, or inf. With no stopping rule: 30.", "S")]

@@ -41,7 +41,9 @@ def print_result(result: Result, folder: Path | None, as_json: bool) -> None:
             for name, count in counts.items()
             if name == "iterations" or (count and not name.startswith("earlier_"))
         )
-        rows["solution"] = _solution(result.solution)
+        rows["solution"] = (
+            _named(result.labelled) if result.labelled else _solution(result.solution)
+        )
     if folder:
         rows["saved in"] = str(folder)
     print_rows(rows)
@@ -56,6 +58,12 @@ def print_rows(rows: dict[str, str]) -> None:
 
 def _wrap(line: str, width: int) -> list[str]:
     return textwrap.wrap(line, width, break_long_words=False, break_on_hyphens=False) or [""]
+
+
+def _named(labelled: Any) -> str:
+    if isinstance(labelled, dict):
+        return "\n".join(f"{facility} -> {location}" for facility, location in labelled.items())
+    return ", ".join(map(str, labelled))
 
 
 def _solution(solution: Any) -> str:

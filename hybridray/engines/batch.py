@@ -23,7 +23,7 @@ _attempt = ray.remote(attempt)
 
 
 class Batch:
-    """Each run is a task. One with several workers holds no CPU itself, as its actors take those."""
+    """Each run is a task. One with several workers holds no CPU, as its actors take those."""
 
     def __init__(self) -> None:
         self._running: dict[Any, tuple[int, int]] = {}  # each task's number and workers

@@ -17,8 +17,11 @@ class Crew(NamedTuple):
 
 
 class Engine(Protocol):
-    def poll(self) -> tuple[Status, bool]:
-        """Lets the search go on for a moment. Also says whether every worker has finished."""
+    def poll(self, within: float) -> tuple[Status, bool]:
+        """Lets the search go on for a moment, of at most so many seconds.
+
+        Also says whether every worker has finished.
+        """
 
     def snapshot(self) -> Snapshot: ...
 

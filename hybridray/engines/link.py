@@ -64,12 +64,19 @@ def running_address(given: str | None) -> str | None:
 
 
 def connect(address: str | None, cpus: int, dashboard: bool) -> Link:
-    """Returns at once. Without an address, a private Ray with so many CPUs starts to boot."""
+    """Returns at once. Without an address, a private Ray starts to boot.
+
+    Within reason it offers the CPUs that are asked for, so a laptop can rehearse a larger crew.
+    """
     if has_joined():
         return DirectLink()
     from hybridray.engines.pilot import Pilot
 
-    return Pilot(address, cpus, dashboard)
+    return Pilot(address, min(cpus, max(8, 2 * local_cpus())), dashboard)
+
+
+def cluster_cpus(ray: Link) -> int:
+    return ray.call("hybridray.engines.placement:cluster_cpus")
 
 
 def local_cpus() -> int:

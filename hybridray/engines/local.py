@@ -18,7 +18,7 @@ class LocalEngine:
         self._workers = [member for member in self.members.values() if member.seat.worker]
         self._turns = cycle(self._workers)
 
-    def poll(self) -> tuple[Status, bool]:
+    def poll(self, within: float = 0) -> tuple[Status, bool]:
         worker = next(self._turns)
         worker.step()
         self._report_upwards(worker)

@@ -3,6 +3,7 @@
 import pickle
 import time
 import uuid
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -42,11 +43,13 @@ class RayEngine:
         self._launches = 0
         self._started = False
         self._first_ready: float | None = None
+        self._status: Status
+        self._kept_at: float
         self._keep(saved)
         self._launch_all()
 
     def ready(self) -> bool:
-        """Whether the workers that have room are prepared, or some have waited long for the rest."""
+        """Whether the workers that have room are prepared, or some have waited long enough."""
         self._tend(POLL)
         prepared = sum(each.seat.worker and bool(each.node) for each in self._actors.values())
         if not prepared or not self._actors[COORDINATOR].node:
@@ -60,13 +63,13 @@ class RayEngine:
         self._started = True
         self._tend(0)
 
-    def poll(self) -> tuple[Status, bool]:
+    def poll(self, within: float) -> tuple[Status, bool]:
         self._tend(0 if self._actors[COORDINATOR].running else POLL)
-        self._status = self._ask("status") or self._status
+        self._status = self._ask("status", within) or self._status
         if time.monotonic() > self._kept_at + 1:
             self.snapshot()
         for actor in list(self._actors.values()):
-            if actor.sender in self._status.silent:
+            if actor.sender in self._status.silent and actor.seat.name in self._actors:
                 self._replace(actor, "it fell silent")
         working = {name for name, each in self._actors.items() if each.seat.worker and each.running}
         return self._status, bool(working) and working <= self._status.finished
@@ -102,12 +105,14 @@ class RayEngine:
         self._saved, self._kept_at = saved, time.monotonic()
         self._status = seat_coordinator(self._mission, self._model, saved)[1].status()
 
-    def _ask(self, question: str) -> Any:
+    def _ask(self, question: str, *arguments: Any) -> Any:
         """The coordinator's answer, or None if it gives none in time."""
         coordinator = self._actors[COORDINATOR]
         try:
             if coordinator.running:
-                return ray.get(getattr(coordinator.handle, question).remote(), timeout=0.5)
+                return ray.get(
+                    getattr(coordinator.handle, question).remote(*arguments), timeout=0.5
+                )
         except (ray.exceptions.GetTimeoutError, ray.exceptions.RayActorError):
             pass
         return None
@@ -115,15 +120,27 @@ class RayEngine:
     def _launch_all(self, short_lives: int = 0) -> None:
         self._namespace = f"hybridray-{self._label}-{uuid.uuid4().hex[:6]}"
         self._nodes = plan_nodes(self._seats)
-        for seat in self._seats:
-            if seat.worker or seat.name in self._nodes:
-                self._launch(seat, self._nodes.get(seat.name), short_lives)
+        self._vacant = {seat.name: 0 for seat in self._seats} | {COORDINATOR: short_lives}
+        self._fill_vacancies()
 
-    def _launch(self, seat: Seat, node: str | None, short_lives: int = 0) -> None:
+    def _fill_vacancies(self) -> None:
+        """A worker goes to its parent's node. An unplanned parent follows its first child."""
+        for seat in [seat for seat in self._seats if seat.name in self._vacant]:
+            if seat.worker:
+                kin = [self._actors.get(seat.parent)] if seat.parent != COORDINATOR else []
+            else:
+                kin = [each for each in self._actors.values() if each.seat.parent == seat.name]
+            node = self._nodes.get(seat.name) or next((k.node for k in kin if k and k.node), None)
+            if node or seat.worker:
+                with suppress(ValueError):  # the lost actor's name may not be free yet
+                    self._launch(seat, node, self._vacant[seat.name])
+                    del self._vacant[seat.name]
+
+    def _launch(self, seat: Seat, node: str | None, short_lives: int) -> None:
         self._launches += 1
         sender = f"{seat.name}/{self._launches}"
         handle = (
-            _actor_class(seat.name.rstrip("-0123456789"))
+            actor_class(seat.name.rstrip("-0123456789"))
             .options(
                 name=seat.name,
                 namespace=self._namespace,
@@ -147,10 +164,8 @@ class RayEngine:
             for call in ray.wait(list(calls), num_returns=len(calls), timeout=0)[0]:
                 if self._actors.get(calls[call].seat.name) is calls[call]:
                     self._hear(calls[call])
-        seats = {seat.name: seat for seat in self._seats}
-        for actor in list(self._actors.values()):
-            if actor.node and actor.seat.parent and actor.seat.parent not in self._actors:
-                self._launch(seats[actor.seat.parent], actor.node)
+        self._fill_vacancies()
+        for actor in self._actors.values():
             if self._started and actor.node and not actor.running:
                 actor.call, actor.running = actor.handle.run.remote(self._parcel()), True
 
@@ -178,17 +193,16 @@ class RayEngine:
             self._launch_all(short_lives)
             return
         ray.kill(actor.handle)
-        for other in self._actors.values():
-            if other.running and other is not actor and other.seat.name in self._parents():
-                other.handle.forget.remote(actor.sender)
-        self._launch(actor.seat, actor.node, short_lives)
-
-    def _parents(self) -> set[str]:
-        return {seat.parent for seat in self._seats}
+        del self._actors[actor.seat.name]
+        self._nodes.pop(actor.seat.name, None)
+        self._vacant[actor.seat.name] = short_lives
+        for name in {seat.parent for seat in self._seats} & self._actors.keys():
+            if self._actors[name].running:
+                self._actors[name].handle.forget.remote(actor.sender)
 
 
 @cache
-def _actor_class(role: str) -> Any:
+def actor_class(role: str) -> Any:
     """The host under the role's name, which is what the dashboard lists as an actor's class."""
     name = role.title().replace("-", "").replace("Ga", "GA").replace("Bb", "BB")
     return ray.remote(enable_task_events=False, max_concurrency=5000)(type(name, (Host,), {}))

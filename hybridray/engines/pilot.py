@@ -27,11 +27,13 @@ from hybridray.problems.errors import InputError
 
 # Stock Ray listens on every interface, and asks cloud metadata addresses where it is running.
 # A proxy at a closed port keeps those requests on this machine.
-_PRIVATE = {
+PRIVATE = {
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_AUTH_MODE": "token",
-    **dict.fromkeys(["http_proxy", "https_proxy", "HTTP_PROXY", "HTTPS_PROXY"], "http://127.0.0.1:9"),
+    **dict.fromkeys(
+        ["http_proxy", "https_proxy", "HTTP_PROXY", "HTTPS_PROXY"], "http://127.0.0.1:9"
+    ),
     **dict.fromkeys(["no_proxy", "NO_PROXY"], "127.0.0.1,localhost,::1"),
 }
 
@@ -46,10 +48,11 @@ class Pilot:
         self._folder = Path(tempfile.mkdtemp(prefix="hr-", dir=short))
         ours, theirs = socket.socketpair()
         program = f"import sys; sys.path[:] = {sys.path!r}; import {__name__} as p; p.serve()"
+        search_path = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}  # for actors
         with theirs, (self._folder / "pilot.log").open("w") as log:
             self._process = subprocess.Popen(
                 [sys.executable, "-c", program, str(theirs.fileno()), self._folder],
-                env=os.environ | (_PRIVATE if self._private else {}),
+                env=os.environ | (PRIVATE | search_path if self._private else {}),
                 stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,
@@ -107,6 +110,7 @@ def serve() -> None:
     link = DirectLink()
     threading.Thread(target=_leave_with_parent, args=(link, folder), daemon=True).start()
     failure = _start_ray(address, cpus, dashboard, folder)
+    answer: tuple[Any, Exception | None]
     while True:
         request = line.recv_bytes()
         try:

@@ -1,4 +1,4 @@
-"""`auto` for QAP and Q3AP: memetic populations over a choice of walks, and the prover."""
+"""`auto` for QAP, Q3AP and users' problems: memetic populations over walks, and the prover."""
 
 from functools import partial
 from itertools import cycle, islice
@@ -25,6 +25,7 @@ MOST_PROVED = 40  # larger trees are out of reach, unless the first bound settle
 
 def crew(model: Model, params: Params, workers: int) -> list[Seat]:
     walks = [each for each in WALKS if each[0] in model.walks]
+    walks = walks[: 2 if model.size > 500 else None]  # each walk has tables of its own
     styles = [WIDE, DEEP] if workers > 1 else [BETWEEN]
     mixes = [[(partial(Breeder, walks=walks, breeding=style), 1.0)] for style in styles]
     proves = params.prove and model.size <= MOST_PROVED and model.can_bound

@@ -20,8 +20,12 @@ class Params:
     kc: int | None = parameter(None, "Kc: local search iterations in a round; Kb × |LIVE|", 0)
     patience: int = parameter(100, "rounds with no record that end the run; 0 for never", 0)
     selection: str = parameter("best", "which node is opened first", choices=("best", "depth"))
-    weight: str = parameter("bound", "of a node: its lower bound, or the mean of both", choices=("bound", "mean"))
-    completion: str = parameter("neh", "how a node becomes a solution", choices=("neh", "live", "tree"))
+    weight: str = parameter(
+        "bound", "of a node: its lower bound, or the mean of both", choices=("bound", "mean")
+    )
+    completion: str = parameter(
+        "neh", "how a node becomes a solution", choices=("neh", "live", "tree")
+    )
     local_search: str = parameter("clm", "which one", choices=("clm", "tabu"))
     explored: int = parameter(1, "CLM's K: solutions explored in an iteration", 1, 100)
     alpha: float = parameter(0.0, "CLM's threshold: the share by which a neighbour may be worse", 0)

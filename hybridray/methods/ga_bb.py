@@ -15,7 +15,9 @@ from hybridray.problems.protocols import Model
 
 @dataclass(frozen=True)
 class Params(bb.Params):
-    couples: int | None = parameter(None, "k: island couples; one for each 16 workers by default", 1)
+    couples: int | None = parameter(
+        None, "k: island couples; one for each 16 workers by default", 1
+    )
     population: int = parameter(60, "individuals", 2, 100_000)
     crossover: float = parameter(1.0, "the chance of PMX crossover", 0, 1)
     mutation: float = parameter(0.6, "the chance of a swap", 0, 1)
@@ -37,7 +39,7 @@ def crew(model: Model, params: Params, workers: int) -> list[Seat]:
     )
     seats = []
     for couple in range(couples):
-        first, *others = range(couple, workers, couples)
+        others = range(couple + couples, workers, couples)  # all its workers but the GA island
         bb_island, ga_island = f"bb-island-{couple}", f"ga-island-{couple}"
         ga = partial(GAIsland, genetics=genetics, partner=bb_island, alone=not others)
         provers = max(1, len(others) + 1 - max(1, round(params.ga_share * (len(others) + 1))))

@@ -17,7 +17,8 @@ class Params(TeamParams):
 
 def crew(model: Model, params: Params, workers: int) -> list[Seat]:
     settings = {"removed": params.removed, "temperature": params.temperature}
-    return team_seats([("ig", settings)], params, workers, update=400 * model.size)
+    walks = [("ig", settings), *((guest, {}) for guest in model.guests)]
+    return team_seats(walks, params, workers, update=400 * model.size)
 
 
 IG = Method(Params, crew)

@@ -17,10 +17,12 @@ Value = TypeVar("Value")
 
 @dataclass(frozen=True)
 class BeamParams:
-    k: int | None = parameter(None, "the beam's width: 100, or 10,000 for a supersequence", 1, 10**7)
+    k: int | None = parameter(
+        None, "the beam's width: 100, or 10,000 for a supersequence", 1, 10**7
+    )
     complete: bool | None = parameter(None, "double the width until nothing is cut, for a proof")
     guide: str = parameter("paper", "how nodes are ranked", choices=("paper", "strong"))
-    memory: float = parameter(200.0, "megabytes for one level, which end the doubling", 1)
+    memory: float = parameter(200.0, "megabytes for one level, which end the doubling", 1, 1300)
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,9 @@ class MemeticParams:
     population: int = parameter(100, "members of an island", 2, 100_000)
     crossover: float = parameter(0.9, "the chance of uniform crossover", 0, 1)
     mutation: float | None = parameter(None, "the chance for each gene: 1/n by default", 0, 0.99)
-    local_search: float = parameter(0.01, "the chance of a descent, where the problem has one", 0, 1)
+    local_search: float = parameter(
+        0.01, "the chance of a descent, where the problem has one", 0, 1
+    )
     stable: int | None = parameter(None, "children with no record that end a population", 1)
     migration: int = parameter(50_000, "children between migrants; 0 for none", 0)
 
@@ -69,7 +73,10 @@ def _seats(beaming: Beaming, turns: Turns, islands: Memetics | None, workers: in
     leader = Seat("beam-0", partial(Leader, beaming=beaming, turns=turns, memetics=islands))
     follower = partial(Follower, guide=beaming.guide, memetics=islands)
     name = "island" if islands else "beam"
-    return [leader, *(Seat(f"{name}-{number}", follower, leader.name) for number in range(1, workers))]
+    return [
+        leader,
+        *(Seat(f"{name}-{number}", follower, leader.name) for number in range(1, workers)),
+    ]
 
 
 def _or(given: Value | None, usual: Value) -> Value:

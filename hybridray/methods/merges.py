@@ -17,7 +17,9 @@ class Params:
     restarts: int = parameter(1, "tries, with other tie-breaks or orders of the alphabet", 1)
 
 
-def majority(weighted: bool, model: Any, params: Params, rng: np.random.Generator) -> Iterator[Candidate]:
+def majority(
+    weighted: bool, model: Any, params: Params, rng: np.random.Generator
+) -> Iterator[Candidate]:
     for _ in range(params.restarts):
         yield model.candidate(model.merge(rng, weighted=weighted))
 

@@ -3,7 +3,6 @@
 import dataclasses
 import math
 from collections.abc import Mapping, Sequence
-from numbers import Real
 from typing import Any, get_args, get_type_hints
 
 import numpy as np
@@ -40,19 +39,20 @@ def settle(params: type, given: Mapping[str, Any], method: str) -> Any:
     return params(**values)
 
 
-def number(name: str, value: Any, kind: type, low: float = -math.inf, high: float = math.inf) -> Any:
+def number(
+    name: str, value: Any, kind: type, low: float = -math.inf, high: float = math.inf
+) -> Any:
     """`value` as an int or, if `kind` is float, any finite number, within a range."""
     given = value.item() if isinstance(value, np.generic) else value
     parsed: Any = parse_number(given.strip()) if isinstance(given, str) else given
-    if isinstance(parsed, bool) or not isinstance(parsed, Real) or not abs(parsed) < 1e300:
+    if isinstance(parsed, bool) or not isinstance(parsed, int | float) or not abs(parsed) < 1e300:
         raise InputError(f"{name} must be a finite number, not {given!r}")
-    result: Any = parsed if isinstance(parsed, int) else float(parsed)
-    if kind is int and result != int(result):
+    if kind is int and parsed != int(parsed):
         raise InputError(f"{name} must be a whole number, not {given!r}")
-    if not low <= result <= high:
+    if not low <= parsed <= high:
         span = f"at least {low}" if high == math.inf else f"from {low} to {high}"
         raise InputError(f"{name} must be {span}, not {given!r}")
-    return int(result) if kind is int else result
+    return int(parsed) if kind is int else parsed
 
 
 def _check(name: str, value: Any, kind: type, rules: Mapping[str, Any]) -> Any:

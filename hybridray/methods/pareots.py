@@ -45,8 +45,8 @@ def crew(model: Model, params: Params, workers: int) -> list[Seat]:
 
 def _walk(model: Model, params: Params, name: str, own: str) -> tuple[str, dict[str, Any]]:
     """A walk's name and settings: those in its brackets, or else the method's."""
-    if name not in model.walks:
-        raise unknown("explorer", name, model.walks)
+    if name not in (valid := [*model.walks, *model.guests]):
+        raise unknown("explorer", name, valid)
     settings = {key: getattr(params, key) for key in _SETTINGS.get(name, ())}
     for pair in filter(None, own.split(",")):
         key, _, value = map(str.strip, pair.partition("="))

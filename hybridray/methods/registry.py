@@ -16,22 +16,24 @@ def _entry(summary: str, home: str, *kinds: str) -> Entry:
     return Entry(summary, dict.fromkeys(kinds, home))
 
 
-_ASSIGNMENT = ("qap", "q3ap")
-_BEAMS = ("knapsack", "supersequence", "flowshop")
-_ALL = (*_ASSIGNMENT, "flowshop", "knapsack", "supersequence")
+_ASSIGNMENT = ("qap", "q3ap", "custom")
+_OTHERS = ("knapsack", "supersequence", "flowshop")
+_BEAMS, _ALL = (*_OTHERS, "custom"), (*_ASSIGNMENT, *_OTHERS)
 
 METHODS = {
     "auto": Entry(
         "the strongest mix, with a prover where a proof is in reach",
         dict.fromkeys(_ASSIGNMENT, "auto_assignment.AUTO")
-        | {kind: f"auto_{kind}.AUTO" for kind in _BEAMS},
+        | {kind: f"auto_{kind}.AUTO" for kind in _OTHERS},
     ),
     "pareots": _entry("tabu and extremal explorers in teams", "pareots.PAREOTS", *_ASSIGNMENT),
     "rots": _entry("robust tabu search in teams", "pareots.ROTS", *_ASSIGNMENT),
     "eo": _entry("extremal optimisation in teams", "pareots.EO", *_ASSIGNMENT),
     "bb": _entry("branch and bound", "bb.BB", *_ALL),
     "ga-bb": _entry("genetic and B&B islands in couples", "ga_bb.GA_BB", *_ASSIGNMENT, "flowshop"),
-    "bb-clm": _entry("B&B with complete local search", "bb_clm.BB_CLM", "flowshop", "qap"),
+    "bb-clm": _entry(
+        "B&B with complete local search", "bb_clm.BB_CLM", "flowshop", "qap", "custom"
+    ),
     "ma-beam": _entry("memetic algorithm and beam search by turns", "ma_beam.MA_BEAM", *_BEAMS),
     "ma": _entry("memetic algorithm", "ma_beam.MA", *_BEAMS),
     "beam": _entry("beam search", "ma_beam.BEAM", *_BEAMS),

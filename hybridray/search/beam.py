@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybridray.problems.errors import require_memory
 from hybridray.problems.protocols import Array, Beam, Candidate, Children
 from hybridray.problems.units import Cost
 
@@ -26,12 +27,14 @@ class BeamSearch:
     """One pass from the root to the leaves. At its end, nothing it missed costs less than `cut`."""
 
     def __init__(self, beam: Beam, width: int) -> None:
+        require_memory(3 * width * beam.node_bytes, f"a beam of {width:,}")
         self._beam, self.width = beam, width
         self.nodes, self.depth = beam.root(), 0  # the most promising first
         self.cut: Cost = math.inf
         self._spare = 1 if beam.sift(self.nodes) is None else 2  # room for what sifting will drop
         self._chosen: Children | None = None
         self._grown: Array | None = None
+        self._batches: list[Children] = []
         self._built = 0
         self._open_level()
 
@@ -44,7 +47,9 @@ class BeamSearch:
         expanded, found = 0, None
         if self._missing:
             # What a helper has not sent back by now is done again here, rather than waited for.
-            chunk = self._chunk(self._unlent.popleft() if self._unlent else min(self._missing), limit)
+            chunk = self._chunk(
+                self._unlent.popleft() if self._unlent else min(self._missing), limit
+            )
             children = chunk.expand(self._beam)
             self.take(chunk.key, children)
             expanded, found = len(chunk.nodes), children.found
@@ -68,7 +73,7 @@ class BeamSearch:
     def _open_level(self) -> None:
         self._unlent = deque(range(0, len(self.nodes), self._beam.stride))
         self._missing = set(self._unlent)
-        self._batches: list[Children] = []
+        self._batches = []
         self._threshold = math.inf
         self._limit: Cost | None = None
 

@@ -1,7 +1,6 @@
 """Complete local search with memory (Ghosh and Sierksma), and tabu search to stand in for it."""
 
 import heapq
-import zlib
 from collections import OrderedDict, deque
 from collections.abc import Callable
 from itertools import count
@@ -44,7 +43,9 @@ class CompleteLocalSearch:
         self._iteration = 0
 
     def add(self, candidate: Candidate) -> None:
-        heapq.heappush(self.live, _Entry(candidate.cost, next(self._serials), candidate.genes, None))
+        heapq.heappush(
+            self.live, _Entry(candidate.cost, next(self._serials), candidate.genes, None)
+        )
 
     def clear(self) -> None:
         self.live, self._iteration = [], 0
@@ -66,7 +67,9 @@ class CompleteLocalSearch:
             passing = np.flatnonzero(costs < cost + margin)
             # No more can be explored before LIVE is cleared than there are iterations in a round.
             for move in passing[costs.flat[passing].argsort(kind="stable")[:200]].tolist():
-                entry = _Entry(costs.flat[move], next(self._serials), genes, divmod(move, len(costs)))
+                entry = _Entry(
+                    costs.flat[move], next(self._serials), genes, divmod(move, len(costs))
+                )
                 newgen.append(entry)
         self._iteration += 1
         for entry in newgen[: max(0, self._memory - len(self.live))]:
@@ -77,7 +80,7 @@ class CompleteLocalSearch:
         while self.live:
             entry = heapq.heappop(self.live)
             genes = self._build(entry)
-            key = zlib.crc32(genes) << 32 | zlib.adler32(genes)
+            key = hash(tuple(genes.tolist()))
             if key not in self._dead:
                 self._dead[key] = None
                 if len(self._dead) > self._memory:

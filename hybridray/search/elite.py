@@ -18,7 +18,9 @@ class ElitePool:
 
     def add(self, candidate: Candidate) -> None:
         if not any(np.array_equal(candidate.genes, member.genes) for member in self.members):
-            self.members = sorted([*self.members, candidate], key=lambda each: each.cost)[: self.size]
+            self.members = sorted([*self.members, candidate], key=lambda each: each.cost)[
+                : self.size
+            ]
 
 
 def distance(one: Genes, other: Genes) -> float:

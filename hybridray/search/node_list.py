@@ -35,7 +35,12 @@ class NodeList:
     """
 
     def __init__(
-        self, model: PermutationModel, tree: Tree, interval: Interval, memory: int, width: int | None
+        self,
+        model: PermutationModel,
+        tree: Tree,
+        interval: Interval,
+        memory: int,
+        width: int | None,
     ) -> None:
         self._model, self._tree, self._code = model, tree, CodedTree(model.radices())
         self.interval, self._memory, self._width = interval, memory, width
@@ -68,7 +73,10 @@ class NodeList:
             self._opened[node.path] = _Opened(*self._tree.choices(node.path), bounds_by_rank)
         start, depth = self._code.number(node.path), min(len(node.path) + 1, self._model.size)
         weight = self._code.weight(depth)
-        first, last = (self.interval.start - start) // weight, (self.interval.end - 1 - start) // weight
+        first, last = (
+            (self.interval.start - start) // weight,
+            (self.interval.end - 1 - start) // weight,
+        )
         children = [
             (max(bound, node.bound), (*node.path, rank))
             for rank, bound in bounds_by_rank.items()
@@ -103,7 +111,9 @@ class NodeList:
         """The genes that a node fixes, and -1 for the others."""
         genes = np.full(self._model.count * self._model.size, -1, np.int32)
         for depth, rank in enumerate(path):
-            places, values = (self._opened.get(path[:depth]) or self._tree.choices(path[:depth]))[:2]
+            places, values = (self._opened.get(path[:depth]) or self._tree.choices(path[:depth]))[
+                :2
+            ]
             genes[places[rank]] = values[rank]
         return genes
 

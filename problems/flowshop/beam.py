@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybridray.problems.kernels import simd
-from hybridray.problems.kernels.jit import inline, kernel
+from hybridray.problems.kernels.jit import inline, kernel, signed, unsigned
 from hybridray.problems.kernels.offspring import Offspring, collect, enlist, offspring, reset
 from hybridray.problems.protocols import Array, Children, Genes, PermutationModel
 from hybridray.problems.units import Cost
@@ -58,7 +58,9 @@ class TwoEndedBeam:
     def expand(self, nodes: Array, depth: int, limit: Cost, threshold: float) -> Children:
         jobs = self._model.size
         charge = self._charge * (1 - (depth + 1) / jobs)
-        _expand(self._shop, nodes, charge, jobs, reset(self._out, min(limit, self._ceiling), threshold))
+        _expand(
+            self._shop, nodes, charge, jobs, reset(self._out, min(limit, self._ceiling), threshold)
+        )
         children = collect(self._out, self._model)
         if depth < self._model.size - 1 or not len(children.bounds):
             return children
@@ -107,7 +109,7 @@ def _enlist_lanes(
     over = alive & (guides > out.threshold[0])
     if simd.bits(over):
         least = simd.least(simd.where(over, simd.load(shop.bounds, (side, block)), np.inf))
-        out.cut[0] = min(out.cut[0], np.int64(least))
+        out.cut[0] = min(out.cut[0], signed(least))
     simd.store(shop.guides, 0, guides)
     wanted = simd.bits(alive ^ over)
     while wanted:
@@ -124,7 +126,7 @@ def _columns(shop: Shop, side: int, step: int) -> Any:
     machines = len(shop.work)
     machine = machines - 1 - step if side else step
     done = 2 * side * machines + machine
-    return np.uint64(machine), np.uint64(done), np.uint64(done + machines)
+    return unsigned(machine), unsigned(done), unsigned(done + machines)
 
 
 @inline

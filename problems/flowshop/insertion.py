@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybridray.problems.kernels import simd
-from hybridray.problems.kernels.jit import inline, kernel, routine
+from hybridray.problems.kernels.jit import inline, kernel, routine, signed, unsigned
 from hybridray.problems.kernels.random import RandomState, below
 from hybridray.problems.protocols import Array, Genes
 
@@ -40,7 +40,7 @@ def makespan(s: Insertions, order: Any, count: int) -> int:
     for position in range(count):
         job, ready = np.uint32(order[position]), 0
         for machine in range(len(s.free)):
-            ready = s.free[machine] = max(ready, s.free[machine]) + np.int64(s.times[job, machine])
+            ready = s.free[machine] = max(ready, s.free[machine]) + signed(s.times[job, machine])
     return ready
 
 
@@ -65,8 +65,10 @@ def evaluate(s: Insertions, order: Genes, count: int, first: int) -> None:
         unmoved, job, later = _jobs_at(s, order, first, position, position + 1)
         tail = zero
         for step in range(machines):
-            machine = np.uint64(machines - 1 - step)
-            time = simd.where(unmoved, simd.splat(s.spans, s.times[job, machine]), s.times[later, machine])
+            machine = unsigned(machines - 1 - step)
+            time = simd.where(
+                unmoved, simd.splat(s.spans, s.times[job, machine]), s.times[later, machine]
+            )
             tail = simd.maximum(tail, simd.load(s.tails, (position + 1, machine, 0))) + time
             simd.store(s.tails, (position, machine, 0), tail)
     for position in range(count):
@@ -76,7 +78,9 @@ def evaluate(s: Insertions, order: Genes, count: int, first: int) -> None:
             above = simd.load(s.heads, (machine, 0))
             inserted = simd.maximum(inserted, above) + simd.load(s.own, (machine, 0))
             span = simd.maximum(span, inserted + simd.load(s.tails, (position, machine, 0)))
-            time = simd.where(unmoved, simd.splat(s.spans, s.times[job, machine]), s.times[later, machine])
+            time = simd.where(
+                unmoved, simd.splat(s.spans, s.times[job, machine]), s.times[later, machine]
+            )
             head = simd.maximum(head, above) + time
             simd.store(s.heads, (machine, 0), head)
         simd.store(s.spans, (position, 0), span)
@@ -140,7 +144,7 @@ def descend(s: Insertions, order: Genes, count: int, random: RandomState) -> int
         for position in range(1, count):
             lowest = simd.minimum(lowest, simd.load(s.spans, (position, 0)))
         real = simd.iota(s.spans) + first < count
-        least = np.int64(simd.least(simd.where(real, lowest, span)))
+        least = signed(simd.least(simd.where(real, lowest, span)))
         idle, block = idle + 1, (block + 1) % blocks
         if least < span:
             tied = simd.bits(real & (lowest == least))

@@ -26,7 +26,7 @@ class Greedy(NamedTuple):
 
 @kernel
 def iterate(s: Insertions, g: Greedy, removed: int, temperature: float, steps: int) -> None:
-    """Each step takes out some jobs, puts each back at its best, and descends to a local optimum."""
+    """A step takes out some jobs, puts each back at its best, and descends to a local optimum."""
     trial, jobs = g.orders[TRIAL], g.orders.shape[1]
     for _ in range(steps):
         _copy(g, CURRENT, TRIAL)

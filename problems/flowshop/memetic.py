@@ -14,7 +14,9 @@ def run(state: tuple[Insertions, Array], pool: Pool, children: int) -> None:
 
 
 @inline
-def _breed(state: tuple[Insertions, Array], pool: Pool, mother: int, father: int) -> tuple[int, int]:
+def _breed(
+    state: tuple[Insertions, Array], pool: Pool, mother: int, father: int
+) -> tuple[int, int]:
     (scratch, kept), jobs = state, len(pool.child)
     breed_order(pool, mother, father, kept)
     if uniform(pool.random) < pool.rates[LOCAL_SEARCH]:

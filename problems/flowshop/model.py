@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from hybridray.problems.errors import require_size
 from hybridray.problems.flowshop import insertion, memetic
 from hybridray.problems.flowshop.beam import TwoEndedBeam
 from hybridray.problems.flowshop.iterated_greedy import IteratedGreedy
@@ -23,6 +24,8 @@ from hybridray.problems.protocols import (
 )
 from hybridray.problems.units import Cost
 
+MOST_FOR_TREE = 2000
+
 
 class FlowShopModel(PermutationModel):
     walks = ("ig",)
@@ -30,6 +33,7 @@ class FlowShopModel(PermutationModel):
     def __init__(self, problem: FlowShop) -> None:
         self.times, self.units = problem.ticks, problem.units
         self.size = len(self.times)
+        self.can_bound = self.size <= MOST_FOR_TREE
         self.longest = longest_makespan(self.times)
         # The narrowest type that holds every makespan: 16 bits put 32 jobs in a vector.
         kinds = (np.uint16, np.int32, np.int64)
@@ -83,6 +87,7 @@ class FlowShopModel(PermutationModel):
         return IteratedGreedy(self, self._insertions(), rng, **settings)
 
     def tree(self) -> Tree:
+        require_size(self.size, MOST_FOR_TREE, "jobs in a tree search")
         return TwoEndedTree(self, self.times, self.lane)
 
     def beam(self, guide: str) -> Beam:

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hybridray.problems.base import Problem
-from hybridray.problems.errors import InputError
+from hybridray.problems.errors import InputError, require_size
+from hybridray.problems.labels import labelled, pick, unique
 from hybridray.problems.numeric import indices, integers, numbers
 from hybridray.problems.protocols import Array, Model
 from hybridray.problems.solution_file import format_indices, parse_indices
@@ -14,6 +15,8 @@ from hybridray.problems.units import Cost
 
 if TYPE_CHECKING:
     import pandas as pd
+
+MOST_JOBS, MOST_OPERATIONS = 5000, 500_000
 
 
 class FlowShop(Problem):
@@ -25,7 +28,11 @@ class FlowShop(Problem):
     kind = "flowshop"
 
     def __init__(self, times: Any) -> None:
+        times, jobs, machines = labelled(times)
         self.times = numbers(times, "times", 2, signed=False)
+        self.labels = {"jobs": unique(jobs, "jobs"), "machines": machines}
+        require_size(len(self.times), MOST_JOBS, "jobs")
+        require_size(self.times.size, MOST_OPERATIONS, "operations")
         if not self.times.size:
             raise InputError("a flow shop needs at least one job and one machine")
         # Up to 2⁵³, floats hold makespans exactly too, and beam search relies on that.
@@ -41,9 +48,16 @@ class FlowShop(Problem):
         ends = np.array(self._ends(solution))
         earlier = np.pad(ends, ((1, 0), (1, 0)))
         starts = np.maximum(earlier[:-1, 1:], earlier[1:, :-1])
-        jobs, machines = np.meshgrid(solution, range(ends.shape[1]), indexing="ij")
+        names = (
+            pick(self.labels["jobs"], solution),
+            pick(self.labels["machines"], range(len(ends[0]))),
+        )
+        jobs, machines = np.meshgrid(*names, indexing="ij")
         columns = {"job": jobs, "machine": machines, "start": starts, "end": ends}
         return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
+
+    def label(self, solution: Any) -> Any | None:
+        return self.labels["jobs"] and pick(self.labels["jobs"], solution)
 
     def describe(self) -> str:
         return "{} jobs, {} machines".format(*self.times.shape)
@@ -67,12 +81,12 @@ class FlowShop(Problem):
         """When each job in turn leaves each machine."""
         order = indices(solution, "the solution", len(self.times), len(self.times))
         times = self.ticks if self.units.exact else self.times
-        free, rows = [0] * times.shape[1], []
+        free: list[Cost] = [0] * times.shape[1]
+        scaled, rows = self.units.exact and self.units.decimal, []
         for row in times[order].tolist():
-            ready = 0
+            ready: Cost = 0
             for machine, time in enumerate(row):
                 ready = free[machine] = max(ready, free[machine]) + time
-            scaled = self.units.exact and self.units.decimal
             rows.append([end / self.units.scale for end in free] if scaled else list(free))
         return rows
 

@@ -1,13 +1,16 @@
-"""The flow-shop layouts of Taillard, of OR-Library, and of Vallada, Ruiz and Framinan."""
+"""The flow-shop layouts of Taillard, of OR-Library, and of Vallada et al.; and tables."""
 
 import re
 
 import numpy as np
 
 from hybridray.problems.base import Problem
+from hybridray.problems.cells import Sheet, is_number
 from hybridray.problems.flowshop.generator import INSTANCES, taillard
 from hybridray.problems.flowshop.problem import FlowShop
+from hybridray.problems.labels import Labelled, key, same
 from hybridray.problems.protocols import Array
+from hybridray.problems.tables import find_tables, only_table
 from hybridray.problems.text import Numbers, Text, parse_number
 
 _TAILLARD = re.compile(r"\s*number of jobs\s*,", re.IGNORECASE)
@@ -37,8 +40,32 @@ def parse(text: Text) -> list[Problem]:
     return [_shop(text.numbers())]
 
 
+def resembles_sheets(sheets: list[Sheet]) -> bool:
+    tables = find_tables(sheets)
+    if len(tables) != 1 or not tables[0].rows or not is_number(tables[0].rows[0].cells[-1]):
+        return False
+    columns, names = tables[0].columns(), [row.cells[0] for row in tables[0].rows]
+    others = re.search("profit|value|capacit", " ".join(map(key, [*(columns or ()), *names])))
+    return not others and not same(columns, names)
+
+
+def parse_sheets(sheets: list[Sheet]) -> Problem:
+    """A row for each job; or for each machine, if the corner cell says so."""
+    table = only_table(sheets)
+    times = table.read()
+    table.refuse_negative(times)
+    counted = list(times.values[:, :1].flat) == list(range(1, len(table.rows) + 1))
+    if counted and not table.named and len(table.rows) > 3:
+        raise table.top.error(
+            "the first column counts the rows: if it names the jobs, head it 'job'"
+        )
+    if table.corner in ("machine", "machines"):
+        times = Labelled(times.values.T, times.columns, times.rows)
+    return FlowShop(times)
+
+
 def _shop(numbers: Numbers) -> FlowShop:
-    """The sizes, perhaps with a seed and two bounds; then a row a machine, or pairs for each job."""
+    """The sizes, perhaps with a seed and two bounds; then a row a machine, or a job's pairs."""
     on_first_line = numbers.left_on_line
     jobs, machines = numbers.count("the number of jobs"), numbers.count("the number of machines")
     if on_first_line == 5:

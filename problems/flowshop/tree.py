@@ -10,7 +10,7 @@ import numpy as np
 
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.depth_first import Cursor, DepthFirstTree, depth_first, keep, record
-from hybridray.problems.kernels.jit import inline, kernel
+from hybridray.problems.kernels.jit import inline, kernel, signed, unsigned
 from hybridray.problems.protocols import Array, Model
 
 FRONT, BACK = 0, 1
@@ -71,24 +71,24 @@ def search(nodes: Nodes, cursor: Cursor, effort: int, most: int) -> int:
 
 @inline
 def _visit(s: Nodes, cursor: Cursor, row: int, rank: int) -> int:
-    depth, jobs, machines = np.uint64(row), len(s.by_job), len(s.by_machine)
+    depth, jobs, machines = unsigned(row), len(s.by_job), len(s.by_machine)
     if row:
-        _descend(s, np.uint64(row - 1), depth, s.job_of[np.uint64(row - 1), np.uint64(rank)])
+        _descend(s, unsigned(row - 1), depth, s.job_of[unsigned(row - 1), unsigned(rank)])
     if row == jobs:
         _finish(s, cursor)
         return 10 * jobs
-    reference = max(0, min(cursor.reference[0], np.int64(s.never[0])))
+    reference = max(0, min(cursor.reference[0], signed(s.never[0])))
     front_room, back_room = _bound_children(s, depth, reference)
     side = s.side[depth] = np.uint8(back_room < front_room)
-    limit, before = max(0, min(cursor.limit[0], np.int64(s.never[0]))), 0
+    limit, before = max(0, min(cursor.limit[0], signed(s.never[0]))), 0
     for block in range(0, jobs, simd.lanes(s.bounds)):
         free = simd.bits(simd.load(s.placed, (depth, block)) == 0)
         alive = simd.bits(simd.load(s.bounds, (side, block)) < limit)
         while alive:
-            job = np.uint64(block + simd.lowest_bit(alive))
+            job = unsigned(block + simd.lowest_bit(alive))
             child = before + simd.count_bits(free & ((alive & -alive) - 1))
-            s.job_of[depth, np.uint64(child)] = job
-            keep(cursor, row, child, np.int64(s.bounds[side, job]))
+            s.job_of[depth, unsigned(child)] = job
+            keep(cursor, row, child, signed(s.bounds[side, job]))
             alive &= alive - 1
         before += simd.count_bits(free)
     return 40 + machines * (2 + 3 * s.bounds.shape[1] // simd.lanes(s.bounds))
@@ -106,10 +106,10 @@ def _descend(s: Nodes, parent: Any, depth: Any, job: Any) -> None:
         left = simd.load(s.left, (parent, block)) - simd.load(s.by_job, (job, block))
         simd.store(s.left, (depth, block), left)
         simd.store(s.ends, (depth, 1 - side, block), simd.load(s.ends, (parent, 1 - side, block)))
-    ready, k, direction = 0, side * (machines - 1), 1 - 2 * np.int64(side)
+    ready, k, direction = 0, side * (machines - 1), 1 - 2 * signed(side)
     for _ in range(machines):
-        machine = np.uint64(k)
-        ready = max(ready, np.int64(s.ends[parent, side, machine])) + np.int64(s.by_job[job, machine])
+        machine = unsigned(k)
+        ready = max(ready, signed(s.ends[parent, side, machine])) + signed(s.by_job[job, machine])
         s.ends[depth, side, machine] = ready
         k += direction
 
@@ -122,8 +122,8 @@ def _bound_children(s: Nodes, depth: Any, reference: int) -> tuple[int, int]:
         front = back = simd.load(s.placed, (depth, block))
         ahead = behind = simd.splat(s.bounds, 0)
         for step in range(machines):
-            ahead, front = _pass(s, depth, FRONT, np.uint64(step), block, ahead, front)
-            behind, back = _pass(s, depth, BACK, np.uint64(machines - 1 - step), block, behind, back)
+            ahead, front = _pass(s, depth, FRONT, unsigned(step), block, ahead, front)
+            behind, back = _pass(s, depth, BACK, unsigned(machines - 1 - step), block, behind, back)
         simd.store(s.bounds, (FRONT, block), front)
         simd.store(s.bounds, (BACK, block), back)
         front_room += _room(s, front, reference)
@@ -142,7 +142,7 @@ def _pass(s: Nodes, depth: Any, side: int, machine: Any, block: int, ready: Any,
 @inline
 def _room(s: Nodes, bounds: Any, reference: int) -> int:
     room = reference - simd.minimum(bounds, reference)
-    return np.int64(simd.total(simd.minimum(room, s.never[0] // 64)))
+    return signed(simd.total(simd.minimum(room, s.never[0] // 64)))
 
 
 @inline
@@ -150,7 +150,7 @@ def _finish(s: Nodes, cursor: Cursor) -> None:
     """With no job left, the two ends meet on some machine, and that is the makespan."""
     jobs, span = len(s.by_job), 0
     for machine in range(len(s.by_machine)):
-        span = max(span, np.int64(s.ends[jobs, FRONT, machine] + s.ends[jobs, BACK, machine]))
+        span = max(span, signed(s.ends[jobs, FRONT, machine] + s.ends[jobs, BACK, machine]))
     if span < cursor.limit[0]:
         backs = 0
         for depth in range(jobs):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridray.problems.kernels import simd
-from hybridray.problems.kernels.jit import inline, kernel
+from hybridray.problems.kernels.jit import inline, kernel, unsigned
 from hybridray.problems.protocols import Array
 
 
@@ -68,7 +68,7 @@ def price_cells(a: Assignment, size: int) -> None:
                 simd.store(a.paths, (j, block), simd.minimum(known, onward + a.paths[j, via]))
     for i in range(size):
         for j in range(size):
-            a.cost[i, j] += a.paths[j, np.uint64(a.column_of[i])]
+            a.cost[i, j] += a.paths[j, unsigned(a.column_of[i])]
 
 
 @inline

@@ -45,4 +45,6 @@ class CompileWatch(event.Listener):
 
 
 def _is_kernel(happening: Any) -> bool:
-    return happening.kind == _EVENTS[0] and happening.data["dispatcher"].targetoptions.get("nogil", False)
+    return happening.kind == _EVENTS[0] and happening.data["dispatcher"].targetoptions.get(
+        "nogil", False
+    )

@@ -22,7 +22,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hybridray.problems.kernels.jit import inline, preload
+from hybridray.problems.errors import require_memory
+from hybridray.problems.kernels.jit import inline, preload, signed
 from hybridray.problems.protocols import Array, Candidate, Expansion, Genes, Model, Path, Pending
 from hybridray.problems.units import Cost
 
@@ -35,7 +36,7 @@ class Cursor(NamedTuple):
 
     ranks: Array  # [row, k]: rising
     bounds: Array  # [row, k]
-    count: Array  # [row]: how many siblings it lists
+    listed: Array  # [row]: how many siblings it lists
     taken: Array  # [row]: how many of them the search has dealt with
     edges: Array  # [row]: whether their parent is on the way to the first leaf, and to the last
     first: Array  # [row]: the ranks on the way to the first leaf
@@ -50,10 +51,10 @@ class Cursor(NamedTuple):
 @inline
 def keep(cursor: Cursor, depth: int, rank: int, bound: Any) -> None:
     """Lists a child of the node at `depth`, unless it is hopeless. Call in rising order of rank."""
-    place = cursor.count[depth + 1]
+    place = cursor.listed[depth + 1]
     cursor.ranks[depth + 1, place] = rank
     cursor.bounds[depth + 1, place] = bound
-    cursor.count[depth + 1] = place + (bound < cursor.limit[0])
+    cursor.listed[depth + 1] = place + (bound < cursor.limit[0])
 
 
 @inline
@@ -83,13 +84,13 @@ def depth_first(visit: Any, state: Any, cursor: Cursor, effort: int, most: int) 
     row, nodes = cursor.row[0], 0
     while row >= 0 and effort > 0 and nodes < most:
         place = cursor.taken[row]
-        if place >= cursor.count[row]:
+        if place >= cursor.listed[row]:
             row -= 1
             continue
         cursor.taken[row] = place + 1
         if cursor.bounds[row, place] < cursor.limit[0]:
-            rank = np.int64(cursor.ranks[row, place])
-            cursor.count[row + 1] = cursor.taken[row + 1] = cursor.edges[row + 1] = 0
+            rank = signed(cursor.ranks[row, place])
+            cursor.listed[row + 1] = cursor.taken[row + 1] = cursor.edges[row + 1] = 0
             effort -= visit(state, cursor, row, rank)
             nodes += 1
             if cursor.edges[row]:
@@ -105,12 +106,12 @@ def _clip(cursor: Cursor, row: int, rank: Any) -> None:
     below = row + 1
     if cursor.edges[row] & _ON_FIRST and rank == cursor.first[row]:
         cursor.edges[below] |= _ON_FIRST
-        for place in range(cursor.count[below]):
+        for place in range(cursor.listed[below]):
             cursor.taken[below] += cursor.ranks[below, place] < cursor.first[below]
     if cursor.edges[row] & _ON_LAST and rank == cursor.last[row]:
         cursor.edges[below] |= _ON_LAST
-        for place in range(cursor.count[below]):
-            cursor.count[below] -= cursor.ranks[below, place] > cursor.last[below]
+        for place in range(cursor.listed[below]):
+            cursor.listed[below] -= cursor.ranks[below, place] > cursor.last[below]
 
 
 class DepthFirstTree:
@@ -126,13 +127,18 @@ class DepthFirstTree:
     ) -> None:
         radices = model.radices()
         rows, width = len(radices) + 2, max(radices, default=1)
+        require_memory(12 * rows * width, "the tree")
         self.state, self._search, self._model = state, search, model
         self._infinity = np.inf if np.dtype(dtype).kind == "f" else 2**63 - 1
         self._expanded: list[tuple[int, Expansion]] = []  # each node from the root that `state` has
         self.cursor = Cursor(
             np.zeros((rows, width), np.int32),
             np.zeros((rows, width), dtype),
-            *(np.zeros(rows, np.int64) for _ in range(5)),
+            listed=np.zeros(rows, np.int64),
+            taken=np.zeros(rows, np.int64),
+            edges=np.zeros(rows, np.int64),
+            first=np.zeros(rows, np.int64),
+            last=np.zeros(rows, np.int64),
             row=np.full(1, -1),
             limit=np.full(1, self._infinity, dtype),
             reference=np.full(1, self._infinity, dtype),
@@ -169,13 +175,13 @@ class DepthFirstTree:
         """Takes siblings that survived their bounds to be of equal size."""
         rows = self.cursor.row[0] + 1
         done = np.maximum(self.cursor.taken[:rows] - 1, 0)
-        weights = np.cumprod(1 / np.maximum(self.cursor.count[:rows], 1))
+        weights = np.cumprod(1 / np.maximum(self.cursor.listed[:rows], 1))
         return float(done @ weights) if rows else 1.0
 
     def drop(self, node: Path) -> None:
         cursor, row = self.cursor, len(node)
-        cursor.count[:row] = cursor.taken[:row]
-        cursor.count[row] = np.searchsorted(cursor.ranks[row, : cursor.count[row]], node[-1])
+        cursor.listed[:row] = cursor.taken[:row]
+        cursor.listed[row] = np.searchsorted(cursor.ranks[row, : cursor.listed[row]], node[-1])
 
     def expand(self, node: Path) -> Expansion:
         cursor, expanded = self.cursor, self._expanded
@@ -184,7 +190,7 @@ class DepthFirstTree:
                 continue
             self._aim(depth, rank, 0)
             _, found = self.search(self._infinity, 1)
-            children = np.s_[depth + 1, : cursor.count[depth + 1]]
+            children = np.s_[depth + 1, : cursor.listed[depth + 1]]
             ranks, bounds = cursor.ranks[children].copy(), cursor.bounds[children].copy()
             expanded[depth:] = [(rank, Expansion(ranks, bounds, found))]
         return expanded[len(node)][1]
@@ -196,13 +202,13 @@ class DepthFirstTree:
     def _aim(self, row: int, rank: int, edges: int) -> None:
         """Makes one node the next to be visited."""
         cursor = self.cursor
-        cursor.row[0], cursor.count[row], cursor.taken[row], cursor.edges[row] = row, 1, 0, edges
+        cursor.row[0], cursor.listed[row], cursor.taken[row], cursor.edges[row] = row, 1, 0, edges
         cursor.ranks[row, 0], cursor.bounds[row, 0] = rank, -self._infinity
 
     def _pending(self) -> Iterator[Pending]:
         cursor = self.cursor
         rows = cursor.row[0] + 1
-        taken, count = cursor.taken[:rows], cursor.count[:rows]
+        taken, count = cursor.taken[:rows], cursor.listed[:rows]
         on_path = np.arange(rows), taken - 1
         path: Sequence[int] = cursor.ranks[on_path].tolist()
         inherited = np.maximum.accumulate(cursor.bounds[on_path])

@@ -12,11 +12,17 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from filelock import FileLock, Timeout
 from numba.core import caching, event
-from numba.extending import register_jitable
+from numba.extending import is_jitted, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts inside kernels. An unsigned index spares numba's test for a negative one. Sums of unsigned
+# and signed integers would turn into floats, so such values are cast back before they are mixed.
+unsigned: Any = np.uint64
+signed: Any = np.int64
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _IMPORT = re.compile(r"^from hybridray\.problems\.([\w.]+) import (.*)$", re.MULTILINE)
@@ -56,7 +62,8 @@ def routine(function: Function) -> Function:
 
 def preload(entry: Any, *arguments: Any) -> None:
     """Compiles or loads a kernel for arguments like these, without running it."""
-    entry.compile(tuple(numba.typeof(argument) for argument in arguments))
+    if is_jitted(entry):
+        entry.compile(tuple(numba.typeof(argument) for argument in arguments))
 
 
 class _Cache(caching.FunctionCache):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hybridray.problems.kernels.jit import inline
+from hybridray.problems.kernels.jit import inline, signed
 from hybridray.problems.protocols import Array, Children, Genes, Model
 from hybridray.problems.units import Cost
 
@@ -18,7 +18,7 @@ class Offspring(NamedTuple):
     moves: Array  # [child, :]: the kernel fills in the row that `enlist` gives it
     guides: Array  # [child]
     bounds: Array  # [child]
-    count: Array  # [0]
+    listed: Array  # [0]
     limit: Array  # [0]: lowered by a solution
     threshold: Array  # [0]
     cut: Array  # [0]: the least bound among children over the threshold
@@ -32,7 +32,7 @@ def offspring(most: int, move_size: int, move_type: DTypeLike, most_genes: int) 
         np.zeros((most, move_size), move_type),
         np.zeros(most),
         np.zeros(most, np.int64),
-        count=np.zeros(1, np.int64),
+        listed=np.zeros(1, np.int64),
         limit=np.zeros(1, np.int64),
         threshold=np.zeros(1),
         cut=np.zeros(1, np.int64),
@@ -42,13 +42,13 @@ def offspring(most: int, move_size: int, move_type: DTypeLike, most_genes: int) 
 
 
 def reset(out: Offspring, limit: Cost, threshold: float) -> Offspring:
-    out.count[0], out.cut[0], out.found[0] = 0, _NONE, -1
+    out.listed[0], out.cut[0], out.found[0] = 0, _NONE, -1
     out.limit[0], out.threshold[0] = max(-_NONE, min(limit, _NONE)), threshold
     return out
 
 
 def collect(out: Offspring, model: Model) -> Children:
-    parents, moves, guides, bounds = (array[: out.count[0]].copy() for array in out[:4])
+    parents, moves, guides, bounds = (array[: out.listed[0]].copy() for array in out[:4])
     cut = math.inf if out.cut[0] == _NONE else int(out.cut[0])
     found = None if out.found[0] < 0 else model.candidate(out.genes[: out.found[0]])
     return Children(parents, moves, guides, bounds, cut, found)
@@ -60,9 +60,9 @@ def enlist(out: Offspring, parent: int, guide: Any, bound: Any) -> int:
     if bound >= out.limit[0]:
         return -1
     if guide > out.threshold[0]:
-        out.cut[0] = min(out.cut[0], np.int64(bound))
+        out.cut[0] = min(out.cut[0], signed(bound))
         return -1
-    row = out.count[0]
-    out.count[0] += 1
+    row = out.listed[0]
+    out.listed[0] += 1
     out.parents[row], out.guides[row], out.bounds[row] = parent, guide, bound
     return row

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hybridray.problems.kernels.jit import inline
+from hybridray.problems.kernels.jit import inline, signed, unsigned
 
 RandomState = NDArray[np.uint64]
 
@@ -16,23 +16,23 @@ def random_state(rng: np.random.Generator) -> RandomState:
 
 @inline
 def random_word(state: RandomState) -> np.uint64:
-    state[0] += np.uint64(0x9E3779B97F4A7C15)
+    state[0] += unsigned(0x9E3779B97F4A7C15)
     word = state[0]
-    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return word ^ (word >> np.uint64(31))
+    word = (word ^ (word >> unsigned(30))) * unsigned(0xBF58476D1CE4E5B9)
+    word = (word ^ (word >> unsigned(27))) * unsigned(0x94D049BB133111EB)
+    return word ^ (word >> unsigned(31))
 
 
 @inline
 def uniform(state: RandomState) -> Any:
     """A float in [0, 1)."""
-    return np.int64(random_word(state) >> np.uint64(11)) * 2.0**-53
+    return signed(random_word(state) >> unsigned(11)) * 2.0**-53
 
 
 @inline
 def below(state: RandomState, count: int) -> Any:
     """An integer in [0, count), for a count under 2³²."""
-    return np.int64((random_word(state) >> np.uint64(32)) * np.uint64(count) >> np.uint64(32))
+    return signed((random_word(state) >> unsigned(32)) * unsigned(count) >> unsigned(32))
 
 
 @inline

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybridray.problems.errors import require_memory
 from hybridray.problems.kernels.jit import inline, kernel
 from hybridray.problems.kernels.random import RandomState, below, random_state, uniform
 from hybridray.problems.protocols import Array, Candidate, Genes, Model
@@ -36,11 +37,16 @@ class Pool(NamedTuple):
 @inline
 def evolve(breed: Any, state: Any, pool: Pool, children: int) -> None:
     for _ in range(children):
-        mother = _tournament(pool)
-        father = _tournament(pool) if uniform(pool.random) < pool.rates[CROSSOVER] else mother
+        mother, father = choose_parents(pool)
         cost, length = breed(state, pool, mother, father)
         pool.tally[_STALE] += 1
         _insert(pool, cost, length)
+
+
+@inline
+def choose_parents(pool: Pool) -> tuple[int, int]:
+    mother = _tournament(pool)
+    return mother, _tournament(pool) if uniform(pool.random) < pool.rates[CROSSOVER] else mother
 
 
 @inline
@@ -84,7 +90,9 @@ def _insert(pool: Pool, cost: Any, length: int) -> None:
 
 
 @kernel
-def _add(pool: Pool, cost: Any, length: int) -> None:
+def admit(pool: Pool, cost: Any, length: int, bred: bool) -> None:
+    """Inserts `pool.child`, for callers outside a kernel."""
+    pool.tally[_STALE] += bred
     _insert(pool, cost, length)
 
 
@@ -105,6 +113,7 @@ class SteadyState:
         """`shape` is the number of members, and the most genes that one can have."""
         self._model, self._run, self.stride = model, run, stride
         size, width = shape
+        require_memory(4 * size * width, f"a population of {size:,}")
         mutation = 1 / model.size if mutation is None else mutation
         self._pool = Pool(
             np.zeros(shape, np.int32),
@@ -117,7 +126,7 @@ class SteadyState:
             tally=np.zeros(2, np.int64),
             random=random_state(rng),
         )
-        self.add(Candidate(0, self._pool.child))
+        self.add(model.candidate(model.opening(rng)))
         run(self._pool, 0)
         self.clear()
 
@@ -132,7 +141,7 @@ class SteadyState:
         pool, length = self._pool, len(candidate.genes)
         if length <= len(pool.child):
             pool.child[:length] = candidate.genes
-            _add(pool, pool.costs.dtype.type(candidate.cost), length)
+            admit(pool, pool.costs.dtype.type(candidate.cost), length, False)
 
     def evolve(self, children: int) -> None:
         self._run(self._pool, children)
@@ -140,4 +149,6 @@ class SteadyState:
     def members(self, most: int) -> list[Candidate]:
         pool = self._pool
         order = pool.costs[: pool.tally[_MEMBERS]].argsort(kind="stable")[:most]
-        return [Candidate(pool.costs[i].item(), pool.genes[i, : pool.lengths[i]].copy()) for i in order]
+        return [
+            Candidate(pool.costs[i].item(), pool.genes[i, : pool.lengths[i]].copy()) for i in order
+        ]

@@ -109,7 +109,14 @@ for _name, _instructions in {
     for _form in f"__{_name}__", f"__i{_name}__":
         _define(getattr(operator, _form), _arithmetic(*_instructions))
 
-for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}.items():
+for _name, _symbol in {
+    "lt": "<",
+    "le": "<=",
+    "gt": ">",
+    "ge": ">=",
+    "eq": "==",
+    "ne": "!=",
+}.items():
     _define(getattr(operator, _name), _comparison(_symbol), gives_mask=True)
 
 minimum = _extreme("<")

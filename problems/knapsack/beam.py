@@ -1,4 +1,4 @@
-"""Beam search for the knapsack: guided by the LP bound, with a first-fit completion of each node."""
+"""Beam search for the knapsack: guided by the LP bound, and completing each node by first fit."""
 
 import math
 
@@ -50,7 +50,7 @@ class LPBeam:
 def _expand(b: Bounder, nodes: Array, counts: Array, out: Offspring) -> None:
     for parent in range(len(nodes)):
         for rank in range(len(counts) or 2):
-            child = out.moves[out.count[0]]
+            child = out.moves[out.listed[0]]
             for place in range(len(child)):
                 child[place] = nodes[parent, place]
             if len(counts):

@@ -148,7 +148,9 @@ class HyperplaneTabu:
             node[COUNT] = self._unsolved.pop(0)
             bound, lp = assess_root(self._bounder, node), self._bounder.lp
             self._planes[node[COUNT]] = bound, lp.x[:size].copy(), lp.reduced[:size].copy()
-        rooms = np.array([max(self._best.cost - plane[0], 0) for plane in self._planes.values()], float)
+        rooms = np.array(
+            [max(self._best.cost - plane[0], 0) for plane in self._planes.values()], float
+        )
         chances = (rooms / max(rooms.max(), 1)) ** 4 + 1e-9
         count = self._rng.choice(list(self._planes), p=chances / chances.sum())
         _, values, reduced = self._planes[count]

@@ -6,16 +6,27 @@ from typing import Any
 
 import numpy as np
 
+from hybridray.problems.errors import require_size
 from hybridray.problems.kernels.steady_state import SteadyState
 from hybridray.problems.knapsack import packing
 from hybridray.problems.knapsack.beam import LPBeam
 from hybridray.problems.knapsack.hyperplane_tabu import HyperplaneTabu
-from hybridray.problems.knapsack.nodes import ANY, Bounder, Items, assess_root, bounder, hyperplanes, root_node
+from hybridray.problems.knapsack.nodes import (
+    ANY,
+    Bounder,
+    Items,
+    assess_root,
+    bounder,
+    hyperplanes,
+    root_node,
+)
 from hybridray.problems.knapsack.problem import Knapsack
 from hybridray.problems.knapsack.tree import knapsack_tree
 from hybridray.problems.numeric import frozen
 from hybridray.problems.protocols import Beam, BeamDefaults, Genes, Model, Population, Tree, Walk
 from hybridray.problems.units import Cost
+
+MOST_FOR_TREE = 5000
 
 
 class KnapsackModel(Model):
@@ -30,6 +41,7 @@ class KnapsackModel(Model):
         arrays = problem.whole_profits[self._kept], weights[:, self._kept], capacities
         self.items = Items(*map(frozen, arrays))
         self.size = size = len(self._kept)
+        self.can_bound = size <= MOST_FOR_TREE
         self.units = replace(problem.units, scale=-problem.units.scale)
         self._packing: packing.Packing | None = None
         self._bound, self._root = 0, root_node(self.items)
@@ -40,7 +52,9 @@ class KnapsackModel(Model):
             self._root[size:-3] = solved[size:-3]  # only the basis
             self._values, self._reduced = solver.lp.x[:size].copy(), solver.lp.reduced[:size].copy()
         # Chu and Beasley's pseudo-utility is the profit over the weights at the LP's prices.
-        self._order = ((self.items.profits - self._reduced) / self.items.profits).argsort(kind="stable")
+        self._order = ((self.items.profits - self._reduced) / self.items.profits).argsort(
+            kind="stable"
+        )
         self._counts = hyperplanes(self.items, self._values.sum())
 
     def __getstate__(self) -> dict[str, Any]:
@@ -59,7 +73,7 @@ class KnapsackModel(Model):
         """Items in random order, for as long as they fit, and then repaired."""
         order = rng.permutation(self.size)
         fits = self.items.weights[:, order].cumsum(axis=1) <= self.items.capacities[:, None]
-        return self._repaired(fits.all(axis=0)[order.argsort()])
+        return self._repaired(fits[:, order.argsort()].all(axis=0))
 
     def opening(self, rng: np.random.Generator) -> Genes:
         return self._repaired(self._values > 0.5)
@@ -75,6 +89,7 @@ class KnapsackModel(Model):
         return HyperplaneTabu(self, *arguments, rng, **settings)
 
     def tree(self) -> Tree:
+        require_size(self.size, MOST_FOR_TREE, "items in a tree search")
         return knapsack_tree(self, self._bounder(), self._root, self._counts)
 
     def beam(self, guide: str) -> Beam:

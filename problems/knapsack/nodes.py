@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridray.problems.kernels.jit import inline, kernel, routine
+from hybridray.problems.kernels.jit import inline, kernel, routine, signed
 from hybridray.problems.knapsack.packing import Packing, is_over, packing, repair, weigh
 from hybridray.problems.knapsack.simplex import FREE, LP, relaxation, solve
 from hybridray.problems.protocols import Array, Genes
@@ -88,13 +88,15 @@ def assess(b: Bounder, node: Array, limit: int, fixing: int, complete: bool) -> 
     lp.high[size + last] = lp.rhs[last] if node[COUNT] == ANY else 0
     value, pivots = solve(lp, node, node[size:], max(-limit, -1) + 0.99)
     b.effort[0] += (3 + pivots) * (100 + (len(lp.x) + 3 * last) * (last + 4) // 10)
-    bound = -np.int64(np.floor(max(-1.0, min(value, 9e18)))) if value == value else -DEAD
+    bound = -signed(np.floor(max(-1.0, min(value, 9e18)))) if value == value else -DEAD
     if bound >= limit:
         return bound, DEAD
     for place in range(last + 1):
         node[size + place] = lp.basis[place]
     whole = _choose_branch(lp, node, size)
-    _fix_by_reduced_cost(lp, node, size, value * (1 + 2.0**-50) - max(1 - fixing, 0) * (1 - 2.0**-50))
+    _fix_by_reduced_cost(
+        lp, node, size, value * (1 + 2.0**-50) - max(1 - fixing, 0) * (1 - 2.0**-50)
+    )
     if not (whole or complete):
         return bound, DEAD
     for item in range(size if whole else 0):

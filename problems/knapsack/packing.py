@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybridray.problems.kernels import simd
-from hybridray.problems.kernels.jit import inline, kernel
+from hybridray.problems.kernels.jit import inline, kernel, signed, unsigned
 from hybridray.problems.kernels.random import random_word
 from hybridray.problems.kernels.steady_state import Pool, evolve, next_mutation
 from hybridray.problems.protocols import Array, Genes
@@ -40,18 +40,18 @@ def weigh(p: Packing, genes: Genes) -> tuple[int, int, int]:
 
     Returns the profit, and the lengths of the two lists.
     """
-    profit, out, chosen = 0, np.uint64(0), np.uint64(0)
+    profit, out, chosen = 0, unsigned(0), unsigned(0)
     for item in p.order:
         p.listed[0, out] = p.listed[1, chosen] = item
-        chosen += np.uint64(genes[item])
-        out += np.uint64(1 - genes[item])
+        chosen += unsigned(genes[item])
+        out += unsigned(1 - genes[item])
         profit += genes[item] * p.profits[item]
     for block in range(0, len(p.room), simd.lanes(p.room)):
         room = simd.load(p.capacities, block)
-        for place in range(np.int64(chosen)):
+        for place in range(signed(chosen)):
             room -= simd.load(p.weights, (p.listed[1, place], block))
         simd.store(p.room, block, room)
-    return profit, np.int64(out), np.int64(chosen)
+    return profit, signed(out), signed(chosen)
 
 
 @inline
@@ -64,7 +64,7 @@ def is_over(p: Packing) -> Any:
 
 @inline
 def repair(p: Packing, genes: Genes) -> int:
-    """Drops the least useful items until all fit, adds the most useful that do, and gives the profit."""
+    """Drops the least useful items until all fit, then adds useful ones. Gives the profit."""
     profit, out, chosen = weigh(p, genes)
     kept = chosen
     while is_over(p):
@@ -121,8 +121,10 @@ def _breed(p: Packing, pool: Pool, mother: int, father: int) -> tuple[int, int]:
     for start in range(0, len(child), 32):
         coins = np.uint32(random_word(pool.random))
         for bit in range(min(32, len(child) - start)):
-            item = np.uint64(start + bit)
-            child[item] = one[item] ^ ((one[item] ^ other[item]) & np.int32(coins >> np.uint32(bit)))
+            item = unsigned(start + bit)
+            child[item] = one[item] ^ (
+                (one[item] ^ other[item]) & np.int32(coins >> np.uint32(bit))
+            )
     item = next_mutation(pool, -1)
     while item < len(child):
         child[item] ^= 1

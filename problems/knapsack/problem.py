@@ -1,19 +1,21 @@
 """A multidimensional 0-1 knapsack instance."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from hybridray.problems.base import Problem
-from hybridray.problems.errors import InputError
+from hybridray.problems.errors import InputError, require_size
+from hybridray.problems.labels import Labelled, Names, arranged, labelled, pick, same, unique
 from hybridray.problems.numeric import MOST_COST, indices, integers, numbers
 from hybridray.problems.protocols import Array, Model
 from hybridray.problems.solution_file import format_indices, parse_indices
 from hybridray.problems.text import Text
 from hybridray.problems.units import Cost
 
-MOST_CONSTRAINTS = 2000
+MOST_ITEMS, MOST_CONSTRAINTS, MOST_WEIGHTS = 100_000, 1000, 5_000_000
 TOLERANCE = 1e-12  # of a capacity, where the weights have too many decimals to be added exactly
 
 
@@ -24,20 +26,21 @@ class Knapsack(Problem):
     maximize = True
 
     def __init__(self, profits: Any, weights: Any, capacities: Any) -> None:
+        profits, items, _ = labelled(profits)
+        capacities, resources, _ = labelled([capacities] if np.isscalar(capacities) else capacities)
         self.profits = numbers(profits, "profits", 1)
-        if np.isscalar(capacities):
-            capacities = [capacities]
         self.capacities = numbers(capacities, "capacities", 1, signed=False)
-        flat = len(self.capacities) == 1 and all(map(np.isscalar, np.array(weights, object, ndmin=1)))
-        self.weights = numbers([weights] if flat else weights, "weights", 2, signed=False)
+        self.weights, items = _by_constraint(labelled(weights), unique(items, "items"), resources)
+        self.labels = {"items": items}
         shape = len(self.capacities), len(self.profits)
         if self.weights.shape != shape or not self.weights.size:
             raise InputError(
                 f"weights must have a row for each of the {shape[0]} capacities and a column for "
                 f"each of the {shape[1]} profits, at least one of each, not {self.weights.shape}"
             )
-        if shape[0] > MOST_CONSTRAINTS:
-            raise InputError(f"a knapsack is limited to {MOST_CONSTRAINTS} constraints")
+        require_size(shape[0], MOST_CONSTRAINTS, "constraints")
+        require_size(shape[1], MOST_ITEMS, "items")
+        require_size(self.weights.size, MOST_WEIGHTS, "weights")
         total = float(np.abs(self.profits, dtype=np.float64).sum())
         self.whole_profits, self.units = integers(self.profits, total, MOST_COST)
         self.whole_rows = np.array(list(map(_whole_row, self.weights, self.capacities)))
@@ -54,6 +57,9 @@ class Knapsack(Problem):
         if self.units.exact:
             return self.units.objective(sum(self.whole_profits[items].tolist()))
         return math.fsum(self.profits[items])
+
+    def label(self, solution: Any) -> Any | None:
+        return self.labels["items"] and pick(self.labels["items"], solution)
 
     def describe(self) -> str:
         return "{1} items, {0} constraints".format(*self.weights.shape)
@@ -76,6 +82,18 @@ class Knapsack(Problem):
             raise text.error("expected the number of chosen items, the profit, and then the items")
         (solution,), stated = parse_indices(text, int(count), len(self.profits))
         return solution, stated
+
+
+def _by_constraint(given: Labelled, items: Names, resources: Names) -> tuple[Array, Names]:
+    """A row for each constraint, and the items' names. A table with names may be either way up."""
+    values, rows, columns = given
+    if isinstance(values, Sequence | np.ndarray) and len(values) and np.isscalar(values[0]):
+        values, rows, columns = [values], None, rows
+    table = numbers(values, "weights", 2, signed=False)
+    if same(rows, items) or same(columns, resources):
+        table, rows, columns = table.T, columns, rows
+    table = arranged(table, 0, rows, resources, "constraints of weights")
+    return arranged(table, 1, columns, items, "items of weights"), items or unique(columns, "items")
 
 
 def _whole_row(weights: Array, capacity: Any) -> Array:

@@ -1,12 +1,20 @@
-"""The knapsack layouts of OR-Library."""
+"""The knapsack layouts of OR-Library, and tables."""
 
 import re
+from dataclasses import replace
+
+import numpy as np
 
 from hybridray.problems.base import Problem
+from hybridray.problems.cells import Sheet
 from hybridray.problems.errors import InputError
 from hybridray.problems.knapsack.problem import Knapsack
+from hybridray.problems.labels import Labelled
+from hybridray.problems.tables import only_table
 from hybridray.problems.text import Numbers, Text, parse_number
 
+_PROFIT = re.compile(r"(profit|value)s?\b", re.IGNORECASE)
+_CAPACITY = re.compile(r"(capacity|capacities|limits?)$", re.IGNORECASE)
 _NAMED = re.compile(r"\s*problem\s+(\S+?)\.dat\s*$", re.IGNORECASE)
 
 
@@ -33,6 +41,33 @@ def parse(text: Text) -> list[Problem]:
     instances: list[Problem] = [_capacities_last(numbers) for _ in range(count)]
     numbers.finish(f"{count} instances" if count > 1 else "the capacities")
     return instances
+
+
+def resembles_sheets(sheets: list[Sheet]) -> bool:
+    rows = [row for sheet in sheets for row in sheet.rows]
+    return any(_CAPACITY.match(row.cells[0]) or any(map(_PROFIT.match, row.cells)) for row in rows)
+
+
+def parse_sheets(sheets: list[Sheet]) -> Problem:
+    """A row for each item, with its profit and weights, and one row of capacities."""
+    table = only_table(sheets)
+    columns = table.columns() or []
+    profit = [place for place, name in enumerate(columns) if _PROFIT.match(name)]
+    if len(profit) != 1 or len(columns) < 2:
+        raise table.top.error("the header needs one column named profit, and one for each weight")
+    limits = [row for row in table.rows if _CAPACITY.match(row.cells[0])]
+    if len(limits) != 1:
+        raise table.top.error(f"the table needs one row named capacity, and has {len(limits)}")
+    items = replace(table, rows=[row for row in table.rows if row is not limits[0]])
+    values, names, _ = items.read()
+    weights = Labelled(np.delete(values, profit, axis=1))
+    items.refuse_negative(weights)
+    first = int(items.named)
+    if len(limits[0].cells) > first + len(columns):
+        raise limits[0].error("more capacities than columns of weights")
+    places = [first + place for place in range(len(columns)) if place != profit[0]]
+    capacities = [table.sheet.number(limits[0], place) for place in places]
+    return Knapsack(Labelled(values[:, profit[0]], names), weights.values.T, capacities)
 
 
 def _capacities_last(numbers: Numbers) -> Knapsack:

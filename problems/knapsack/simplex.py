@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybridray.problems.kernels import simd
-from hybridray.problems.kernels.jit import inline, routine
+from hybridray.problems.kernels.jit import inline, routine, signed, unsigned
 from hybridray.problems.protocols import Array
 
 FREE = 2  # an item's state, if it is not fixed at 0 or 1
@@ -98,7 +98,7 @@ def _factorise(lp: LP, wanted: Array) -> None:
                 if abs(lp.work[0, row]) * lp.work[1, row] > size:
                     place, size = row, abs(lp.work[0, row])
             if place >= 0:
-                _exchange(lp, place, np.int64(column))
+                _exchange(lp, place, signed(column))
                 lp.work[1, place] = 0
 
 
@@ -117,7 +117,7 @@ def _exchange(lp: LP, place: int, column: int) -> None:
     scale = 1 / lp.work[0, place]
     lp.work[0, place] -= 1
     for row in range(len(lp.basis)):
-        factor = lp.inverse[row, np.uint64(place)] * scale
+        factor = lp.inverse[row, unsigned(place)] * scale
         if factor != 0:
             for block in range(0, len(lp.basis), simd.lanes(lp.x)):
                 change = factor * simd.load(lp.work, (0, block))
@@ -140,7 +140,7 @@ def _reprice(lp: LP) -> float:
     for row in range(len(lp.basis)):
         total = 0.0
         for place in range(len(lp.basis)):
-            total += lp.profit[np.uint64(lp.basis[place])] * lp.inverse[row, place]
+            total += lp.profit[unsigned(lp.basis[place])] * lp.inverse[row, place]
         lp.price[row] = total
     return _lagrangian(lp)
 
@@ -153,7 +153,9 @@ def _lagrangian(lp: LP) -> float:
     for block in range(0, len(lp.x), simd.lanes(lp.x)):
         reduced = simd.load(lp.profit, block) - simd.load(lp.reduced, block)
         simd.store(lp.reduced, block, reduced)
-        total += reduced * simd.where(reduced > 0, simd.load(lp.high, block), simd.load(lp.low, block))
+        total += reduced * simd.where(
+            reduced > 0, simd.load(lp.high, block), simd.load(lp.low, block)
+        )
         size += simd.load(lp.profit, block)
     value, magnitude = simd.total(total), simd.total(size)
     for row in range(len(lp.basis)):
@@ -164,13 +166,15 @@ def _lagrangian(lp: LP) -> float:
 
 @inline
 def _place(lp: LP) -> None:
-    """Puts each nonbasic column at the bound that its reduced cost favours, and solves for the rest."""
+    """Puts each nonbasic column at the bound that its reduced cost favours; solves for the rest."""
     step = simd.lanes(lp.x)
     for block in range(0, len(lp.x), step):
         low, high = simd.load(lp.low, block), simd.load(lp.high, block)
         up = simd.load(lp.reduced, block) > 0
         simd.store(lp.x, block, simd.where(up, high, low))
-        simd.store(lp.way, block, simd.where(low < high, simd.where(up, simd.splat(lp.x, -1), 1), 0))
+        simd.store(
+            lp.way, block, simd.where(low < high, simd.where(up, simd.splat(lp.x, -1), 1), 0)
+        )
     for column in lp.basis:
         lp.x[column] = lp.way[column] = 0
     for row in range(len(lp.basis)):
@@ -191,7 +195,7 @@ def _leaving(lp: LP) -> tuple[int, float]:
         simd.store(lp.work, (0, block), norm)
     chosen, excess, score = -1, 0.0, 0.0
     for place in range(len(lp.basis)):
-        column, value = np.uint64(lp.basis[place]), lp.basic[place]
+        column, value = unsigned(lp.basis[place]), lp.basic[place]
         over = value - min(max(value, lp.low[column]), lp.high[column])
         if abs(over) > _TINY and over * over > score * lp.work[0, place]:
             chosen, excess, score = place, over, over * over / lp.work[0, place]
@@ -203,7 +207,7 @@ def _pivot(lp: LP, place: int, excess: float, enough: float) -> float:
     """One step. Returns the fall in the bound, or -1 once that has no end."""
     rows, sign = len(lp.basis), 1.0 if excess > 0 else -1.0
     for row in range(rows):
-        lp.work[0, row], lp.work[1, row] = sign * lp.inverse[row, np.uint64(place)], 0
+        lp.work[0, row], lp.work[1, row] = sign * lp.inverse[row, unsigned(place)], 0
     _combine(lp, lp.work[0], lp.alpha)
     entering, length, fall, slope = _ratio_test(lp, abs(excess))
     if entering < 0:

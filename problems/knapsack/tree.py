@@ -19,7 +19,9 @@ class Nodes(NamedTuple):
 
 def knapsack_tree(model: Model, bounder: Bounder, root: Array, counts: Array) -> DepthFirstTree:
     path = np.zeros((model.size + 2, len(root)), root.dtype)
-    return DepthFirstTree(model, search, Nodes(bounder, counts.copy(), root.copy(), path), model.size)
+    return DepthFirstTree(
+        model, search, Nodes(bounder, counts.copy(), root.copy(), path), model.size
+    )
 
 
 @kernel

@@ -44,7 +44,11 @@ def ascend(s: Ascent, prices: Array, left: int, aim: float, enough: float) -> fl
             if best >= enough:
                 break
             for a in range(left):
-                prices[0, a], prices[1, a], s.best_least[a] = s.price[0, a], s.price[1, a], s.least[a]
+                prices[0, a], prices[1, a], s.best_least[a] = (
+                    s.price[0, a],
+                    s.price[1, a],
+                    s.least[a],
+                )
         else:
             pace *= 0.6
         norm = _count_excess(s, left)

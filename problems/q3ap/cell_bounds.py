@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybridray.problems.kernels import simd
-from hybridray.problems.kernels.jit import inline
+from hybridray.problems.kernels.jit import inline, unsigned
 from hybridray.problems.protocols import Array
 from hybridray.problems.q3ap.form import Form
 
@@ -25,7 +25,7 @@ class Sorting(NamedTuple):
 
 
 def sorting(form: Form) -> Sorting:
-    """Empty for a table, or for negative distances, which the rearrangement argument cannot take."""
+    """Empty for a table, or for negative distances, where rearrangement proves nothing."""
     size = len(form.weight) if (form.distance >= 0).all() else 0
     weight, distance = form.weight[:size, :size] * 1.0, form.distance[:size, :size] * 1.0
     if (distance == distance.T).all():
@@ -60,7 +60,9 @@ def add_abel_sums(s: Sorting, free: Array, depth: int, left: int, cell: Array) -
             for t in range(left - 1):
                 total = simd.splat(cell, 0)
                 for u in range(t + 1):
-                    total += s.ranked[FIRST, np.uint64(t - u), b] * simd.load(s.ranked, (2, u, block))
+                    total += s.ranked[FIRST, unsigned(t - u), b] * simd.load(
+                        s.ranked, (2, u, block)
+                    )
                 simd.store(s.sums, (t, block), total)
         for block in range(0, left, step):
             for c in range(left):
@@ -77,7 +79,7 @@ def _rank(s: Sorting, free: Array, depth: int, left: int, axis: int) -> None:
     for a in range(left):
         s.is_free[free[depth, axis, a]] = 1
     for a in range(left):
-        own, position = free[depth, axis, a], np.uint64(0)
+        own, position = free[depth, axis, a], unsigned(0)
         for step in range(s.order.shape[2]):
             other = s.order[axis, own, step]
             s.ranked[axis, position, a] = s.table[axis, own, other]
@@ -105,5 +107,7 @@ def _cheapest(form: Form, free: Array, left: int, a: int, b: int, c: int, other:
                 if len(form.table):
                     least = min(least, form.table[i, j, l, x, y, k] / 2)
                 else:
-                    least = min(least, form.weight[i, k] * form.distance[j, x] * form.distance[l, y])
+                    least = min(
+                        least, form.weight[i, k] * form.distance[j, x] * form.distance[l, y]
+                    )
     return least

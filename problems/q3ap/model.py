@@ -58,7 +58,8 @@ class Q3APModel(PermutationModel):
             total += np.tril(table.min(axis=(1, 2, 3, 4)), -1).sum()
         elif self.size > 1:
             apart = distance[~np.eye(self.size, dtype=bool)]
-            total += weight.sum() * np.outer(*[[apart.min(), apart.max()]] * 2).min()
+            ends = [apart.min(), apart.max()]
+            total += weight.sum() * np.outer(ends, ends).min()
         return total.item()
 
     def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:

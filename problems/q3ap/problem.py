@@ -6,8 +6,9 @@ from typing import Any, Self
 import numpy as np
 
 from hybridray.problems.base import Problem
-from hybridray.problems.errors import InputError
-from hybridray.problems.numeric import Polynomial, indices, numbers, square
+from hybridray.problems.errors import InputError, require_size
+from hybridray.problems.labels import named_square, pick
+from hybridray.problems.numeric import Polynomial, indices, numbers
 from hybridray.problems.protocols import Array, Model
 from hybridray.problems.solution_file import format_indices, parse_indices
 from hybridray.problems.text import Text
@@ -26,9 +27,7 @@ class Q3AP(Problem):
     kind = "q3ap"
 
     def __init__(self, costs: Any, linear: Any = None) -> None:
-        shape = getattr(costs, "shape", None) or (0,)
-        if shape[0] > MOST_TABLE_SIZE:
-            raise InputError(f"a full table of costs is limited to size {MOST_TABLE_SIZE}")
+        require_size((getattr(costs, "shape", None) or [0])[0], MOST_TABLE_SIZE, "items in a table")
         table = numbers(costs, "costs", 6)
         self.size = size = len(table)
         if not size or table.shape != (size,) * 6:
@@ -46,12 +45,15 @@ class Q3AP(Problem):
         The table of n⁶ costs is never formed.
         """
         self = cls.__new__(cls)
-        flow, distance = square(flow, "flow"), square(distance, "distance")
+        (flow, items), (distance, places) = (
+            named_square(flow, "flow"),
+            named_square(distance, "distance"),
+        )
+        self.labels = {"items": items, "places": places}
         self.size = size = len(flow)
         if len(distance) != size:
             raise InputError(f"flow has the size {size}, but distance has {len(distance)}")
-        if size > MOST_SIZE:
-            raise InputError(f"a Q3AP is limited to size {MOST_SIZE}, and this has {size}")
+        require_size(size, MOST_SIZE, "items in a Q3AP")
         self._data = {"flow": flow, "distance": distance}
         factors = [flow, flow, distance, distance]
         self.terms = Polynomial.of(factors, np.zeros((size,) * 3, np.int64), _product_magnitude)
@@ -67,6 +69,13 @@ class Q3AP(Problem):
         else:
             pairs = factors[0] * factors[1] * factors[2][np.ix_(p, p)] * factors[3][np.ix_(q, q)]
         return self.terms.units.objective((pairs.sum() + self.terms.linear[i, p, q].sum()).item())
+
+    def label(self, solution: Any) -> Any | None:
+        if not any(self.labels.values()):
+            return None
+        p, q = (pick(self.labels["places"], each) for each in solution)
+        items = pick(self.labels["items"], range(self.size))
+        return {item: [first, second] for item, first, second in zip(items, p, q, strict=True)}
 
     def describe(self) -> str:
         return f"size {self.size}"

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from hybridray.problems.base import Problem
+from hybridray.problems.cells import Sheet
 from hybridray.problems.errors import InputError
 from hybridray.problems.q3ap.problem import MOST_TABLE_SIZE, Q3AP
 from hybridray.problems.qap import reader as qap
@@ -30,6 +31,17 @@ def resembles(text: Text) -> bool:
 def parse(text: Text) -> list[Problem]:
     arrays = qap.parse(text)[0].arrays()
     return [Q3AP.from_qap(arrays["flow"], arrays["distance"])]
+
+
+def resembles_sheets(sheets: list[Sheet]) -> bool:
+    return False
+
+
+def parse_sheets(sheets: list[Sheet]) -> Problem:
+    tables = qap.matrices(sheets)
+    if "linear" in tables:
+        raise sheets[-1].rows[-1].error("a Q3AP takes only flows and distances from tables")
+    return Q3AP.from_qap(**tables)
 
 
 def load(path: Path) -> Problem:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybridray.problems.kernels import simd
-from hybridray.problems.kernels.jit import inline, kernel, routine
+from hybridray.problems.kernels.jit import inline, kernel, routine, signed
 from hybridray.problems.protocols import Array
 from hybridray.problems.q3ap.form import Factors, Form, factors
 from hybridray.problems.swap_table import SwapTable, walk
@@ -31,7 +31,7 @@ def run(c: Cells, t: SwapTable, steps: int) -> None:
             for i in range(size):
                 c.site[j, l, i] = c.form.linear[i, j, l]
     for k in range(size):
-        _add(c, k, np.int64(t.place[0, k]), np.int64(t.place[1, k]), 1.0)
+        _add(c, k, signed(t.place[0, k]), signed(t.place[1, k]), 1.0)
     walk(_rate, _apply, c, t, steps)
 
 
@@ -63,9 +63,9 @@ def _pair(c: Cells, i: Any, j: Any, l: Any, k: Any, x: Any, y: Any) -> Any:
 @inline
 def _apply(c: Cells, t: SwapTable, kind: int, i: int, k: int) -> None:
     for item, other in ((i, k), (k, i)):
-        _add(c, item, np.int64(t.place[0, item]), np.int64(t.place[1, item]), -1.0)
+        _add(c, item, signed(t.place[0, item]), signed(t.place[1, item]), -1.0)
         x, y = t.place[0, item if kind == 1 else other], t.place[1, other if kind else item]
-        _add(c, item, np.int64(x), np.int64(y), 1.0)
+        _add(c, item, signed(x), signed(y), 1.0)
 
 
 @routine

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybridray.problems.errors import InputError
+from hybridray.problems.errors import require_size
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.depth_first import (
     Cursor,
@@ -22,7 +22,7 @@ from hybridray.problems.kernels.depth_first import (
     record,
     rounded,
 )
-from hybridray.problems.kernels.jit import inline, kernel
+from hybridray.problems.kernels.jit import inline, kernel, unsigned
 from hybridray.problems.protocols import Array, Model
 from hybridray.problems.q3ap.axial import Ascent, ascend, ascent
 from hybridray.problems.q3ap.cell_bounds import (
@@ -63,8 +63,7 @@ class Nodes(NamedTuple):
 class Q3APTree(DepthFirstTree):
     def __init__(self, model: Model, form: Form, magnitude: float) -> None:
         size = len(form.linear)
-        if size > MOST_SIZE:
-            raise InputError(f"tree search takes a Q3AP of at most size {MOST_SIZE}, not {size}")
+        require_size(size, MOST_SIZE, "items in a tree search")
         symmetries, mirrored = _symmetries(form)
         nodes = Nodes(
             form,
@@ -116,7 +115,9 @@ def _symmetries(form: Form) -> tuple[Array, Array]:
     )
     every = itertools.product(items, places, places, (False, True))
     chosen = list(itertools.islice(every, 1, 63))
-    return np.array([each[:3] for each in chosen], np.uint32), np.array([each[3] for each in chosen])
+    return np.array([each[:3] for each in chosen], np.uint32), np.array(
+        [each[3] for each in chosen]
+    )
 
 
 @kernel
@@ -175,7 +176,7 @@ def _descend(s: Nodes, depth: int, rank: int) -> None:
     s.paid[depth] = s.paid[parent] + s.linear[parent, at[1], at[2], at[0]]
     for axis in range(3):
         for a in range(left):
-            before = np.uint64(a + (a >= at[axis]))
+            before = unsigned(a + (a >= at[axis]))
             s.free[depth, axis, a] = s.free[parent, axis, before]
             if axis:
                 s.prices[depth, axis - 1, a] = s.prices[parent, axis - 1, before]
@@ -198,7 +199,9 @@ def _add_chosen(s: Nodes, depth: int, left: int, at: Any, k: Any, x: Any, y: Any
             for c in range(left):
                 old_b, old_c = b + (b >= at[1]), c + (c >= at[2])
                 same = simd.load(s.linear, (depth - 1, old_b, old_c, block))
-                row = simd.where(stays, same, simd.load(s.linear, (depth - 1, old_b, old_c, block + 1)))
+                row = simd.where(
+                    stays, same, simd.load(s.linear, (depth - 1, old_b, old_c, block + 1))
+                )
                 j, l = free[depth, FIRST, b], free[depth, SECOND, c]
                 if ways:
                     row += distance[0, x, j] * distance[0, y, l] * simd.load(scratch, (0, block))

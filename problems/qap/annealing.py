@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hybridray.problems.kernels.jit import kernel
+from hybridray.problems.kernels.jit import kernel, signed, unsigned
 from hybridray.problems.kernels.random import RandomState, below, uniform
 from hybridray.problems.qap.swaps import Swaps, delta_of, move
 
@@ -17,7 +17,7 @@ def anneal(t: Swaps, random: RandomState, temperature: float, steps: int) -> int
     price = 16 + size * size // 40  # of a swap made, in swaps tried
     budget, tried = steps * price, 0
     while budget > 0:
-        r = np.uint64(below(random, size))
+        r = unsigned(below(random, size))
         for s in range(size):
             delta = delta_of(t, r, s)
             if delta < 16 * temperature and t.twin[r] != t.twin[s]:
@@ -25,7 +25,7 @@ def anneal(t: Swaps, random: RandomState, temperature: float, steps: int) -> int
                 # The first test is the series of exp, cut short: it spares most logarithms.
                 x = delta / temperature
                 if x <= 0 or (chance * (1 + x + x * x / 2) < 1 and np.log(chance) < -x):
-                    move(t, np.int64(r), s)
+                    move(t, signed(r), s)
                     budget -= price
         budget -= size
         tried += size

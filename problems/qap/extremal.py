@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybridray.problems.kernels import simd
-from hybridray.problems.kernels.jit import inline, kernel
+from hybridray.problems.kernels.jit import inline, kernel, unsigned
 from hybridray.problems.kernels.random import RandomState, below
 from hybridray.problems.protocols import Array
 from hybridray.problems.qap.swaps import Swaps, drifted, swap
@@ -43,7 +43,7 @@ def extremal(t: Swaps, e: Ranking, steps: int) -> None:
 
 @inline
 def _rate(t: Swaps, e: Ranking) -> None:
-    """Applies the drift, and finds each facility's least delta, down its column and along its row."""
+    """Applies the drift, and finds each facility's least delta, in its column and its row."""
     size, step = len(t.place), simd.lanes(t.site)
     never = simd.splat(t.site, t.never[0])
     for strip in range(len(t.delta)):
@@ -52,7 +52,7 @@ def _rate(t: Swaps, e: Ranking) -> None:
         real = simd.iota(t.site) < size - start
         down = never
         for i in range(start, size):
-            delta = drifted(t, 0, strip, np.uint64(i), u, v)
+            delta = drifted(t, 0, strip, unsigned(i), u, v)
             down = simd.minimum(down, delta)
             if strip:
                 delta = simd.minimum(delta, simd.load(e.across, (i, 0)))

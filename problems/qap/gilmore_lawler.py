@@ -10,9 +10,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybridray.problems.errors import InputError
+from hybridray.problems.errors import require_size
 from hybridray.problems.kernels import simd
-from hybridray.problems.kernels.assignment import Assignment, assign, assignment, least_cost, price_cells
+from hybridray.problems.kernels.assignment import (
+    Assignment,
+    assign,
+    assignment,
+    least_cost,
+    price_cells,
+)
 from hybridray.problems.kernels.depth_first import (
     Cursor,
     DepthFirstTree,
@@ -22,7 +28,7 @@ from hybridray.problems.kernels.depth_first import (
     record,
     rounded,
 )
-from hybridray.problems.kernels.jit import inline, kernel
+from hybridray.problems.kernels.jit import inline, kernel, unsigned
 from hybridray.problems.protocols import Array, Model
 from hybridray.problems.qap.form import Form, cost
 from hybridray.problems.symmetry import automorphisms, twins
@@ -57,8 +63,7 @@ class Nodes(NamedTuple):
 class GilmoreLawlerTree(DepthFirstTree):
     def __init__(self, model: Model, form: Form, magnitude: float) -> None:
         size = len(form.flow)
-        if size > MOST_SIZE:
-            raise InputError(f"tree search takes at most {MOST_SIZE} free locations, not {size}")
+        require_size(size, MOST_SIZE, "free locations in a tree search")
         table = np.array(form.terms(), np.float64)
         order = np.argsort([-table[FACILITY], table[LOCATION]], kind="stable")
         others = order != np.arange(size)[:, None]
@@ -196,7 +201,7 @@ def _bound_cells(s: Nodes, depth: int, left: int) -> None:
     for term in range(s.table.shape[1]):
         for side in range(2):
             for a in range(left):
-                item, position = s.free[depth, side, a], np.uint64(0)
+                item, position = s.free[depth, side, a], unsigned(0)
                 for step in range(size - 1):
                     other = s.order[side, term, item, step]
                     s.ranked[side, position, a] = s.table[side, term, item, other]

@@ -31,9 +31,12 @@ class QAPModel(PermutationModel):
         self._locations = vacant = np.setdiff1d(np.arange(len(distance)), at)
         self._fixed = problem.fixed
         self.size = len(vacant) if len(free) else 0
+        self.can_bound = self.size <= gilmore_lawler.MOST_SIZE
         vacant = vacant[: self.size]
 
-        offset = (flow[np.ix_(held, held)] * distance[np.ix_(at, at)]).sum() + linear[held, at].sum()
+        offset = (flow[np.ix_(held, held)] * distance[np.ix_(at, at)]).sum() + linear[
+            held, at
+        ].sum()
         linear = (
             linear[np.ix_(free, vacant)]
             + np.outer(flow.diagonal()[free], distance.diagonal()[vacant])

@@ -6,12 +6,15 @@ from typing import Any, Self
 import numpy as np
 
 from hybridray.problems.base import Problem
-from hybridray.problems.errors import InputError
-from hybridray.problems.numeric import Polynomial, indices, numbers, square
+from hybridray.problems.errors import InputError, require_size
+from hybridray.problems.labels import arranged, labelled, named_square, pick, place_of
+from hybridray.problems.numeric import Polynomial, indices, numbers
 from hybridray.problems.protocols import Array, Model
 from hybridray.problems.solution_file import format_indices, parse_indices
 from hybridray.problems.text import Text
 from hybridray.problems.units import Cost
+
+MOST_SIZE = 3000
 
 
 class QAP(Problem):
@@ -19,7 +22,7 @@ class QAP(Problem):
 
     The objective is the sum over facilities i and k of `flow[i, k] * distance[p[i], p[k]]`, plus
     `linear[i, p[i]]` for each i. There may be more locations than facilities. `fixed` maps some
-    facilities to their locations.
+    facilities to their locations. The tables may be DataFrames, whose names are matched and kept.
     """
 
     kind = "qap"
@@ -29,22 +32,29 @@ class QAP(Problem):
         flow: Any,
         distance: Any,
         linear: Any = None,
-        fixed: Mapping[int, int] | None = None,
+        fixed: Mapping[Any, Any] | None = None,
         maximize: bool = False,
     ) -> None:
-        self.flow = square(flow, "flow")
-        self.distance = square(distance, "distance")
+        self.flow, facility_names = named_square(flow, "flow")
+        self.distance, location_names = named_square(distance, "distance")
+        self.labels = {"facilities": facility_names, "locations": location_names}
         facilities, locations = shape = len(self.flow), len(self.distance)
+        require_size(locations, MOST_SIZE, "locations")
         if facilities > locations:
             raise InputError(f"{facilities} facilities do not fit into {locations} locations")
-        self.linear = numbers(np.zeros(shape, int) if linear is None else linear, "linear", 2)
+        linear, rows, columns = labelled(np.zeros(shape, int) if linear is None else linear)
+        linear = arranged(numbers(linear, "linear", 2), 0, rows, facility_names, "rows of linear")
+        self.linear = arranged(linear, 1, columns, location_names, "columns of linear")
         if self.linear.shape != shape:
             raise InputError(f"linear must have the shape {shape}, not {self.linear.shape}")
-        if not isinstance(fixed, Mapping | None):
+        if not isinstance(fixed := {} if fixed is None else fixed, Mapping):
             raise InputError("fixed must be a dict from facilities to locations")
-        keys = indices(fixed or {}, "fixed (facilities)", facilities)
-        values = indices((fixed or {}).values(), "fixed (locations)", locations)
-        self.fixed = dict(sorted(zip(keys, values, strict=True)))
+        keys = [place_of(each, facility_names, "fixed") for each in fixed]
+        values = [place_of(each, location_names, "fixed") for each in fixed.values()]
+        keys = indices(keys, "fixed (facilities)", facilities)
+        self.fixed = dict(
+            sorted(zip(keys, indices(values, "fixed (locations)", locations), strict=True))
+        )
         self.maximize = bool(maximize)
         self.terms = Polynomial.of([self.flow, self.distance], self.linear, _magnitude)
 
@@ -56,6 +66,12 @@ class QAP(Problem):
         (flow, distance), linear = self.terms.factors, self.terms.linear
         total = (flow * distance[np.ix_(places, places)]).sum()
         return self.terms.units.objective((total + linear[range(len(flow)), places].sum()).item())
+
+    def label(self, solution: Any) -> Any | None:
+        if not any(self.labels.values()):
+            return None
+        facilities = pick(self.labels["facilities"], range(len(solution)))
+        return dict(zip(facilities, pick(self.labels["locations"], solution), strict=True))
 
     def describe(self) -> str:
         return f"{len(self.flow)} facilities, {len(self.distance)} locations"

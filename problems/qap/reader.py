@@ -1,14 +1,20 @@
-"""QAPLIB's .dat files, and Taillard's uniform instances by generator."""
+"""QAPLIB's .dat files, tables, and Taillard's uniform instances by generator."""
 
+import re
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from hybridray.problems.base import Problem
+from hybridray.problems.cells import Sheet
+from hybridray.problems.labels import Labelled, same
 from hybridray.problems.qap.problem import QAP
+from hybridray.problems.tables import Table, find_tables
 from hybridray.problems.taillard import taillard_integers
 from hybridray.problems.text import Text, parse_number
 
+_ROLES = ("flow", "distance", "linear")
 _SIZES = (12, 15, 17, 20, 25, 30, 35, 40, 50, 60, 80, 100)
 
 
@@ -46,3 +52,55 @@ def parse(text: Text) -> list[Problem]:
         numbers.one("the optimum")
     numbers.finish(f"two matrices of size {size}")
     return [QAP(flow, distance)]
+
+
+def resembles_sheets(sheets: list[Sheet]) -> bool:
+    tables = find_tables(sheets)
+    if len(tables) != 1 or not tables[0].rows:
+        return len(tables) > 1
+    (table,) = tables
+    if table.header is None:
+        return not table.named and len(table.rows) == 2 * len(table.top.cells)
+    return same(table.columns(), [row.cells[0] for row in table.rows])
+
+
+def parse_sheets(sheets: list[Sheet]) -> Problem:
+    return QAP(**matrices(sheets))
+
+
+def matrices(sheets: list[Sheet]) -> dict[str, Any]:
+    """Flow, distance and perhaps linear: as their titles say, and otherwise in that order."""
+    tables = find_tables(sheets)
+    if len(tables) == 1 and tables[0].header is None and not tables[0].named:
+        values = tables[0].read().values
+        if len(values) == 2 * values.shape[1]:
+            return dict(zip(_ROLES, map(Labelled, np.split(values, 2)), strict=False))
+    if not 2 <= len(tables) <= 3:
+        raise (
+            sheets[-1]
+            .rows[-1]
+            .error(
+                f"expected a table of flows and one of distances, each under a header; "
+                f"found {len(tables)}"
+            )
+        )
+    titled: dict[str, Table] = {}
+    for table in tables:
+        if role := _role(table):
+            if role in titled:
+                raise table.top.error(f"a second table of {role}s")
+            titled[role] = table
+    rest = [table for table in tables if not _role(table)]
+    titled |= dict(zip([role for role in _ROLES if role not in titled], rest, strict=False))
+    if missing := {"flow", "distance"} - titled.keys():
+        raise tables[-1].top.error(f"there is no table of {missing.pop()}s")
+    return {role: table.read() for role, table in titled.items()}
+
+
+def _role(table: Table) -> str | None:
+    """Its corner cell or sheet may name it. A title above both tables may name both."""
+    for words in table.corner, table.sheet.name.lower(), table.title:
+        roles = [role for role in _ROLES if re.search(rf"\b{role}", words)]
+        if len(roles) == 1:
+            return roles[0]
+    return None

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybridray.problems.kernels import simd
-from hybridray.problems.kernels.jit import inline, kernel, routine
+from hybridray.problems.kernels.jit import inline, kernel, routine, signed, unsigned
 from hybridray.problems.protocols import Array, Genes
 from hybridray.problems.qap.form import Form
 from hybridray.problems.symmetry import twins
@@ -150,7 +150,7 @@ def swap(t: Swaps, r: int, s: int) -> None:
         for strip in range(len(t.delta)):
             u, v = simd.load(t.u, (term, strip * step)), simd.load(t.v, (term, strip * step))
             for i in range(strip * step, len(t.place)):
-                drifted(t, term, strip, np.uint64(i), u, v)
+                drifted(t, term, strip, unsigned(i), u, v)
     _renew_deltas(t, r)
     _renew_deltas(t, s)
 
@@ -166,7 +166,7 @@ def drifted(t: Swaps, term: int, strip: int, i: Any, u: Any, v: Any) -> Any:
 @routine
 def _renew_deltas(t: Swaps, r: int) -> None:
     """Works out the deltas of r, and adds the drift that the next scan will take off again."""
-    size, row, x = len(t.place), np.uint64(r), t.place[r]
+    size, row, x = len(t.place), unsigned(r), t.place[r]
     for j in range(size):
         y = t.place[j]
         t.line[j] = t.site[row, y] + t.site[j, x] + t.both_flow[row, j] * t.both_distance[x, y]
@@ -182,15 +182,15 @@ def _renew_deltas(t: Swaps, r: int) -> None:
 def set_pairs(table: Array, r: int, line: Array) -> None:
     """Writes line[j] as the entry of the pair (r, j), for every j."""
     step = simd.lanes(table)
-    home, lane = np.uint64(r) // np.uint64(step), np.uint64(r) % np.uint64(step)
-    for strip in range(np.int64(home) + 1):
+    home, lane = unsigned(r) // unsigned(step), unsigned(r) % unsigned(step)
+    for strip in range(signed(home) + 1):
         simd.store(table, (strip, r, 0), simd.load(line, strip * step))
-    for j in range(np.int64(home) * step, table.shape[1]):
-        table[home, np.uint64(j), lane] = line[np.uint64(j)]
+    for j in range(signed(home) * step, table.shape[1]):
+        table[home, unsigned(j), lane] = line[unsigned(j)]
 
 
 @inline
 def pair_entry(table: Array, i: Any, j: Any) -> Any:
-    step = np.uint64(simd.lanes(table))
-    low, high = np.uint64(min(i, j)), np.uint64(max(i, j))
+    step = unsigned(simd.lanes(table))
+    low, high = unsigned(min(i, j)), unsigned(max(i, j))
     return table[low // step, high, low % step]

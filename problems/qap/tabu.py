@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybridray.problems.kernels import simd
-from hybridray.problems.kernels.jit import inline, kernel, routine
+from hybridray.problems.kernels.jit import inline, kernel, routine, unsigned
 from hybridray.problems.kernels.random import RandomState, below, uniform
 from hybridray.problems.protocols import Array
 from hybridray.problems.qap.swaps import Swaps, drifted, pair_table, set_pairs, swap
@@ -108,7 +108,7 @@ def _scan(t: Swaps, m: Memory, now: int, long_ago: int) -> Any:
         u, v = simd.load(t.u, (0, start)), simd.load(t.v, (0, start))
         best = allowed = overdue = never
         for i in range(start, size):
-            delta, free = drifted(t, 0, strip, np.uint64(i), u, v), simd.load(m.free, (strip, i, 0))
+            delta, free = drifted(t, 0, strip, unsigned(i), u, v), simd.load(m.free, (strip, i, 0))
             best = simd.minimum(best, delta)
             allowed = simd.where(free < now, simd.minimum(allowed, delta), allowed)
             overdue = simd.where(free < long_ago, simd.minimum(overdue, delta), overdue)
@@ -157,7 +157,7 @@ def _make(t: Swaps, m: Memory, r: int, s: int, r_until: int, s_until: int) -> No
 
 @inline
 def _renew_dates(t: Swaps, m: Memory, r: int) -> None:
-    row, x = np.uint64(r), t.place[r]
+    row, x = unsigned(r), t.place[r]
     for j in range(len(t.place)):
         t.line[j] = min(m.until[row, t.place[j]], m.until_by_place[x, j])
     set_pairs(m.free, r, t.line)

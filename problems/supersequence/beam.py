@@ -20,7 +20,7 @@ LEADERS = 8  # the best nodes of a level, which are checked for dominating the o
 
 
 class Guide(NamedTuple):
-    """A node's guide sums a penalty for what is left of each string, and for each pair's optimum."""
+    """A node's guide sums a penalty for what is left of each string, and of each pair."""
 
     by_string: Array  # [symbols left]
     by_pair: Array  # [length]
@@ -49,7 +49,9 @@ class PrefixBeam:
         self._span = simd.padded(self._strings, np.int16)
         self._salts = np.random.default_rng(0).integers(2**63, size=self._span)
         self.node_bytes = 4 * (self._span + horizon)
-        effort = 100 + 8 * self._strings + 6 * len(tables.pairs) + 25 * min(self._symbols, self._strings)
+        effort = (
+            100 + 8 * self._strings + 6 * len(tables.pairs) + 25 * min(self._symbols, self._strings)
+        )
         self.stride = max(1, 10**7 // (effort + horizon // 2))
         self._out = offspring(self.stride * min(self._symbols, self._strings), 1, np.int16, horizon)
         children = self.expand(self.root(), 0, horizon + 1, np.inf)
@@ -131,7 +133,9 @@ def _rate(t: Tables, guide: Guide, node: Array) -> float:
     for string in range(len(t.lengths)):
         left = t.lengths[string] - node[string]
         total += guide.by_string[left]
-        gain[t.text[string, np.uint16(node[string])]] += guide.by_string[left] - guide.by_string[left - 1]
+        gain[t.text[string, np.uint16(node[string])]] += (
+            guide.by_string[left] - guide.by_string[left - 1]
+        )
     for pair in range(len(t.pairs) if len(guide.by_pair) else 0):
         one, other = t.pairs[pair, 0], t.pairs[pair, 1]
         i, j = np.uint32(node[one]), np.uint32(node[other])

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybridray.problems.kernels import simd
-from hybridray.problems.kernels.jit import inline, kernel
+from hybridray.problems.kernels.jit import inline, kernel, signed
 from hybridray.problems.protocols import Array
 
 MOST_PAIRS, MOST_PAIR_CELLS = 128, 10**7
@@ -57,7 +57,7 @@ def bound_children(t: Tables, at: Any) -> int:
     """Fills `child` with bounds on the length still needed, that symbol included. Gives the node's.
 
     The bound of Gallardo et al. sums, over the symbols, the most that any one string has left. It
-    falls by one for a symbol that all those strings have next. No pair's optimum is undercut either.
+    falls by one for a symbol that all those strings have next. Each pair's optimum is a bound too.
     """
     strings, total = len(t.lengths), 0
     for block in range(0, len(t.most), simd.lanes(t.most)):
@@ -71,7 +71,7 @@ def bound_children(t: Tables, at: Any) -> int:
     least = total
     for pair in range(len(t.pairs)):
         i, j = np.uint16(at[t.pairs[pair, 0]]), np.uint16(at[t.pairs[pair, 1]])
-        least = max(least, np.int64(t.shortest[pair, i, j]))
+        least = max(least, signed(t.shortest[pair, i, j]))
     for string in range(strings):
         t.child[t.text[string, np.uint16(at[string])]] = least
     for block in range(0, len(t.most), simd.lanes(t.most)):

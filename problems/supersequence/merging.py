@@ -1,11 +1,11 @@
-"""Builds supersequences symbol by symbol: the merge heuristics, repair, and the memetic operators."""
+"""Builds supersequences symbol by symbol: the merges, repair, and the memetic operators."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hybridray.problems.kernels import simd
-from hybridray.problems.kernels.jit import inline, kernel, routine
+from hybridray.problems.kernels.jit import inline, kernel, routine, signed, unsigned
 from hybridray.problems.kernels.random import RandomState, below, random_word, uniform
 from hybridray.problems.kernels.steady_state import LOCAL_SEARCH, Pool, evolve, next_mutation
 from hybridray.problems.protocols import Array, Genes
@@ -51,7 +51,7 @@ def repair(
         m.votes[m.text[string, 0]] += m.lengths[string] if weighted else 1
     place = 0
     while True:
-        symbol = np.int64(genes[place]) if place < count else _most_voted(m, random)
+        symbol = signed(genes[place]) if place < count else _most_voted(m, random)
         place += 1
         if symbol < 0:
             return length
@@ -69,7 +69,7 @@ def _advance(m: Merger, symbol: int, weighted: bool) -> None:
     for block in range(0, len(m.front), simd.lanes(m.front)):
         hits = simd.bits(simd.load(m.front, block) == symbol)
         while hits:
-            string = np.uint64(block + simd.lowest_bit(hits))
+            string = unsigned(block + simd.lowest_bit(hits))
             m.at[string] += 1
             following = m.text[string, m.at[string]]
             m.front[string] = following
@@ -97,10 +97,10 @@ def run(m: Merger, pool: Pool, children: int) -> None:
 
 @inline
 def _breed(m: Merger, pool: Pool, mother: int, father: int) -> tuple[int, int]:
-    raw, coins = m.buffers[0], np.uint64(0)
+    raw, coins = m.buffers[0], unsigned(0)
     count = max(pool.lengths[mother], pool.lengths[father])
     for place in range(count):
-        coins = coins >> np.uint64(1) if place % 64 else random_word(pool.random)
+        coins = coins >> unsigned(1) if place % 64 else random_word(pool.random)
         from_father = place >= pool.lengths[mother] or (coins & 1 and place < pool.lengths[father])
         raw[place] = pool.genes[father if from_father else mother, place]
     place = next_mutation(pool, -1)

@@ -47,7 +47,9 @@ class SupersequenceModel(Model):
     def cost(self, genes: Genes) -> Cost:
         return len(genes)
 
-    def merge(self, rng: np.random.Generator, start: Genes = _NOTHING, weighted: bool = False) -> Genes:
+    def merge(
+        self, rng: np.random.Generator, start: Genes = _NOTHING, weighted: bool = False
+    ) -> Genes:
         """The useful symbols of `start`, and then Majority Merge, with ties broken at random."""
         self._merger = self._merger or merging.merger(self.text, self.lengths, len(self.alphabet))
         length = merging.merged(self._merger, start.astype(np.int32), weighted, random_state(rng))

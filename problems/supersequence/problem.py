@@ -20,6 +20,11 @@ class Supersequence(Problem):
     kind = "supersequence"
 
     def __init__(self, strings: Iterable[str]) -> None:
+        frame: Any = strings
+        if hasattr(frame, "columns"):
+            if frame.shape[1] != 1:
+                raise InputError("a DataFrame of strings must have one column: choose it")
+            strings = frame.iloc[:, 0]
         if isinstance(strings, str) or not isinstance(strings, Iterable):
             raise InputError("strings must be a list of strings")
         self.strings = tuple(strings)
@@ -69,6 +74,10 @@ class Supersequence(Problem):
 
     def parse_solution(self, text: Text) -> tuple[Any, Cost | None]:
         """The string, perhaps wrapped, or as FASTA."""
-        lines = text.lines[1:] if text.lines[0].startswith(">") and ">" not in self.alphabet else text.lines
+        lines = (
+            text.lines[1:]
+            if text.lines[0].startswith(">") and ">" not in self.alphabet
+            else text.lines
+        )
         spaced = any(symbol.isspace() for symbol in self.alphabet)
         return "".join(lines if spaced else map(str.strip, lines)), None

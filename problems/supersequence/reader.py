@@ -1,8 +1,13 @@
-"""Strings, one a line or as FASTA."""
+"""Strings, one a line, as FASTA, or in a column of a table."""
+
+import re
 
 from hybridray.problems.base import Problem
+from hybridray.problems.cells import Row, Sheet, is_number
 from hybridray.problems.supersequence.problem import Supersequence
 from hybridray.problems.text import Text, parse_number
+
+_HEADING = re.compile(r"(string|sequence|seq)s?", re.IGNORECASE)
 
 
 def built_in() -> list[str]:
@@ -10,7 +15,7 @@ def built_in() -> list[str]:
 
 
 def resembles(text: Text) -> bool:
-    """FASTA, or single words. Words that are all numbers could be anything, unless they are long."""
+    """FASTA, or single words. Words that are all numbers could be anything, unless long."""
     lines = [words for words in text.words if words]
     if not lines or lines[0][0][0] in ">;":
         return bool(lines)
@@ -33,3 +38,31 @@ def parse(text: Text) -> list[Problem]:
         elif line[0] != ";":
             records[-1] += line.upper().split()
     return [Supersequence(map("".join, records))]
+
+
+def resembles_sheets(sheets: list[Sheet]) -> bool:
+    rows = sheets[0].rows
+    words = all(len(row.cells) == 1 for row in rows) and not is_number(rows[-1].cells[0])
+    return words or _heading(rows) is not None
+
+
+def parse_sheets(sheets: list[Sheet]) -> Problem:
+    """The column headed `string` or `sequence`; or all of a single column that has no header."""
+    rows = sheets[0].rows
+    if len(sheets) > 1:
+        raise sheets[1].rows[0].error("expected the strings on one sheet")
+    header, column = _heading(rows) or (-1, 0)
+    for row in rows[header + 1 :]:
+        if header < 0 and (len(row.cells) > 1 or " " in row.cells[0]):
+            raise row.error("to tell strings from other text, head their column 'string'")
+        if column >= len(row.cells) or not row.cells[column]:
+            raise row.error(f"the cell is empty, in column {column + 1}")
+    return Supersequence(row.cells[column] for row in rows[header + 1 :])
+
+
+def _heading(rows: list[Row]) -> tuple[int, int] | None:
+    for place, row in enumerate(rows[:20]):
+        for column, cell in enumerate(row.cells):
+            if _HEADING.fullmatch(cell):
+                return place, column
+    return None

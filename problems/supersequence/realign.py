@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybridray.problems.kernels import simd
-from hybridray.problems.kernels.jit import inline, kernel
+from hybridray.problems.kernels.jit import inline, kernel, unsigned
 from hybridray.problems.kernels.random import RandomState, below, random_state, uniform
 from hybridray.problems.protocols import Array, Candidate, Genes, Model
 
@@ -121,13 +121,16 @@ def _shuffle(a: Alignment) -> None:
     """One sweep, in a random direction, in which neighbours that share no string may swap."""
     size, backwards = a.size[CURRENT], below(a.random, 2)
     for step in range(size - 1):
-        place, shared = np.uint64(size - 2 - step if backwards else step), 0
-        after = place + np.uint64(1)
+        place, shared = unsigned(size - 2 - step if backwards else step), 0
+        after = place + unsigned(1)
         for word in range(MASK, a.spare.shape[1]):
             shared |= a.spare[place, word] & a.spare[after, word]
         if shared == 0 and uniform(a.random) < 0.7:
             for word in range(a.spare.shape[1]):
-                a.spare[place, word], a.spare[after, word] = a.spare[after, word], a.spare[place, word]
+                a.spare[place, word], a.spare[after, word] = (
+                    a.spare[after, word],
+                    a.spare[place, word],
+                )
 
 
 @inline
@@ -148,10 +151,10 @@ def _score(a: Alignment, string: int, noise: float) -> None:
 
 @inline
 def _lift(score: Array, row: int, first: int, last: int, value: Any) -> None:
-    position = np.uint64(first)
+    position = unsigned(first)
     while position <= last and score[row, position] < value:
         score[row, position] = value
-        position += np.uint64(1)
+        position += unsigned(1)
 
 
 @inline
@@ -194,4 +197,4 @@ def _join(columns: Array, place: int, string: int) -> None:
 @inline
 def _copy(source: Array, old: int, target: Array, new: int) -> None:
     for word in range(source.shape[1]):
-        target[np.uint64(new), word] = source[np.uint64(old), word]
+        target[unsigned(new), word] = source[unsigned(old), word]

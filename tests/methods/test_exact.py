@@ -29,7 +29,9 @@ BEAMS = [
 def check_proofs(problem, seed, crews):
     best = cases.optimum(problem)
     for method, workers, params in crews:
-        result = hr.solve(problem, method, workers=workers, seed=seed, engine="local", params=params)
+        result = hr.solve(
+            problem, method, workers=workers, seed=seed, engine="local", params=params
+        )
         assert (result.status, result.stopped_by) == ("optimal", "proof"), method
         assert not result.unexplored
         assert result.objective == (pytest.approx(best, 1e-14) if isinstance(best, float) else best)

@@ -117,7 +117,9 @@ def test_q3ap_deltas_match_plain_evaluation(kind, name):
     walk.advance(1)
     for i, j in itertools.combinations(range(size), 2):
         first, second = (i, j), (size + i, size + j)
-        for delta, pairs in zip(walk.table.delta, [[first], [second], [first, second]], strict=True):
+        for delta, pairs in zip(
+            walk.table.delta, [[first], [second], [first, second]], strict=True
+        ):
             assert delta[i, j] == pytest.approx(model.cost(swapped(genes, *pairs)) - cost, abs=1e-9)
 
 

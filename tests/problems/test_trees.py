@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import cases
@@ -61,7 +62,7 @@ def test_intervals_searched_apart_find_the_optimum(model):
     costs = sorted(each.cost for each in leaves(model, tree))
     rng = np.random.default_rng(1)
     cuts = sorted({0, code.size, *rng.integers(code.size, size=4).tolist()})
-    waiting, best = [Interval(*pair) for pair in zip(cuts, cuts[1:], strict=False)], math.inf
+    waiting, best = [Interval(*pair) for pair in itertools.pairwise(cuts)], math.inf
     while waiting:
         search = IntervalSearch(tree, code, waiting.pop())
         limit = costs[rng.integers(len(costs))] + 1

@@ -1,0 +1,59 @@
+# An autoscaling cluster on AWS. Run `ray up cluster.yaml` in this folder: see docs/clusters.md.
+cluster_name: hybridray
+max_workers: 20
+upscaling_speed: 20.0
+idle_timeout_minutes: 3
+
+# `ray up` copies your token to every node. Ray's own security group admits only SSH from outside.
+auth_mode: token
+
+provider:
+  type: aws
+  region: us-west-2
+  availability_zone: us-west-2a,us-west-2b,us-west-2c
+  cache_stopped_nodes: false
+
+auth:
+  ssh_user: ubuntu
+
+head_node_type: head
+available_node_types:
+  head:
+    # With no CPU to offer, it holds only the driver and the coordinator. It is never a spot machine.
+    resources: {CPU: 0}
+    max_workers: 0
+    node_config:
+      InstanceType: m7a.xlarge
+  spot:
+    resources: {CPU: 16}
+    min_workers: 0
+    max_workers: 20
+    node_config:
+      InstanceType: c7a.4xlarge
+      InstanceMarketOptions: {MarketType: spot}
+
+file_mounts:
+  ~/hybridray: .
+rsync_exclude: [.git, .venv, runs, build, __pycache__]
+
+# A worker that joins next week must get the versions that the head got today.
+cluster_synced_files: [~/versions.txt]
+
+setup_commands:
+  - test -x ~/.local/bin/uv || python3 -m pip install --user uv
+  - test -d ~/venv || ~/.local/bin/uv venv --python 3.12.8 ~/venv
+  - grep -q venv/bin ~/.bashrc || echo 'export PATH="$HOME/venv/bin:$PATH"' >> ~/.bashrc
+  - touch ~/versions.txt
+  - ~/.local/bin/uv pip install --python ~/venv --constraint ~/versions.txt --reinstall-package hybridray ~/hybridray boto3
+  - ~/venv/bin/hybridray warm
+
+head_setup_commands:
+  - ~/.local/bin/uv pip freeze --python ~/venv | grep -v hybridray > ~/versions.txt
+
+head_start_ray_commands:
+  - ray stop
+  - ulimit -n 65536; ray start --head --num-cpus=0 --port=6379 --dashboard-host=127.0.0.1 --disable-usage-stats --autoscaling-config=~/ray_bootstrap_config.yaml
+
+worker_start_ray_commands:
+  - ray stop
+  - ulimit -n 65536; ray start --address=$RAY_HEAD_IP:6379 --disable-usage-stats

@@ -1,0 +1,114 @@
+"""How many workers a coordinator and a head node can feed, and what runs leave behind on one Ray.
+
+    python experiments/scale.py [letters] [reuse]
+
+Synthetic workers send real letters to a real actor: first as fast as it answers, and then 1,000 of
+them at the pace that it asks for.
+"""
+
+import asyncio
+import math
+import os
+import pickle
+import random
+import sys
+import time
+from functools import partial
+from typing import Any
+
+import numpy as np
+import psutil
+
+import hybridray as hr
+from hybridray.actors.coordinator import Proof, Snapshot
+from hybridray.actors.head import HeadNode, Sightings
+from hybridray.actors.lending import Account
+from hybridray.actors.member import Mission
+from hybridray.actors.post import Find, Findings, Letter
+from hybridray.actors.role import COORDINATOR, Role, Seat
+from hybridray.engines.pilot import PRIVATE
+from hybridray.problems.protocols import Candidate
+from hybridray.problems.units import Units
+from hybridray.search.intervals import Interval
+
+WORKERS, SIZE = 1000, math.factorial(50)
+PART = SIZE // WORKERS
+BEST = Find(Candidate(0, np.arange(50, dtype=np.int32)), "nobody")
+
+
+def letter(worker: int, number: int, role: str) -> bytes:
+    """A slave that has closed a little more of its interval, or an explorer with a sighting."""
+    report, start = Letter(), worker * PART
+    report.put(Findings(BEST))
+    if role == COORDINATOR:
+        held = Interval(start + number + 1, start + PART, -1)
+        report.put(Account([(start, held.start)], [held] if number else [], [], hungry=not number))
+    else:
+        report.put(
+            Sightings([Candidate(number, np.random.permutation(BEST.candidate.genes))], None)
+        )
+    return pickle.dumps(report, protocol=4)
+
+
+async def load(
+    actor: Any, role: str, workers: int, seconds: float, paced: bool
+) -> tuple[float, float]:
+    """Letters a second, and the share of a core that they take, after a run-up."""
+    process, count = psutil.Process(await actor.__ray_call__.remote(lambda _: os.getpid())), 0
+
+    async def work(worker: int) -> None:
+        nonlocal count
+        await asyncio.sleep(2 * random.random() * paced)
+        for number in range(10**9):
+            answer = await actor.exchange.remote(str(worker), letter(worker, number, role), False)
+            count += 1
+            await asyncio.sleep(pickle.loads(answer)[1] * paced)
+
+    tasks = [asyncio.create_task(work(worker)) for worker in range(workers)]
+    await asyncio.sleep(seconds / 2)
+    first, spent = count, sum(process.cpu_times()[:2])
+    await asyncio.sleep(seconds)
+    for task in tasks:
+        task.cancel()
+    return (count - first) / seconds, (sum(process.cpu_times()[:2]) - spent) / seconds
+
+
+def letters(ray: Any) -> None:
+    from hybridray.engines.on_ray import actor_class
+
+    intervals = [Interval(k * PART, (k + 1) * PART) for k in range(WORKERS)]
+    saved = pickle.dumps(Snapshot(Findings(BEST), Proof(SIZE, intervals, 0)))
+    head = partial(HeadNode, pool_size=4, apart=0.1, patience=0)
+    for seat in Seat(COORDINATOR, Role, "", False), Seat("head-node", head, "", False):
+        for workers, seconds, paced in (50, 3, False), (WORKERS, 10, True):
+            actor = actor_class(seat.name).remote(seat, "", "scale", Mission(0, Units()), [None])
+            actor.run.remote(saved)
+            rate, busy = asyncio.run(load(actor, seat.name, workers, seconds, paced))
+            pace = f"{workers:,} paced workers" if paced else "flat out"
+            print(f"{seat.name}, {pace}: {rate:,.0f} letters/s, {busy:.0%} busy", flush=True)
+            ray.kill(actor)
+
+
+def reuse(ray: Any) -> None:
+    delays, engines = [], []
+    for seed in range(20):
+        result = hr.solve("tai50a", "pareots", 4, workers=2, seed=seed)
+        delays.append(result.seconds - result.search_seconds)
+        engines.append(result.engine)
+    time.sleep(1)
+    alive = [each for each in ray._private.state.actors().values() if each["State"] != "DEAD"]
+    objects = ray._private.worker.global_worker.core_worker.get_all_reference_counts()
+    print(
+        f"20 runs, {engines.count('ray')} of them ending on Ray: from the second on, at most "
+        f"{max(delays[1:]):.2f} s not searching; "
+        f"{len(alive)} actors and {len(objects)} objects left"
+    )
+
+
+if __name__ == "__main__":
+    os.environ.update(PRIVATE)
+    import ray
+
+    ray.init("local", include_dashboard=False, log_to_driver=False)
+    for part in sys.argv[1:] or ["reuse", "letters"]:
+        {"letters": letters, "reuse": reuse}[part](ray)

@@ -1,0 +1,90 @@
+"""Decides whether a run is to use Ray, and gets its crew there while the search goes on."""
+
+import logging
+import math
+import threading
+from typing import Any
+
+from hybridray.actors.coordinator import Snapshot
+from hybridray.engines import link
+from hybridray.engines.engine import Crew
+from hybridray.request import Request
+
+log = logging.getLogger("hybridray")
+
+# With engine="auto", in seconds:
+HEAD_START = 0.7  # many searches end before this, and Ray is never started
+WORTH_STARTING, WORTH_JOINING = 12, 4  # the shortest limits that repay a new Ray, or new actors
+
+
+class Handover:
+    def __init__(self, request: Request) -> None:
+        self._request = request
+        self._link: link.Link | None = None
+        self._thread: threading.Thread | None = None
+        self._outcome: Any = None  # a prepared `RayEngine`, or an error
+        self._closed = False
+        joined = request.engine != "local" and link.has_joined()
+        searching = request.engine != "local" and not joined
+        self._address = link.running_address(request.address) if searching else None
+        running = joined or self._address is not None
+        self._insisted = request.engine == "ray" or bool(request.address)
+        worthwhile = request.time_limit >= (WORTH_JOINING if running else WORTH_STARTING)
+        at_once = self._insisted or request.dashboard
+        wanted = at_once or (request.engine == "auto" and worthwhile)
+        self.workers = request.workers or link.local_cpus()
+        if request.workers is None and wanted and running:
+            try:
+                self.workers = link.cluster_cpus(self._connect()) or self.workers
+            except BaseException:
+                self.close()
+                raise
+        self._due = 0 if at_once else HEAD_START if wanted and self.workers > 1 else math.inf
+
+    @property
+    def planned(self) -> bool:
+        return self._due < math.inf
+
+    def poll(self, crew: Crew, saved: Snapshot, searched: float) -> Any:
+        """Never waits. Returns the Ray engine, once, when its actors are ready to start."""
+        if searched < self._due:
+            return None
+        if self._thread is None:
+            arguments = self._connect(), crew, saved
+            self._thread = threading.Thread(target=self._prepare, args=arguments, daemon=True)
+            self._thread.start()
+        if self._outcome is None:
+            return None
+        self._due = math.inf
+        if not isinstance(self._outcome, Exception):
+            return self._outcome
+        if self._insisted:
+            raise self._outcome
+        log.warning("Staying on the local engine: %s", self._outcome)
+        return None
+
+    def close(self) -> None:
+        self._closed = True
+        if self._thread and isinstance(self._link, link.DirectLink):  # a pilot is simply cut off
+            self._thread.join()
+        if self._link:
+            self._link.close()
+
+    def _connect(self) -> link.Link:
+        self._link = self._link or link.connect(
+            self._address, self.workers, self._request.dashboard
+        )
+        return self._link
+
+    def _prepare(self, ray: link.Link, crew: Crew, saved: Snapshot) -> None:
+        problem = self._request.problem
+        try:
+            if self._request.dashboard:
+                log.warning(ray.call("hybridray.actors.dashboard:directions"))
+            label = problem.name or problem.kind
+            engine = ray.create("hybridray.engines.on_ray:RayEngine", crew, saved, label)
+            while not self._closed and not engine.ready():
+                pass
+            self._outcome = engine
+        except Exception as error:
+            self._outcome = error

@@ -1,0 +1,86 @@
+"""A problem that is given by the user's functions."""
+
+import math
+from collections.abc import Callable
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from hybridray.problems.base import Problem
+from hybridray.problems.errors import InputError
+from hybridray.problems.numeric import indices
+from hybridray.problems.protocols import Array, Model
+from hybridray.problems.solution_file import format_indices, parse_indices
+from hybridray.problems.text import Text
+from hybridray.problems.units import Cost
+
+MOST_SIZE = 2000
+
+
+class PermutationProblem(Problem):
+    """Orders the items 0 to `size` - 1. The functions are plain Python or numba, and get arrays.
+
+    Args:
+        size: The number of items.
+        cost: `cost(order)` is the objective.
+        bound: `bound(prefix)` is at most the cost of any order that begins so (at least, with
+            `maximize`). It enables the methods that search a tree.
+        delta: `delta(order, i, j)` is the change in cost if positions i < j were swapped. It only
+            makes local search faster.
+        maximize: Whether more is better.
+    """
+
+    kind = "custom"
+
+    def __init__(
+        self,
+        size: int,
+        cost: Callable[[Array], Any],
+        bound: Callable[[Array], Any] | None = None,
+        delta: Callable[[Array, int, int], Any] | None = None,
+        maximize: bool = False,
+    ) -> None:
+        if not isinstance(size, int | np.integer) or not 1 <= size <= MOST_SIZE:
+            raise InputError(f"size must be a whole number from 1 to {MOST_SIZE}, not {size!r}")
+        for name, function in ("cost", cost), ("bound", bound), ("delta", delta):
+            if not callable(function) and (name == "cost" or function is not None):
+                raise InputError(f"{name} must be a function, not {function!r}")
+        self.size, self.maximize = int(size), bool(maximize)
+        self.cost, self.bound, self.delta = cost, bound, delta
+
+    def evaluate(self, solution: Any) -> Cost:
+        order = indices(solution, "the solution", self.size, self.size)
+        return checked(self.cost(np.array(order, np.int64)), order)
+
+    def describe(self) -> str:
+        return f"{self.size} items"
+
+    def model(self) -> Model:
+        from hybridray.problems.custom.model import CustomModel
+
+        return CustomModel(self)
+
+    def arrays(self) -> dict[str, Array]:
+        """Functions cannot be stored. A few of their values tell this problem from another."""
+        draws = np.random.RandomState(0)  # whose stream is frozen for good
+        values = [self.evaluate(draws.permutation(self.size)) for _ in range(8)]
+        return {"probe": np.array([self.size, self.maximize, *values], np.float32)}
+
+    def format_solution(self, solution: Any) -> str:
+        return format_indices(self.evaluate(solution), solution)
+
+    def parse_solution(self, text: Text) -> tuple[Any, Cost | None]:
+        (solution,), stated = parse_indices(text, self.size, self.size)
+        return solution, stated
+
+
+def checked(value: Any, order: Any) -> Cost:
+    """What the cost function returned, as a Python number that a float holds exactly."""
+    if not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"cost({np.array(order).tolist()}) is {value!r}, not a finite number")
+    if not isinstance(value, Integral):
+        return float(value)
+    if abs(int(value)) > 2**53:
+        raise InputError(f"cost({np.array(order).tolist()}) is {value}, over the limit of 2⁵³")
+    return int(value)

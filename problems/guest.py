@@ -1,0 +1,42 @@
+"""The user's own explorer, as a walk."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hybridray.problems.errors import InputError
+from hybridray.problems.protocols import Candidate, Genes, Model
+
+
+class Guest(NamedTuple):
+    name: str
+    step: Callable[[Any, np.random.Generator], Any]
+    evaluate: Callable[[Any], Any]  # the problem's own, which refuses what is no solution
+
+
+class GuestWalk:
+    stride = 20
+
+    def __init__(self, model: Model, guest: Guest, rng: np.random.Generator) -> None:
+        self._model, self._guest, self._rng = model, guest, rng
+
+    def restart(self, genes: Genes) -> None:
+        self._current = self._best = self._model.candidate(genes)
+
+    def advance(self, steps: int) -> None:
+        model, (name, step, evaluate) = self._model, self._guest
+        for _ in range(steps):
+            solution = step(model.decode(self._current.genes), self._rng)
+            try:
+                evaluate(solution)
+            except InputError as error:
+                raise InputError(f"the explorer {name} returned no solution: {error}") from None
+            self._current = model.candidate(model.encode(solution))
+            self._best = min(self._best, self._current, key=lambda each: each.cost)
+
+    def current(self) -> Candidate:
+        return self._current
+
+    def best(self) -> Candidate:
+        return self._best

@@ -1,0 +1,140 @@
+import itertools
+import math
+from functools import partial
+
+import cases
+import numpy as np
+import pytest
+
+import hybridray as hr
+from hybridray.actors.bb_island import NodeLender
+from hybridray.actors.coordinator import Proof, Snapshot
+from hybridray.actors.lending import Account, Lender
+from hybridray.actors.member import Mission
+from hybridray.actors.pacing import BUSY, Pacer
+from hybridray.actors.post import Find, Findings
+from hybridray.engines.engine import Crew
+from hybridray.engines.local import LocalEngine
+from hybridray.methods.parameters import settle
+from hybridray.methods.registry import find_method
+from hybridray.problems.protocols import Candidate
+from hybridray.search.coded_tree import CodedTree
+from hybridray.search.elite import ElitePool
+from hybridray.search.intervals import Interval, IntervalPool
+
+HUNGRY = Account([], [], [], hungry=True)
+teams = partial(hr.solve, "tai25a", iterations=20_000, seed=0, engine="local")
+
+
+def test_the_elite_pool_keeps_the_best_distinct_solutions():
+    costs = [5, 3, 3, 9, 1, 7, 4]
+    pool = ElitePool(4, [Candidate(cost, np.array([cost])) for cost in costs])
+    assert [member.cost for member in pool.members] == [1, 3, 4, 5]
+
+
+def test_explorers_adopt_unless_they_are_independent():
+    assert teams("pareots", workers=4, params={"update": 500}).stats["adoptions"] > 0
+    for independent in {"team_size": 1}, {"adopt": 0}:
+        assert (
+            "adoptions"
+            not in teams("pareots", workers=4, params=independent | {"update": 500}).stats
+        )
+
+
+def test_teams_that_come_too_close_are_scattered():
+    params = {"team_size": 2, "update": 500, "patience": 0}
+    assert teams("rots", workers=4, params=params | {"apart": 1}).stats["diversifications"] > 0
+    assert "diversifications" not in teams("rots", workers=4, params=params | {"apart": 0}).stats
+
+
+def test_any_mix_of_explorers_can_be_set():
+    mix = {"explorers": "eo(tau=2, distribution=gamma), rots(tenure=1), breakout"}
+    method = find_method("pareots", "qap")
+    seats = method.crew(hr.read("tai12a").model(), settle(method.params, mix, "pareots"), 4)
+    walks = [(seat.role.keywords["walk"], seat.role.keywords["settings"]) for seat in seats[1:]]
+    assert walks[0] == walks[3] == ("eo", {"distribution": "gamma", "tau": 2})
+    assert walks[1:3] == [("rots", {"tenure": 1, "aspiration": 4}), ("breakout", {})]
+
+
+def test_a_lost_lease_returns_and_a_late_report_is_harmless():
+    lender = Lender(IntervalPool([Interval(0, 100)]), 0)
+    assert lender.answer("lost", HUNGRY).lease[:2] == (0, 100)
+    assert lender.answer("other", HUNGRY).lease is None
+    lender.forget("lost")
+    assert lender.answer("other", HUNGRY).lease[:2] == (0, 100)
+    lender.answer("other", Account([(0, 10)], [Interval(10, 100)], [], False))
+    for _ in range(2):
+        lender.answer("lost", Account([(0, 30)], [Interval(30, 60)], [Interval(60, 100)], False))
+    assert lender.pool.size == sum(each.size for each in lender.pool.held_by("other")) == 70
+
+
+def test_a_lease_whose_reply_was_lost_is_lent_again():
+    lender = Lender(IntervalPool([Interval(0, 100)]), 0)
+    assert lender.answer("slave", HUNGRY).lease == lender.answer("slave", HUNGRY).lease
+
+
+def test_promising_nodes_interrupt_the_sequence_and_go_first():
+    lender = NodeLender(CodedTree([4, 3, 2, 1]))
+    lender.pool.add(Interval(0, 24))
+    lease = lender.answer("slave", HUNGRY).lease
+    lender.mark([(7, (1,)), (5, (3, 1))])
+    assert lender.answer("slave", Account([], [lease], [], False)).recall
+    assert lender.answer("slave", Account([], [], [lease], True)).lease[:2] == (20, 22)
+    assert lender.answer("slave", Account([(20, 22)], [], [], True)).lease[:2] == (6, 12)
+    assert lender.answer("slave", Account([(6, 12)], [], [], True)).lease[:2] == (0, 6)
+
+
+@pytest.mark.parametrize("method", ["bb", "ga-bb"])
+def test_open_intervals_only_shrink_and_stay_disjoint(method):
+    model = cases.qap("symmetric", 0, 13).model()
+    size, recipe = math.prod(model.radices()), find_method(method, "qap")
+    start = Find(model.candidate(model.random(np.random.default_rng(0))), "opening")
+    seats = recipe.crew(
+        model, settle(recipe.params, {"couples": 2} if method != "bb" else {}, ""), 5
+    )
+    saved = Snapshot(Findings(start), Proof(size, [Interval(0, size)], None))
+    engine, before = (
+        LocalEngine(Crew(model, Mission(0, model.units), seats), saved),
+        saved.proof.intervals,
+    )
+    while before:
+        engine.poll()
+        now = engine.snapshot().proof.intervals
+        assert all(one.end <= other.start for one, other in itertools.pairwise(now))
+        earlier = IntervalPool(before)
+        size_before = earlier.size
+        for interval in now:
+            earlier.close(interval.start, interval.end)
+        assert size_before - earlier.size == sum(interval.size for interval in now)
+        before = now
+    assert engine.poll()[0].unexplored == 0
+
+
+def test_a_level_spread_over_workers_gives_the_same_result():
+    run = partial(
+        hr.solve, "ta051", "beam", engine="local", params={"k": 60_000, "complete": False}
+    )
+    alone, spread = run(workers=1), run(workers=3)
+    assert spread.stats["chunks_shared"] > 0
+    assert (spread.nodes, spread.objective) == (
+        pytest.approx(alone.nodes, 0.05),
+        pytest.approx(alone.objective, 0.003),
+    )
+
+
+def test_memetic_islands_exchange_migrants():
+    problem = cases.knapsack("correlated", 0, 200)
+    for method in "ma", "ma-beam":
+        options = {
+            "iterations": 40_000,
+            "workers": 2,
+            "engine": "local",
+            "params": {"migration": 100},
+        }
+        assert hr.solve(problem, method, seed=0, **options).stats["migrations"] > 0
+
+
+def test_many_children_are_asked_to_report_less_often():
+    pacer = Pacer()
+    pacer.count_letter(urgent=True, children=1000)
+    assert 1000 / pacer.pause * 0.001 == pytest.approx(BUSY)

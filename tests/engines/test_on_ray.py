@@ -1,0 +1,149 @@
+import os
+import signal
+import threading
+
+import cases
+import psutil
+import pytest
+from programs import wait_until
+
+import hybridray as hr
+
+COLD = {"warm_up": 0}
+
+
+def actors(ray):
+    return {
+        each["Name"]: each
+        for each in ray._private.state.actors().values()
+        if each["State"] == "ALIVE"
+    }
+
+
+@pytest.fixture(autouse=True)
+def leaves_nothing(joined_ray):
+    yield
+    wait_until(lambda: not actors(joined_ray) and joined_ray.available_resources().get("CPU") == 3)
+
+
+def on_ray(problem, method, **options):
+    result = hr.solve(problem, method, seed=0, engine="ray", **{"workers": 2} | options)
+    assert result.engine == "ray"
+    assert "actor_compilations" not in result.stats
+    return result
+
+
+@pytest.mark.parametrize(
+    ("make", "kind", "method", "params"),
+    [
+        (cases.qap, "everything", "bb", COLD),
+        (cases.qap, "float", "ga-bb", COLD),
+        (cases.q3ap, "table", "bb", COLD),
+        (cases.q3ap, "asymmetric", "ga-bb", COLD | {"couples": 2}),
+        (cases.shop, "plain", "bb-clm", {"patience": 0}),
+        (cases.knapsack, "correlated", "bb", COLD),
+        (cases.knapsack, "plain", "ma-beam", {"complete": True, "k": 1, "stable": 50}),
+        (cases.strings, "wide", "bb", COLD),
+    ],
+)
+def test_proofs_equal_brute_force(make, kind, method, params):
+    problem = make(kind, 1)
+    result = on_ray(problem, method, params=params)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(cases.optimum(problem)))
+
+
+def test_teams_count_their_iterations_and_adoptions():
+    result = on_ray("tai30a", "pareots", iterations=300_000, params={"update": 2000})
+    assert (result.stopped_by, result.iterations) == ("iterations", 600_000)
+    assert result.stats["adoptions"] > 0
+
+
+@pytest.mark.parametrize(
+    "problem",
+    ["tai30a", "ta051", cases.knapsack("correlated", 0, 300), hr.random_strings(8)],
+    ids=str,
+)
+def test_auto_compiles_nothing_in_its_actors(problem):
+    assert on_ray(problem, "auto", iterations=30_000).iterations > 0
+
+
+def test_more_workers_than_cpus_start_with_those_there_are():
+    result = on_ray("tai20a", "rots", workers=5, iterations=200_000)
+    assert result.stopped_by == "iterations"
+    assert result.iterations in (200_000, 400_000, 600_000)
+
+
+def run_until(done, problem, method, **options):
+    """A run that is interrupted once `done`, which runs beside it, returns."""
+
+    def watch():
+        try:
+            done()
+        finally:
+            os.kill(os.getpid(), signal.SIGINT)
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    result = hr.solve(problem, method, 200, workers=2, seed=0, **options)
+    watcher.join()
+    return result
+
+
+def title(ray, name):
+    try:
+        return psutil.Process(actors(ray)[name]["Pid"]).cmdline()[0]
+    except (KeyError, IndexError, psutil.Error):
+        return ""
+
+
+def test_auto_moves_to_ray_and_lost_actors_are_replaced(joined_ray):
+    seen = []
+
+    def kill_each():
+        for name in "explorer-1", "head-node-0", "coordinator":
+            wait_until(lambda name=name: "best" in title(joined_ray, name))
+            seen.append(title(joined_ray, name))
+            pid = actors(joined_ray)[name]["Pid"]
+            os.kill(pid, signal.SIGKILL)
+            wait_until(
+                lambda n=name, old=pid: actors(joined_ray).get(n, {"Pid": old})["Pid"] != old
+            )
+        wait_until(lambda: "best" in title(joined_ray, "explorer-0"))
+
+    result = run_until(kill_each, "tai60a", "pareots")
+    assert (result.engine, result.stopped_by) == ("ray", "interrupt")
+    assert result.stats["coordinators_replaced"] == 1
+    assert result.trace.objective.is_monotonic_decreasing
+    assert seen[0].startswith("ray::explorer-1 | eo in head-node-0 | best ")
+
+
+def test_an_exception_in_an_actor_reaches_the_user_once_with_the_best_saved(tmp_path):
+    driver = os.getpid()
+
+    def cost(order):
+        if os.getpid() != driver:
+            raise ZeroDivisionError("in the user's code")
+        return int(order[0])
+
+    with pytest.raises(ZeroDivisionError, match="in the user's code"):
+        on_ray(hr.PermutationProblem(5, cost), "rots", out=tmp_path)
+    assert (tmp_path / "best.sln").exists()
+    assert (tmp_path / "checkpoint.json").exists()
+
+
+def test_a_silent_slaves_lease_expires(joined_ray, monkeypatch):
+    monkeypatch.setattr("hybridray.driver.LEASE_SECONDS", 2)
+    problem = cases.qap("symmetric", 0, 15)
+    expected = hr.solve(problem, "rots", iterations=100_000, workers=1, seed=0).objective
+    stopped = []
+
+    def stop_one():
+        wait_until(lambda: "holds" in title(joined_ray, "slave-0"))
+        stopped.append(psutil.Process(actors(joined_ray)["slave-0"]["Pid"]))
+        stopped[0].suspend()
+
+    threading.Thread(target=stop_one).start()
+    result = on_ray(cases.qap("symmetric", 0, 15), "bb", time_limit=200)
+    if stopped[0].is_running():
+        stopped[0].kill()
+    assert (result.status, result.objective) == ("optimal", expected)

@@ -1,0 +1,55 @@
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from programs import ROOT, python, wait_until
+
+import hybridray as hr
+
+PROGRAM = """
+import sys, hybridray as hr
+methods = {"tabu": {"method": "rots"}, "wrong": {"method": "ig"}}
+hr.experiment(sys.argv[1], ["tai30a", "tai35a"], methods, seeds=3, iterations=400_000)
+"""
+
+
+def test_an_experiment_killed_half_way_has_every_run_exactly_once(tmp_path):
+    process = subprocess.Popen([sys.executable, "-c", PROGRAM, tmp_path])
+    table = tmp_path / "results.parquet"
+    wait_until(lambda: table.exists() and (pd.read_parquet(table).status == "feasible").any(), 240)
+    process.kill()
+    process.wait()
+    before = pd.read_parquet(table).query("status != 'failed'")
+    python("-c", PROGRAM, tmp_path)
+    runs = pd.read_parquet(table)
+    assert len(before) < 6
+    assert len(runs) == len(runs.drop_duplicates(["instance", "label", "seed"])) == 12
+    assert set(before.seconds) <= set(runs.seconds)
+    assert (runs.status == "failed").tolist() == (runs.label == "wrong").tolist()
+    assert runs.error.dropna().str.contains("ig does not solve qap").all()
+    pd.testing.assert_frame_equal(hr.load_results(tmp_path), runs)
+
+
+@pytest.fixture(scope="module")
+def address(joined_ray):
+    return joined_ray.get_runtime_context().gcs_address
+
+
+@pytest.mark.parametrize(
+    ("script", "expected"),
+    [
+        ("mehdi_tables", "paper core-s"),
+        ("munera_tables", "hperf"),
+        ("gallardo_tables", "paper hybrid"),
+        ("framinan_table", "3 of 3 at the best known"),
+    ],
+)
+def test_the_papers_tables_in_quick_mode(script, expected, data, address, tmp_path, monkeypatch):
+    monkeypatch.setenv("RAY_ADDRESS", address)
+    assert expected in python(ROOT / "experiments" / f"{script}.py", "--quick", "--out", tmp_path)
+    assert "failed" not in set(hr.load_results(tmp_path).status)
+
+
+def test_proofs_survive_faults_in_quick_mode():
+    assert "every proof was right" in python(ROOT / "experiments" / "faults.py", "--quick")

@@ -1,0 +1,81 @@
+import ast
+import re
+import shlex
+import shutil
+import subprocess
+import tomllib
+
+import pytest
+from programs import COMMAND, ROOT, python
+
+LAYERS = ["problems", "search", "actors", "methods"]  # each may import those before it
+KINDS = {"qap", "q3ap", "flowshop", "knapsack", "supersequence", "custom"}
+FOLDERS = {"search": "hybridray/search", "methods": "hybridray/methods"}
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_run_one_way(layer):
+    files = list((ROOT / FOLDERS.get(layer, layer)).rglob("*.py"))
+    assert len(files) > 5
+    for path in files:
+        for top, *rest in imports(path):
+            assert top != "ray" or layer == "actors", path
+            if top == "hybridray":
+                assert rest[:1] and rest[0] in LAYERS[: LAYERS.index(layer) + 1], path
+                assert layer not in ("search", "actors") or not KINDS & set(rest[:2]), path
+
+
+def test_every_package_is_installed():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    found = {
+        ".".join(["hybridray"] * (top != "hybridray") + list(path.parent.relative_to(ROOT).parts))
+        for top in ("hybridray", "actors", "problems")
+        for path in (ROOT / top).rglob("__init__.py")
+    }
+    assert found == set(listed)
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if blocks(page, "(?:python|console)")],
+    ids=lambda page: page.name,
+)
+def test_the_examples_in_the_docs_run(page, tmp_path):
+    """A page's Python blocks make one script, whose own assertions count. Then its commands run."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    for decoy in "problems.py", "actors.py":
+        (tmp_path / decoy).write_text("raise SystemExit('the user has a module of this name')")
+    (tmp_path / "page.py").write_text("\n".join(blocks(page, "python")))
+    python("page.py", cwd=tmp_path)
+    for line in re.findall(r"^\$ hybridray (.*)", "".join(blocks(page, "console")), re.MULTILINE):
+        done = subprocess.run(
+            [*COMMAND, *shlex.split(line, True)], cwd=tmp_path, capture_output=True
+        )
+        assert done.returncode == 0, (line, done.stderr)
+
+
+def test_the_docs_show_the_example_files_as_they_are():
+    shown = blocks(ROOT / "docs" / "files.md", "csv")
+    assert sorted(shown) == sorted(path.read_text() for path in (ROOT / "examples").glob("*.csv"))
+
+
+def test_the_qam_example_beats_repeating_one_mapping():
+    gray, found = map(
+        float, re.findall(r"bound ([\d.e-]+)", python(ROOT / "examples" / "qam16.py"))[:2]
+    )
+    assert found < gray / 2
