@@ -173,7 +173,7 @@ class RayEngine:
         try:
             actor.node, actor.call = ray.get(actor.call), None
         except ray.exceptions.RayTaskError as error:
-            error.cause.add_note(f"Raised in {actor.seat.name}:\n{error.traceback_str}")
+            error.cause.add_note(f"Raised in {actor.seat.name}:\n{error}")
             raise error.cause from None
         except ray.exceptions.RayError as error:
             self._replace(actor, str(error))

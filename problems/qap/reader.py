@@ -1,7 +1,7 @@
 """QAPLIB's .dat files, tables, and Taillard's uniform instances by generator."""
 
 import re
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -34,9 +34,12 @@ def generate(name: str) -> QAP:
 
 
 def resembles(text: Text) -> bool:
-    return parse_number(text.first_words[0]) is not None and (
-        text.suffix == ".dat" or len(text.first_words) != 3
-    )
+    """A square flow shop in pairs has as many numbers as a QAP, but rows twice as long."""
+    header, row = islice(chain(filter(None, text.words), [[""], [""]]), 2)
+    size = parse_number(header[0])
+    if size is None or (header[1:] == header[:1] and len(row) == 2 * size):
+        return False
+    return text.suffix == ".dat" or len(header) != 3
 
 
 def parse(text: Text) -> list[Problem]:

@@ -54,6 +54,7 @@ def autoscaler(tmp_path):
     small = {"object_store_memory": 10**8}
     config = {
         "cluster_name": "test",
+        "cluster_synced_files": [],
         "max_workers": 2,
         "idle_timeout_minutes": 0.05,
         "upscaling_speed": 5.0,

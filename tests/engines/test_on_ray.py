@@ -1,6 +1,7 @@
 import os
 import signal
 import threading
+from contextlib import suppress
 
 import cases
 import psutil
@@ -133,8 +134,6 @@ def test_an_exception_in_an_actor_reaches_the_user_once_with_the_best_saved(tmp_
 
 def test_a_silent_slaves_lease_expires(joined_ray, monkeypatch):
     monkeypatch.setattr("hybridray.driver.LEASE_SECONDS", 2)
-    problem = cases.qap("symmetric", 0, 15)
-    expected = hr.solve(problem, "rots", iterations=100_000, workers=1, seed=0).objective
     stopped = []
 
     def stop_one():
@@ -143,7 +142,7 @@ def test_a_silent_slaves_lease_expires(joined_ray, monkeypatch):
         stopped[0].suspend()
 
     threading.Thread(target=stop_one).start()
-    result = on_ray(cases.qap("symmetric", 0, 15), "bb", time_limit=200)
-    if stopped[0].is_running():
+    result = on_ray("ta022", "bb", time_limit=200)
+    assert (result.status, result.objective, len(stopped)) == ("optimal", 2099, 1)
+    with suppress(psutil.NoSuchProcess):
         stopped[0].kill()
-    assert (result.status, result.objective) == ("optimal", expected)

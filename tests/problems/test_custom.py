@@ -84,5 +84,5 @@ def test_resume_needs_the_same_functions(tmp_path):
     with pytest.raises(hr.InputError, match="pass problem="):
         hr.resume(tmp_path)
     with pytest.raises(hr.InputError, match="other data"):
-        hr.resume(tmp_path, problem=hr.PermutationProblem(6, ceiling))
+        hr.resume(tmp_path, problem=hr.PermutationProblem(6, lambda order: cost(order[::-1])))
     assert hr.resume(tmp_path, problem=problem, workers=1).objective == min(VALUES)
