@@ -10,7 +10,8 @@ from hybridray.problems.protocols import Model
 
 
 def crew(model: Model, params: Params, workers: int) -> list[Seat]:
-    greedy = partial(Polisher, walk="ig", settings={"removed": 2, "temperature": 0.7})
+    settings = {"removed": 2, "temperature": 0.7, "thorough": True}
+    greedy = partial(Polisher, walk="ig", settings=settings)
     beams = [(widening_beam(guide), 1.0) for guide in ("strong", "bound", "idle")]
     mixes: list[Mix]
     if workers == 1:

@@ -25,13 +25,17 @@ class Greedy(NamedTuple):
 
 
 @kernel
-def iterate(s: Insertions, g: Greedy, removed: int, temperature: float, steps: int) -> None:
+def iterate(
+    s: Insertions, g: Greedy, removed: int, temperature: float, thorough: bool, steps: int
+) -> None:
     """A step takes out some jobs, puts each back at its best, and descends to a local optimum."""
     trial, jobs = g.orders[TRIAL], g.orders.shape[1]
     for _ in range(steps):
         _copy(g, CURRENT, TRIAL)
         for count in range(jobs, jobs - removed, -1):
             shift(trial, below(g.random, count), count - 1)
+        if thorough and jobs > removed:
+            descend(s, trial, jobs - removed, g.random)
         for count in range(jobs - removed + 1, jobs + 1):
             evaluate(s, trial, count, count - 1)
             shift(trial, count - 1, best_position(s, 0, 0, count - 1, below(g.random, count)))
@@ -50,7 +54,10 @@ def _copy(g: Greedy, source: int, target: int) -> None:
 
 
 class IteratedGreedy:
-    """The temperature is given in tenths of the mean operation time."""
+    """The temperature is given in tenths of the mean operation time.
+
+    With `thorough`, the jobs that are left also descend before the others come back.
+    """
 
     def __init__(
         self,
@@ -59,13 +66,20 @@ class IteratedGreedy:
         rng: np.random.Generator,
         removed: int = 4,
         temperature: float = 0.4,
+        thorough: bool = False,
     ) -> None:
         self._model, self._scratch = model, scratch
         orders = np.zeros((3, model.size), np.int32)
         self._state = Greedy(orders, np.zeros(3, np.int64), random_state(rng))
-        self._settings = min(removed, model.size), temperature * float(scratch.times.mean()) / 10
+        self._settings = (
+            min(removed, model.size),
+            temperature * float(scratch.times.mean()) / 10,
+            thorough,
+        )
         blocks = -(-model.size // scratch.spans.shape[1])
-        self.stride = max(1, 10**7 // (1000 + 3 * scratch.times.size * (6 + 2 * blocks)))
+        self.stride = max(
+            1, 10**7 // (1000 + 3 * scratch.times.size * (6 + 2 * blocks * (1 + thorough)))
+        )
         self.advance(0)
 
     def restart(self, genes: Genes) -> None:
