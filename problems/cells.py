@@ -5,6 +5,8 @@ import io
 import re
 import warnings
 import zipfile
+from bisect import bisect_left
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,6 +23,15 @@ _GROUPED = re.compile("(?<=[0-9])[ \u00a0\u202f'](?=[0-9]{3}(?![0-9]))")
 class Row(NamedTuple):
     where: str  # for errors: the file, and its line or its sheet and row
     cells: list[str]  # stripped, with no empty ones at the end
+    columns: Sequence[int] = range(2**31)  # where each cell stands in the file
+
+    def only(self, places: Sequence[int]) -> "Row":
+        """The row with these of its cells, in this order."""
+        cells = _row("", (self.cells[k] if k < len(self.cells) else "" for k in places)).cells
+        return Row(self.where, cells, [self.columns[k] for k in places if k < len(self.columns)])
+
+    def column(self, place: int) -> str:
+        return f"column {(self.columns[place] if place < len(self.columns) else place) + 1}"
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.where}: {cause}")
@@ -33,8 +44,11 @@ class Sheet:
         """Without a delimiter the cells were numbers, and have been written as Python does."""
         self.name = name
         self.rows = [row for row in rows if row.cells and not _is_comment(row)]
-        while self.rows and not any(row.cells[0] for row in self.rows):  # a margin
-            self.rows = [Row(row.where, row.cells[1:]) for row in self.rows]
+        used = sorted({place for row in self.rows for place, cell in enumerate(row.cells) if cell})
+        if used and used[-1] >= len(used):  # there is a margin, or an empty column
+            self.rows = [
+                row.only(used[: bisect_left(used, len(row.cells)) + 1]) for row in self.rows
+            ]
         self._mark = _decimal_mark(self.rows, delimiter)
 
     def number(self, row: Row, column: int) -> Cost:
@@ -47,9 +61,9 @@ class Sheet:
             cause = f"{cell[:30]!r} is not a number" if cell else "the cell is empty"
             if point is not None or comma is not None:
                 cause = f"{cell!r} has another decimal mark than the rest"
-            raise row.error(f"{cause}, in column {column + 1}")
+            raise row.error(f"{cause}, in {row.column(column)}")
         if not abs(value) < 2**63:
-            raise row.error(f"the number in column {column + 1} is beyond 64-bit integers")
+            raise row.error(f"the number in {row.column(column)} is beyond 64-bit integers")
         return value
 
 

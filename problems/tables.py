@@ -100,7 +100,24 @@ def only_table(sheets: list[Sheet]) -> Table:
     first, *others = find_tables(sheets)
     if others:
         raise others[0].top.error("expected numbers here, as there is to be only one table")
-    return first
+    return _names_first(first)
+
+
+def _names_first(table: Table) -> Table:
+    """Moves a column of names to the front, if it stands elsewhere."""
+    if table.header and table.rows and not table.named:
+        places = range(len(table.header.cells))
+        for place in places:
+            cells = [row.cells[place] if place < len(row.cells) else "" for row in table.rows]
+            if len(set(cells)) == len(cells) > 1 and all(cells) and not any(map(is_number, cells)):
+                order = [
+                    place,
+                    *places[:place],
+                    *range(place + 1, max(len(row.cells) for row in table.rows)),
+                ]
+                header, *rows = (row.only(order) for row in (table.header, *table.rows))
+                return Table(table.sheet, table.title, header, rows)
+    return table
 
 
 def _is_title(row: Row, following: Row | None, table: Table | None) -> bool:

@@ -42,7 +42,7 @@ def parse(text: Text) -> list[Problem]:
 
 def resembles_sheets(sheets: list[Sheet]) -> bool:
     tables = find_tables(sheets)
-    if len(tables) != 1 or not tables[0].rows or not is_number(tables[0].rows[0].cells[-1]):
+    if len(tables) != 1 or not any(is_number(cell) for row in tables[0].rows for cell in row.cells):
         return False
     columns, names = tables[0].columns(), [row.cells[0] for row in tables[0].rows]
     others = re.search("profit|value|capacit", " ".join(map(key, [*(columns or ()), *names])))

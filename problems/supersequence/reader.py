@@ -56,7 +56,7 @@ def parse_sheets(sheets: list[Sheet]) -> Problem:
         if header < 0 and (len(row.cells) > 1 or " " in row.cells[0]):
             raise row.error("to tell strings from other text, head their column 'string'")
         if column >= len(row.cells) or not row.cells[column]:
-            raise row.error(f"the cell is empty, in column {column + 1}")
+            raise row.error(f"the cell is empty, in {row.column(column)}")
     return Supersequence(row.cells[column] for row in rows[header + 1 :])
 
 
