@@ -23,7 +23,7 @@ class Display:
     def __init__(self, run: str, member: Member, units: Units) -> None:
         self._run, self._member, self._units = run, member, units
         self._gauges: dict[str, Gauge] = {}
-        self._born, self._title_due = time.monotonic(), 0.0
+        self._born, self._title_due, self._title = time.monotonic(), 0.0, member.post.name
         self._last: dict[str, tuple[float, int]] = {}
 
     def refresh(self, status: Status | None) -> None:
@@ -37,9 +37,14 @@ class Display:
         if (age := time.monotonic() - self._born) >= self._title_due:
             # Ray labels its own metrics with process titles, so an old run changes them seldom.
             self._title_due = 1.05 * age
-            show(" | ".join(filter(None, parts)))
+            self._title = " | ".join(filter(None, parts))
+            self.show()
         if status:
             self._export(status, rate)
+
+    def show(self) -> None:
+        """The state is the process's title, which the dashboard reads every few seconds."""
+        ray._raylet.setproctitle(f"ray::{self._title}")
 
     def _export(self, status: Status, rate: float) -> None:
         values = {
@@ -60,11 +65,6 @@ class Display:
         then, before = self._last.get(what, (now - 1, total))
         self._last[what] = now, total
         return (total - before) / (now - then)
-
-
-def show(state: str) -> None:
-    """Makes this the process's title, which the dashboard reads afresh every few seconds."""
-    ray._raylet.setproctitle(f"ray::{state}")
 
 
 def directions() -> str:

@@ -55,11 +55,12 @@ class Host:
             self._member, self._coordinator = seat_coordinator(self._mission, self._model, saved)
         else:
             self._member = Member(self._seat, self._mission, self._model, saved.findings)
+        self._display = Display(self._run, self._member, self._mission.units)
         self._started.set()
         await asyncio.gather(self._work(), self._keep_watch())
 
     async def exchange(self, sender: str, report: bytes, urgent: bool) -> bytes:
-        await self._started.wait()
+        await self._begin_call()
         self._silence[sender] = 0
         self._pacer.count_letter(urgent, len(self._silence))
         reply = self._member.answer(sender, pickle.loads(report))
@@ -69,20 +70,20 @@ class Host:
         return pickle.dumps((reply, self._pacer.pause), protocol=4)
 
     async def forget(self, sender: str) -> bool:
-        await self._started.wait()
+        await self._begin_call()
         del self._silence[sender]
         return self._member.role.forget(sender)
 
     async def status(self, within: float) -> Status:
         """Waits a moment for something to happen, so that the driver need not ask often."""
-        await self._started.wait()
+        await self._begin_call()
         await asyncio.sleep(HURRIED)
         await _wait(self._news, min(CALM, within) - HURRIED)
         self._news.clear()
         return self._coordinator.status()
 
     async def snapshot(self) -> bytes:
-        await self._started.wait()
+        await self._begin_call()
         return pickle.dumps((self._coordinator.status(), self._coordinator.snapshot()), protocol=4)
 
     async def halt(self) -> None:
@@ -90,6 +91,11 @@ class Host:
         self._halting = True
         self._wake.set()
         await self._ended.wait()
+
+    async def _begin_call(self) -> None:
+        """Ray sets the process's title as each call begins and ends, so ours is put back."""
+        await self._started.wait()
+        asyncio.get_running_loop().call_later(0.01, self._display.show)
 
     def _model(self) -> Model:
         assert self._shared is not None, "only workers are given the model"
@@ -154,7 +160,6 @@ class Host:
 
     async def _keep_watch(self) -> None:
         """Once a second. Silence is counted in rounds, so a suspended host blames nobody."""
-        display = Display(self._run, self._member, self._mission.units)
         while True:
             if not self._seat.worker:
                 self._pacer.measure()
@@ -163,7 +168,9 @@ class Host:
             for sender, seconds in list(self._silence.items()):
                 if seconds > patience and await self.forget(sender):
                     self._member.post.outbox.silent.add(sender)
-            display.refresh(self._coordinator.status() if self._seat.name == COORDINATOR else None)
+            self._display.refresh(
+                self._coordinator.status() if self._seat.name == COORDINATOR else None
+            )
             await asyncio.sleep(1)
 
 
