@@ -7,7 +7,7 @@ from typing import NamedTuple
 from hybridray.actors.post import Letter, Post
 from hybridray.actors.role import Role
 from hybridray.problems.protocols import Children
-from hybridray.search.beam import BeamSearch, Chunk
+from hybridray.search.beam import BeamSearch, Chunk, Key
 
 
 class Beaming(NamedTuple):
@@ -20,7 +20,7 @@ class Beaming(NamedTuple):
 class Expanded(NamedTuple):
     """A helper's report."""
 
-    results: list[tuple[tuple[int, int, int], Children]]
+    results: list[tuple[Key, Children]]
     hungry: bool
 
 
@@ -78,7 +78,7 @@ class BeamHelper(Role):
         super().__init__(post)
         self.beam = post.model.beam(guide)
         self._chunks: deque[Chunk] = deque()
-        self._results: list[tuple[tuple[int, int, int], Children]] = []
+        self._results: list[tuple[Key, Children]] = []
         self._fed = False
 
     def step(self) -> bool:

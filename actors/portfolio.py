@@ -6,6 +6,7 @@ from hybridray.actors.post import Letter, Post
 from hybridray.actors.role import Role
 from hybridray.actors.slave import Slave
 
+EVEN_SLICES = 50  # at first the time is shared evenly, whatever the outlook
 IN_REACH = 20_000  # slices: a few minutes
 MOST_PROVING, LEAST_PROVING = 0.9, 0.02  # shares of a worker's slices
 
@@ -73,4 +74,4 @@ class Portfolio(Role):
         self._outlook = self._prover.outlook() or self._outlook
         if self._outlook > IN_REACH + 30 * self._slices:
             return LEAST_PROVING
-        return MOST_PROVING if self._slices > 2 * self._record_at else 0.5
+        return MOST_PROVING if self._slices > EVEN_SLICES + 2 * self._record_at else 0.5

@@ -77,7 +77,8 @@ class Table:
 def find_tables(sheets: list[Sheet]) -> list[Table]:
     """A row of names begins a table. So does a line of text, which is then its title."""
     tables: list[Table] = []
-    for sheet in sheets:
+    numeric = [s for s in sheets if any(is_number(cell) for row in s.rows for cell in row.cells)]
+    for sheet in numeric or sheets:  # the others hold notes
         table, above = None, ""
         for place, row in enumerate(sheet.rows):
             following = sheet.rows[place + 1] if place + 1 < len(sheet.rows) else None

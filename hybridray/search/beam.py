@@ -1,6 +1,7 @@
 """Beam search: level by level, keeping the most promising nodes."""
 
 import math
+import secrets
 from collections import deque
 from typing import NamedTuple
 
@@ -10,11 +11,13 @@ from hybridray.problems.errors import require_memory
 from hybridray.problems.protocols import Array, Beam, Candidate, Children
 from hybridray.problems.units import Cost
 
+Key = tuple[int, int, int]  # of a chunk: its search, its depth, and its first row
+
 
 class Chunk(NamedTuple):
     """A slice of a level, which any worker can expand."""
 
-    key: tuple[int, int, int]  # the search's width, the depth, and the first row
+    key: Key
     nodes: Array
     limit: Cost
     threshold: float
@@ -30,6 +33,7 @@ class BeamSearch:
         require_memory(3 * width * beam.node_bytes, f"a beam of {width:,}")
         self._beam, self.width = beam, width
         self.nodes, self.depth = beam.root(), 0  # the most promising first
+        self._token = secrets.randbits(63)  # tells its chunks from those of any other search
         self.cut: Cost = math.inf
         self._spare = 1 if beam.sift(self.nodes) is None else 2  # room for what sifting will drop
         self._chosen: Children | None = None
@@ -61,9 +65,9 @@ class BeamSearch:
         """A chunk for a helper, from the far end, if the level has some to spare."""
         return self._chunk(self._unlent.pop(), limit) if len(self._unlent) > 1 else None
 
-    def take(self, key: tuple[int, int, int], children: Children) -> None:
+    def take(self, key: Key, children: Children) -> None:
         """Takes in a chunk's children, unless they come too late."""
-        if key[:2] == (self.width, self.depth) and key[2] in self._missing:
+        if key[:2] == (self._token, self.depth) and key[2] in self._missing:
             self._missing.remove(key[2])
             self.cut = min(self.cut, children.cut)
             self._batches.append(children._replace(parents=children.parents + key[2]))
@@ -81,7 +85,7 @@ class BeamSearch:
         # Guides may depend on the limit, so it stays the same throughout a level.
         self._limit = limit if self._limit is None else self._limit
         nodes = self.nodes[first : first + self._beam.stride]
-        return Chunk((self.width, self.depth, first), nodes, self._limit, self._threshold)
+        return Chunk((self._token, self.depth, first), nodes, self._limit, self._threshold)
 
     def _best(self) -> Children:
         """The children that are still in the running, in no order."""

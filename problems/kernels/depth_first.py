@@ -79,6 +79,17 @@ def hopeless(cursor: Cursor, slack: float, step: float) -> float:
 
 
 @inline
+def least_work(tally: Array, count: int) -> tuple[int, int]:
+    """The first least entry among a table's leading columns: the way to branch."""
+    best_row = best = 0
+    for row in range(len(tally)):
+        for column in range(count):
+            if tally[row, column] < tally[best_row, best]:
+                best_row, best = row, column
+    return best_row, best
+
+
+@inline
 def depth_first(visit: Any, state: Any, cursor: Cursor, effort: int, most: int) -> int:
     """Visits nodes until the effort is spent or `most` are done, and returns how many."""
     row, nodes = cursor.row[0], 0

@@ -55,7 +55,7 @@ def hyperplanes(items: Items, centre: float) -> Array:
     """The counts that a solution can have, the nearest to the LP's first."""
     lightest = np.sort(items.weights).cumsum(axis=1) <= items.capacities[:, None]
     counts = np.arange(lightest.sum(axis=1).min() + 1)
-    return counts[np.abs(counts - centre).argsort(kind="stable")]
+    return counts[np.abs(counts - round(centre, 6)).argsort(kind="stable")]
 
 
 @kernel
@@ -86,9 +86,13 @@ def assess(b: Bounder, node: Array, limit: int, fixing: int, complete: bool) -> 
     last = len(lp.basis) - 1
     lp.rhs[last] = (size if node[COUNT] == ANY else node[COUNT]) * lp.matrix[last, 0]
     lp.high[size + last] = lp.rhs[last] if node[COUNT] == ANY else 0
-    value, pivots = solve(lp, node, node[size:], max(-limit, -1) + 0.99)
+    value, pivots, hasty = solve(lp, node, node[size:], max(-limit, -1) + 0.99)
+    if hasty and _as_cost(value) < limit:
+        # With its margin the bound does not prune after all. The branch must not depend on where
+        # the limit stopped the simplex, so it runs again without one.
+        value, pivots, hasty = solve(lp, node, node[size:], -0.01)
     b.effort[0] += (3 + pivots) * (100 + (len(lp.x) + 3 * last) * (last + 4) // 10)
-    bound = -signed(np.floor(max(-1.0, min(value, 9e18)))) if value == value else -DEAD
+    bound = _as_cost(value)
     if bound >= limit:
         return bound, DEAD
     for place in range(last + 1):
@@ -102,6 +106,12 @@ def assess(b: Bounder, node: Array, limit: int, fixing: int, complete: bool) -> 
     for item in range(size if whole else 0):
         b.genes[item] = lp.x[item] > 0.5
     return bound, -repair(b.packing, b.genes)
+
+
+@inline
+def _as_cost(profit: float) -> int:
+    """A bound on the profit as one on the cost. NaN says nothing."""
+    return -signed(np.floor(max(-1.0, min(profit, 9e18)))) if profit == profit else -DEAD
 
 
 @inline

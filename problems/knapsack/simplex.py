@@ -58,8 +58,8 @@ def relaxation(profits: Array, rows: Array, rhs: Array) -> LP:
 
 
 @routine
-def solve(lp: LP, states: Array, basis: Array, useless: float) -> tuple[float, int]:
-    """An upper bound and the pivots that it took. It stops early at or under `useless`."""
+def solve(lp: LP, states: Array, basis: Array, useless: float) -> tuple[float, int, bool]:
+    """An upper bound, the pivots that it took, and whether it stopped early, at `useless`."""
     for item in range(len(lp.columns) - len(lp.basis)):
         lp.low[item], lp.high[item] = states[item] == 1, states[item] != 0
     _factorise(lp, basis)
@@ -74,7 +74,7 @@ def solve(lp: LP, states: Array, basis: Array, useless: float) -> tuple[float, i
         value = value - fall if fall >= 0 else -np.inf
     for place in range(len(lp.basis)):
         lp.x[lp.basis[place]] = lp.basic[place]
-    return _lagrangian(lp), pivots
+    return _lagrangian(lp), pivots, value <= useless
 
 
 @inline

@@ -19,6 +19,7 @@ from hybridray.problems.kernels.depth_first import (
     depth_first,
     hopeless,
     keep,
+    least_work,
     record,
     rounded,
 )
@@ -252,12 +253,7 @@ def _choose(s: Nodes, depth: int, left: int, room: float) -> tuple[int, int]:
         simd.store(s.tally, (ITEM, block), by_item)
     if s.alive[depth]:
         _discount_repeats(s, depth, left, scale)
-    best_axis = best = 0
-    for axis in range(3):
-        for index in range(left):
-            if s.tally[axis, index] < s.tally[best_axis, best]:
-                best_axis, best = axis, index
-    return best_axis, best
+    return least_work(s.tally, left)
 
 
 @inline

@@ -25,6 +25,7 @@ from hybridray.problems.kernels.depth_first import (
     depth_first,
     hopeless,
     keep,
+    least_work,
     record,
     rounded,
 )
@@ -232,12 +233,7 @@ def _choose(s: Nodes, depth: int, left: int, room: float) -> tuple[int, int]:
             down = simd.load(s.tally, (LOCATION, block)) + work * s.ranked[FACILITY, 0, a]
             simd.store(s.tally, (LOCATION, block), down)
         s.tally[FACILITY, a] = simd.total(across)
-    best_side = best = 0
-    for side in range(2):
-        for a in range(left):
-            if s.tally[side, a] < s.tally[best_side, best]:
-                best_side, best = side, a
-    return best_side, best
+    return least_work(s.tally, left)
 
 
 @inline

@@ -7,6 +7,7 @@ from hybridray.problems.cells import Row, Sheet, is_number
 from hybridray.problems.supersequence.problem import Supersequence
 from hybridray.problems.text import Text, parse_number
 
+_REMARK = re.compile(r"\s+(#|//)")
 _HEADING = re.compile(r"(string|sequence|seq)s?", re.IGNORECASE)
 
 
@@ -25,12 +26,14 @@ def resembles(text: Text) -> bool:
 
 
 def parse(text: Text) -> list[Problem]:
-    lines = [line.strip() for line in text.lines]
-    lines = [line for line in lines if line and not line.startswith("# ")]
+    lines = [_REMARK.split(line.strip())[0] for line in text.lines if line.strip()]
+    symbols = set().union(*(line for line in lines if line[0] not in "#/>;"))
+    comments = ("# ", "// ", *(mark for mark in ("#", "//") if mark[0] not in symbols))
+    lines = [line for line in lines if not line.startswith(comments)]
     if not lines:
         raise text.error("holds no strings")
     if next((line for line in lines if line[0] != ";"), " ")[0] != ">":
-        return [Supersequence(lines)]
+        return [Supersequence(lines[bool(_HEADING.fullmatch(lines[0])) :])]
     records: list[list[str]] = []
     for line in lines:
         if line[0] == ">":
@@ -41,16 +44,17 @@ def parse(text: Text) -> list[Problem]:
 
 
 def resembles_sheets(sheets: list[Sheet]) -> bool:
-    rows = sheets[0].rows
+    rows = [row for sheet in sheets for row in sheet.rows]
     words = all(len(row.cells) == 1 for row in rows) and not is_number(rows[-1].cells[0])
-    return words or _heading(rows) is not None
+    return words or any(_heading(sheet.rows) for sheet in sheets)
 
 
 def parse_sheets(sheets: list[Sheet]) -> Problem:
     """The column headed `string` or `sequence`; or all of a single column that has no header."""
-    rows = sheets[0].rows
-    if len(sheets) > 1:
-        raise sheets[1].rows[0].error("expected the strings on one sheet")
+    first, *others = [sheet for sheet in sheets if _heading(sheet.rows)] or sheets
+    if others:
+        raise others[0].rows[0].error("expected the strings on one sheet")
+    rows = first.rows
     header, column = _heading(rows) or (-1, 0)
     for row in rows[header + 1 :]:
         if header < 0 and (len(row.cells) > 1 or " " in row.cells[0]):

@@ -48,6 +48,7 @@ DIALECTS = {
     "tabs": lambda text: text.replace(",", "\t"),
     "semicolons": lambda text: text.replace(",", ";").replace(".", ","),
     "title": lambda text: f"Plan for 2027,,\n,,\n{text}",
+    "empty column": lambda text: text.replace(",", ",,"),
     "margin": lambda text: "".join(f",{line},\n" for line in text.splitlines()),
     "quotes": lambda text: "".join(
         '"' + line.replace(",", '","') + '"\n' for line in text.splitlines()
@@ -138,6 +139,18 @@ def test_workbooks_and_frames(name, tmp_path):
     for source in tmp_path / "book.xlsx", frame:
         problem = hr.read(source)
         assert (problem.fingerprint, problem.labels) == (clean.fingerprint, clean.labels)
+
+
+def test_a_column_of_names_may_stand_anywhere(read):
+    assert read("a.csv", "m1,job,m2\n1,a,2\n3,b,4").labels == {
+        "jobs": ["a", "b"],
+        "machines": ["m1", "m2"],
+    }
+
+
+def test_remarks_and_a_heading_are_not_taken_for_strings(read):
+    assert read("a.txt", "#mine\nsequence\nabc # the first\nbca").strings == ("abc", "bca")
+    assert read("a.txt", "#ab\nb#a").strings == ("#ab", "b#a")
 
 
 def test_labels_are_matched_by_name_and_kept(read, tmp_path):
