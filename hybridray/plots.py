@@ -82,7 +82,7 @@ def plot_gantt(schedule: pd.DataFrame, ax: Axes | None = None) -> Axes:
     machines, machine_names = pd.factorize(schedule.machine)
     jobs, _ = pd.factorize(schedule.job)
     lengths, span = schedule.end - schedule.start, schedule.end.max()
-    colours = colormaps["tab20"]((2 * jobs + 1 + jobs // 10) % 20)
+    colours = colormaps["tab20"]((2 * jobs + 1 + jobs // 10) % 20, alpha=0.75)
     edge = 0.5 if len(schedule) < 600 else 0
     ax.barh(
         machines, lengths, 0.8, schedule.start, color=colours, edgecolor="white", linewidth=edge

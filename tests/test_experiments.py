@@ -10,7 +10,7 @@ import hybridray as hr
 PROGRAM = """
 import sys, hybridray as hr
 methods = {"tabu": {"method": "rots"}, "wrong": {"method": "ig"}}
-hr.experiment(sys.argv[1], ["tai30a", "tai35a"], methods, seeds=3, iterations=400_000)
+hr.experiment(sys.argv[1], ["tai30a", "tai35a"], methods, seeds=3, iterations=2_000_000)
 """
 
 

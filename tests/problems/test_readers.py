@@ -131,11 +131,15 @@ def test_tables_as_spreadsheets_save_them(read, name, variant):
 @pytest.mark.parametrize("name", TABLES)
 def test_workbooks_and_frames(name, tmp_path):
     clean, book = hr.read(ROOT / "examples" / name), openpyxl.Workbook()
-    rows = list(csv.reader(SAMPLES[name].splitlines()))
+    rows = list(filter(None, csv.reader(SAMPLES[name].splitlines())))
     for row in rows:
         book.active.append([float(cell) if cell[:1].isdigit() else cell or None for cell in row])
     book.save(tmp_path / "book.xlsx")
-    frame = pd.DataFrame(rows) if name == "office.csv" else pd.read_csv(ROOT / "examples" / name)
+    frame = (
+        pd.DataFrame(map(pd.Series, rows))
+        if name == "office.csv"
+        else pd.read_csv(ROOT / "examples" / name)
+    )
     for source in tmp_path / "book.xlsx", frame:
         problem = hr.read(source)
         assert (problem.fingerprint, problem.labels) == (clean.fingerprint, clean.labels)
