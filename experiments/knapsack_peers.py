@@ -12,6 +12,7 @@ import os
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -64,11 +65,15 @@ def main() -> None:
         return
     import hybridray as hr
 
-    for number in range(1, 10):
-        file = Path(os.environ["HYBRIDRAY_DATA"], "mkp", "orlib", f"mknapcb{number}.txt")
-        problem = hr.read(file, select=1)
-        peers = {"highs": sys.executable, "cp-sat": options.peer_python}
-        theirs = {peer: ask(python, peer, problem.arrays()) for peer, python in peers.items()}
+    folder = Path(os.environ["HYBRIDRAY_DATA"], "mkp", "orlib")
+    problems = [hr.read(folder / f"mknapcb{number}.txt", select=1) for number in range(1, 10)]
+    with ThreadPoolExecutor(2) as pool:  # HiGHS searches on one core, so two can run at a time
+        by_highs = list(pool.map(lambda p: ask(sys.executable, "highs", p.arrays()), problems))
+    for number, (problem, highs_said) in enumerate(zip(problems, by_highs, strict=True), 1):
+        theirs = {
+            "highs": highs_said,
+            "cp-sat": ask(options.peer_python, "cp-sat", problem.arrays()),
+        }
         best = max(int(each.split()[0]) for each in theirs.values())
         target = best if options.to_target and number > 1 else None
         ours = hr.solve(problem, time_limit=SECONDS, target=target, workers=2, seed=0)

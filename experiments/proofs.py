@@ -1,4 +1,4 @@
-"""QAP and Q3AP proofs on two cores with no value given, and the gain from a second slave.
+"""QAP proofs on two cores with no value given, and the gain from a second slave.
 
 python experiments/proofs.py
 """
@@ -20,11 +20,11 @@ def main() -> None:
             flush=True,
         )
     one, two = (
-        hr.solve(QAPLIB / "nug18.dat", "bb", 600, workers=workers, seed=0, engine="ray")
+        hr.solve("ta021", "bb", 600, cutoff=2297, workers=workers, seed=0, engine="ray")
         for workers in (1, 2)
     )
     print(
-        f"nug18 on Ray: one slave {one.search_seconds:.1f} s, two {two.search_seconds:.1f} s = "
+        f"ta021 on Ray: one slave {one.search_seconds:.1f} s, two {two.search_seconds:.1f} s = "
         f"{one.search_seconds / two.search_seconds:.2f}× (target 1.7×)"
     )
 
