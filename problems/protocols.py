@@ -250,7 +250,7 @@ class PermutationModel(Model):
     def complete(self, partial: Genes, like: Genes) -> Genes:
         """Fills in the genes that are -1: by default as near to `like` as they can be."""
         genes = like.copy()
-        for place in np.flatnonzero(partial >= 0):
+        for place in np.flatnonzero(partial >= 0).tolist():
             genes = PermutationModel.neighbour(
                 self, genes, place, int((genes == partial[place]).argmax())
             )
