@@ -1,5 +1,6 @@
 """The command `warm`."""
 
+import logging
 import sys
 import time
 
@@ -12,6 +13,8 @@ def warm() -> None:
 
     from hybridray.methods.registry import METHODS
 
+    print("Compiling kernels. This takes a minute or two.", file=sys.stderr)
+    logging.getLogger("hybridray").setLevel(logging.ERROR)  # or each run would say so again
     rng = np.random.default_rng(0)
     tables, weights = rng.integers(0, 100, (2, 12, 12)), rng.integers(1, 1000, (10, 60))
     for problem in (
