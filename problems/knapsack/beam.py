@@ -6,7 +6,15 @@ import numpy as np
 
 from hybridray.problems.kernels.jit import inline, kernel
 from hybridray.problems.kernels.offspring import Offspring, collect, enlist, offspring, reset
-from hybridray.problems.knapsack.nodes import BRANCH, COUNT, LEAF, LEAN, Bounder, assess
+from hybridray.problems.knapsack.nodes import (
+    BRANCH,
+    COUNT,
+    LEAF,
+    LEAN,
+    Bounder,
+    assess,
+    assess_freely,
+)
 from hybridray.problems.knapsack.packing import repaired
 from hybridray.problems.protocols import Array, Children, Genes, Model
 from hybridray.problems.units import Cost
@@ -41,8 +49,9 @@ class LPBeam:
         return None
 
     def complete(self, node: Array, depth: int, rng: np.random.Generator) -> Genes:
-        genes = (node[: self._model.size] == 1).astype(np.int32)
-        repaired(self._bounder.packing, genes)
+        assess_freely(self._bounder, node.copy())
+        genes = self._bounder.genes.copy()
+        repaired(self._bounder.packing, genes)  # needed only if rounding found the node empty
         return genes
 
 

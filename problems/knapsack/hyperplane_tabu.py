@@ -14,7 +14,7 @@ import numpy as np
 
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, preload
-from hybridray.problems.knapsack.nodes import COUNT, Bounder, Items, assess_root
+from hybridray.problems.knapsack.nodes import COUNT, Bounder, Items, assess_freely
 from hybridray.problems.knapsack.packing import repaired
 from hybridray.problems.protocols import Array, Candidate, Genes, Model
 
@@ -106,7 +106,7 @@ class HyperplaneTabu:
         rows = len(items.capacities) + 1
         self.stride = max(1, 10**7 // (300 + (rows + 8) * min(model.size, core + rows) ** 2 // 150))
         preload(_search, self._core, 0)
-        preload(assess_root, bounder, root.copy())
+        preload(assess_freely, bounder, root.copy())
         preload(repaired, bounder.packing, bounder.genes)
 
     def restart(self, genes: Genes) -> None:
@@ -146,7 +146,7 @@ class HyperplaneTabu:
         if self._unsolved:
             node, size = self._root.copy(), self._model.size
             node[COUNT] = self._unsolved.pop(0)
-            bound, lp = assess_root(self._bounder, node), self._bounder.lp
+            bound, lp = assess_freely(self._bounder, node), self._bounder.lp
             self._planes[node[COUNT]] = bound, lp.x[:size].copy(), lp.reduced[:size].copy()
         rooms = np.array(
             [max(self._best.cost - plane[0], 0) for plane in self._planes.values()], float

@@ -15,7 +15,7 @@ from hybridray.problems.knapsack.nodes import (
     ANY,
     Bounder,
     Items,
-    assess_root,
+    assess_freely,
     bounder,
     hyperplanes,
     root_node,
@@ -48,7 +48,7 @@ class KnapsackModel(Model):
         self._values = self._reduced = np.zeros(size)
         if size:
             solver, solved = bounder(self.items, np.arange(size)), self._root.copy()
-            self._bound = assess_root(solver, solved)
+            self._bound = assess_freely(solver, solved)
             self._root[size:-3] = solved[size:-3]  # only the basis
             self._values, self._reduced = solver.lp.x[:size].copy(), solver.lp.reduced[:size].copy()
         # Chu and Beasley's pseudo-utility is the profit over the weights at the LP's prices.

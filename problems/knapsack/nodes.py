@@ -11,13 +11,22 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridray.problems.kernels.jit import inline, kernel, routine, signed
-from hybridray.problems.knapsack.packing import Packing, is_over, packing, repair, weigh
+from hybridray.problems.knapsack.packing import (
+    Packing,
+    fits,
+    is_over,
+    packing,
+    repair,
+    toggle,
+    weigh,
+)
 from hybridray.problems.knapsack.simplex import FREE, LP, relaxation, solve
 from hybridray.problems.protocols import Array, Genes
 
 COUNT, BRANCH, LEAN = -3, -2, -1  # places in a node, from its end
 ANY = LEAF = -1
 DEAD = 2**63 - 1  # the bound of a node that holds nothing
+_WHOLE = 1e-7  # how near to 0 or 1 an LP's value counts as whole
 
 
 class Items(NamedTuple):
@@ -59,8 +68,9 @@ def hyperplanes(items: Items, centre: float) -> Array:
 
 
 @kernel
-def assess_root(b: Bounder, node: Array) -> int:
-    return assess(b, node, 1, 1, False)[0]
+def assess_freely(b: Bounder, node: Array) -> int:
+    """`assess` with no limit, and a completion. Returns the bound."""
+    return assess(b, node, 1, 1, True)[0]
 
 
 @routine
@@ -103,9 +113,28 @@ def assess(b: Bounder, node: Array, limit: int, fixing: int, complete: bool) -> 
     )
     if not (whole or complete):
         return bound, DEAD
-    for item in range(size if whole else 0):
-        b.genes[item] = lp.x[item] > 0.5
-    return bound, -repair(b.packing, b.genes)
+    return bound, -_first_fit(b, size)
+
+
+@inline
+def _first_fit(b: Bounder, size: int) -> int:
+    """Completes a node by its own LP's pseudo-utilities, and gives the profit.
+
+    Those put the LP's whole items first. Its fractional ones tie, and go by falling value.
+    """
+    x = b.lp.x
+    for item in range(size):
+        b.genes[item] = x[item] > 1 - _WHOLE
+    weigh(b.packing, b.genes)
+    while True:
+        largest, value = -1, _WHOLE
+        for column in b.lp.basis:
+            waiting = column < size and not b.genes[column]
+            if waiting and x[column] > value and fits(b.packing, column):
+                largest, value = column, x[column]
+        if largest < 0:
+            return repair(b.packing, b.genes)
+        toggle(b.packing, b.genes, largest, -1)
 
 
 @inline
@@ -117,7 +146,7 @@ def _as_cost(profit: float) -> int:
 @inline
 def _choose_branch(lp: LP, node: Array, size: int) -> bool:
     """The item nearest 1/2, or any free one. Returns whether the LP's solution is whole."""
-    nearest = 0.5 - 1e-7
+    nearest = 0.5 - _WHOLE
     for column in lp.basis:
         if column < size and node[column] == FREE and abs(lp.x[column] - 0.5) < nearest:
             nearest, node[BRANCH] = abs(lp.x[column] - 0.5), column

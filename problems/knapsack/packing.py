@@ -69,11 +69,11 @@ def repair(p: Packing, genes: Genes) -> int:
     kept = chosen
     while is_over(p):
         kept -= 1
-        profit -= _toggle(p, genes, p.listed[1, kept], 1)
+        profit -= toggle(p, genes, p.listed[1, kept], 1)
     # Items just dropped are candidates again, in their turn: two sorted lists are merged.
     for place in range(out):
         item = p.listed[0, place]
-        if _fits(p, item):
+        if fits(p, item):
             while kept < chosen and p.rank[p.listed[1, kept]] < p.rank[item]:
                 profit += _add_if_fits(p, genes, p.listed[1, kept])
                 kept += 1
@@ -84,7 +84,7 @@ def repair(p: Packing, genes: Genes) -> int:
 
 
 @inline
-def _fits(p: Packing, item: Any) -> Any:
+def fits(p: Packing, item: Any) -> Any:
     over = 0
     for block in range(0, len(p.room), simd.lanes(p.room)):
         over |= simd.bits(simd.load(p.weights, (item, block)) > simd.load(p.room, block))
@@ -93,11 +93,11 @@ def _fits(p: Packing, item: Any) -> Any:
 
 @inline
 def _add_if_fits(p: Packing, genes: Genes, item: Any) -> int:
-    return _toggle(p, genes, item, -1) if _fits(p, item) else 0
+    return toggle(p, genes, item, -1) if fits(p, item) else 0
 
 
 @inline
-def _toggle(p: Packing, genes: Genes, item: Any, sign: int) -> int:
+def toggle(p: Packing, genes: Genes, item: Any, sign: int) -> int:
     genes[item] ^= 1
     for block in range(0, len(p.room), simd.lanes(p.room)):
         weights = simd.load(p.weights, (item, block))

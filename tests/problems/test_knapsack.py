@@ -5,7 +5,7 @@ import pytest
 
 import hybridray as hr
 from hybridray.problems.knapsack.nodes import COUNT, bounder, root_node
-from hybridray.problems.knapsack.nodes import assess_root as assess
+from hybridray.problems.knapsack.nodes import assess_freely as assess
 from hybridray.problems.knapsack.simplex import FREE
 
 
