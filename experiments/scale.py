@@ -92,7 +92,7 @@ def letters(ray: Any) -> None:
 def reuse(ray: Any) -> None:
     delays, engines = [], []
     for seed in range(20):
-        result = hr.solve("tai50a", "pareots", 4, workers=2, seed=seed)
+        result = hr.solve("tai50a", "pareots", 8, workers=2, seed=seed)
         delays.append(result.seconds - result.search_seconds)
         engines.append(result.engine)
     time.sleep(1)

@@ -36,6 +36,13 @@ PRIVATE = {
     ),
     **dict.fromkeys(["no_proxy", "NO_PROXY"], "127.0.0.1,localhost,::1"),
 }
+# Book-keeping that only a dashboard would show. On two cores it takes about 2% from the workers.
+_UNWATCHED = {
+    "RAY_enable_metrics_collection": "0",
+    "RAY_enable_timeline": "0",
+    "RAY_event_stats": "0",
+    "RAY_task_events_report_interval_ms": "0",
+}
 
 
 class Pilot:
@@ -49,10 +56,11 @@ class Pilot:
         ours, theirs = socket.socketpair()
         program = f"import sys; sys.path[:] = {sys.path!r}; import {__name__} as p; p.serve()"
         search_path = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}  # for actors
+        settings = PRIVATE | search_path | ({} if dashboard else _UNWATCHED)
         with theirs, (self._folder / "pilot.log").open("w") as log:
             self._process = subprocess.Popen(
                 [sys.executable, "-c", program, str(theirs.fileno()), self._folder],
-                env=os.environ | (PRIVATE | search_path if self._private else {}),
+                env=os.environ | (settings if self._private else {}),
                 stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,
