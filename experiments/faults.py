@@ -103,7 +103,7 @@ class Trial:
         result = json.loads(output)
         nodes = result["nodes"] + result["stats"].get("earlier_nodes", 0)
         assert (result["status"], result["objective"], self.audit()) == ("optimal", OPTIMUM, [])
-        assert nodes >= least_nodes
+        assert nodes >= least_nodes, (nodes, least_nodes)
         return nodes
 
 
@@ -145,9 +145,9 @@ def main() -> None:
             for number, (method, victims) in enumerate(plans(options.quick, rng)):
                 trial = Trial(cluster, method, Path(scratch, str(number)), start)
                 kills.update(each for each in victims if trial.kill(each, rng.uniform(0, 0.2)))
-                repeats.append(trial.finish(least) / least - 1)
+                repeats.append(trial.finish(least) - least)
                 print(
-                    f"{method}: {kills.total()} kills so far, {repeats[-1]:.1%} repeated",
+                    f"{method}: {kills.total()} kills so far, {repeats[-1]:,} more nodes",
                     flush=True,
                 )
                 if kills.total() >= options.kills:

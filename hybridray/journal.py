@@ -90,10 +90,14 @@ class Journal:
                 self._folder.save_problem(self._request.problem)
             self._checkpoint_at = self._clock.seconds
             result = self.result(None)
-            totals = {
-                key: self._earlier.get(key, 0) + getattr(result, key)
-                for key in ("seconds", "search_seconds", "iterations", "nodes")
+            spent = {
+                "seconds": result.seconds,
+                "search_seconds": result.search_seconds,
+                # Not the last status's counts: the snapshot may have closed more since.
+                "iterations": snapshot.findings.steps.total(),
+                "nodes": snapshot.findings.counts["nodes"],
             }
+            totals = {key: self._earlier.get(key, 0) + each for key, each in spent.items()}
             settings = {
                 key: getattr(result, key) for key in ("method", "params", "seed", "workers")
             }
