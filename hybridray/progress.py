@@ -31,9 +31,9 @@ class Progress:
         if result.best_known is not None:
             parts.append(against_best_known(result))
         if result.gap is not None:
-            parts.append(f"gap {result.gap:.2%}")
+            parts.append(f"gap {percent(result.gap)}")
         if result.unexplored is not None and result.unexplored < 0.9999:
-            parts.append(f"{result.unexplored:.2%} left")
+            parts.append(f"{percent(result.unexplored)} left")
         if result.search_seconds > then:
             parts.append(
                 f"{short((result.iterations - before) / (result.search_seconds - then))} it/s"
@@ -57,6 +57,11 @@ def against_best_known(result: Result) -> str:
         return "(the best known)"
     side = "above" if result.objective > result.best_known else "below"
     return f"({gap(result.best_known, result.objective):.3%} {side} the best known)"
+
+
+def percent(share: float) -> str:
+    """A share that is not zero is never shown as such."""
+    return f"{100 * share:.1e}%" if 0 < share < 1e-4 else f"{share:.2%}"
 
 
 def short(count: float) -> str:

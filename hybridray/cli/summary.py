@@ -5,7 +5,7 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
-from hybridray.progress import against_best_known, short
+from hybridray.progress import against_best_known, percent, short
 from hybridray.result import Result
 
 _STOPS = {
@@ -31,9 +31,10 @@ def print_result(result: Result, folder: Path | None, as_json: bool) -> None:
     if result.objective is not None:
         known = "" if result.best_known is None else against_best_known(result)
         rows["objective"] = f"{result.objective} {known}"
-        if result.bound is not None:
-            left = f", {result.unexplored:.2%} of the tree unexplored" if result.unexplored else ""
-            rows["bound"] = f"{result.bound} (gap {result.gap:.2%}{left})"
+        if result.gap is not None:
+            left = result.unexplored
+            tree = f", {percent(left)} of the tree unexplored" if left else ""
+            rows["bound"] = f"{result.bound} (gap {percent(result.gap)}{tree})"
         rows["time"] = f"{result.seconds:.2f} s, best found at {result.seconds_to_best:.2f} s"
         counts = {"iterations": result.iterations, "nodes": result.nodes} | result.stats
         rows["work"] = ", ".join(
