@@ -1,7 +1,7 @@
 """The speed-up figure and Tables 1 to 3 of Munera et al. (2016), on the QAP.
 
     python experiments/munera_tables.py [--quick] [--tables 1 2 3 speedup] [--methods NAME...]
-        [--only INSTANCE...] [--seeds N] [--seconds S] [--workers N] [--out FOLDER]
+        [--only INSTANCE...] [--seeds N] [--first-seed K] [--seconds S] [--workers N] [--out FOLDER]
 
 Runs stop at the best known value. The paper had 128 cores, 10 seeds and 300 s. With `pareots`, `eo`
 and `rots` among the methods, the hybrid's performance `hperf` is shown too.
@@ -59,7 +59,8 @@ def hperf(hybrid: float, parts: list[float], runs: int) -> float:
 def solve(options: Any, names: Any, methods: Any, **rules: Any) -> pd.DataFrame:
     files = [next(DATA.glob(f"*/{name}.dat")) for name in names]
     rules |= {"time_limit": options.seconds, "target": hr.best_known}
-    return hr.experiment(options.out, files, methods, options.seeds, **rules)
+    seeds = range(options.first_seed, options.first_seed + options.seeds)
+    return hr.experiment(options.out, files, methods, seeds, **rules)
 
 
 def table(options: Any, number: str) -> pd.DataFrame:
@@ -114,6 +115,7 @@ def main() -> None:
     parser.add_argument("--methods", nargs="+", default=["auto", "pareots", "eo", "rots"])
     parser.add_argument("--only", nargs="+")
     parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--seconds", type=float, default=300)
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--out", default="runs/munera")
