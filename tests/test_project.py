@@ -4,9 +4,12 @@ import shlex
 import shutil
 import subprocess
 import tomllib
+from pathlib import Path
 
 import pytest
 from programs import COMMAND, ROOT, python
+
+from hybridray.problems.qap.swaps import rebuild
 
 LAYERS = ["problems", "search", "actors", "methods"]  # each may import those before it
 KINDS = {"qap", "q3ap", "flowshop", "knapsack", "supersequence", "custom"}
@@ -41,6 +44,10 @@ def test_every_package_is_installed():
         for path in (ROOT / top).rglob("__init__.py")
     }
     assert found == set(listed)
+
+
+def test_kernels_are_cached_outside_the_package():
+    assert not Path(rebuild.stats.cache_path).resolve().is_relative_to(ROOT)
 
 
 def blocks(page, language):

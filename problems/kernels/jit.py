@@ -66,11 +66,30 @@ def preload(entry: Any, *arguments: Any) -> None:
         entry.compile(tuple(numba.typeof(argument) for argument in arguments))
 
 
+class _UserFolder(caching.UserWideCacheLocator):
+    """One folder for each source folder, by whichever link that was imported."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return super().get_suitable_cache_subpath(Path(py_file).resolve())
+
+
+class _Storage(caching.CompileResultCacheImpl):
+    """Beside the source only as a last resort.
+
+    Files left there outlive `pip uninstall`, and their folders then shadow an editable install.
+    """
+
+    _locator_classes = (caching.UserProvidedCacheLocator, _UserFolder, caching.InTreeCacheLocator)
+
+
 class _Cache(caching.FunctionCache):
     """numba's cache, but stale when any file that the kernel draws on has other content.
 
     numba itself looks at the date of the kernel's own file, and so misses a change in a callee.
     """
+
+    _impl_class = _Storage
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
