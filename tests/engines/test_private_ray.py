@@ -2,6 +2,7 @@ import json
 import os
 import signal
 import time
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -24,8 +25,12 @@ def searching(process):
 
 
 def survivors(family):
-    alive = [each for each in family if each.is_running()]
-    return [each for each in alive if each.status() != psutil.STATUS_ZOMBIE]
+    alive = []
+    for each in family:
+        with suppress(psutil.NoSuchProcess):
+            if each.is_running() and each.status() != psutil.STATUS_ZOMBIE:
+                alive.append(each)
+    return alive
 
 
 def test_it_stays_on_loopback_and_ctrl_c_returns_the_best_and_leaves_nothing():
