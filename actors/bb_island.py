@@ -6,19 +6,19 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from hybridray.actors.lending import Account, Lender, Loan
-from hybridray.actors.post import Letter, Post
+from hybridray.actors.context import Context, Message
 from hybridray.actors.role import Role
-from hybridray.problems.protocols import Path
-from hybridray.problems.units import Cost
+from hybridray.actors.work_stealing import Dispatcher, LeaseReply, LeaseReport
+from hybridray.problems.core.components import Path
+from hybridray.problems.core.units import Cost
 from hybridray.search.coded_tree import CodedTree, Span
 from hybridray.search.intervals import Interval, IntervalPool
 
 MOST_PROMISING, MOST_NODES = 64, 256
-_UPSTREAM = ""  # among the hungry: the coordinator, on behalf of another island
+_UPSTREAM = ""  # among the idle: the coordinator, on behalf of another island
 
 
-class Harvest(NamedTuple):
+class GAReport(NamedTuple):
     """What a GA's final populations came to."""
 
     migrations: int
@@ -26,14 +26,14 @@ class Harvest(NamedTuple):
     nodes: list[tuple[Cost, Path]]  # good solutions' costs, and their largest open ancestors
 
 
-class Terrain(NamedTuple):
+class OpenIntervals(NamedTuple):
     """Where a GA's next populations come from. No interval is the empty population that ends it."""
 
     reference: Cost
     intervals: list[Interval]  # unexplored, the largest first
 
 
-class NodeLender(Lender):
+class NodeDispatcher(Dispatcher):
     """With the paper's three pools: of intervals, of nodes, and of promising nodes."""
 
     def __init__(self, code: CodedTree) -> None:
@@ -48,9 +48,9 @@ class NodeLender(Lender):
         still_open = [(cost, span) for span, cost in best.items() if self.pool.overlaps(*span)]
         self.promising = heapq.nsmallest(MOST_PROMISING, still_open)
 
-    def answer(self, sender: str, account: Account) -> Loan:
-        loan = super().answer(sender, account)
-        return loan._replace(recall=any(map(self._holds_up_promising, account.held)))
+    def answer(self, sender: str, leases: LeaseReport) -> LeaseReply:
+        grant = super().answer(sender, leases)
+        return grant._replace(recall=any(map(self._holds_up_promising, leases.held)))
 
     def choose(self, sender: str, free: list[Interval]) -> Interval | None:
         self.mark([])
@@ -81,65 +81,65 @@ class BBIsland(Role):
     """
 
     def __init__(
-        self, post: Post, radices: Sequence[int], couples: int, smallest: int, patience: int
+        self, context: Context, radices: Sequence[int], couples: int, smallest: int, patience: int
     ) -> None:
-        super().__init__(post)
-        self._lender = NodeLender(CodedTree(radices))
+        super().__init__(context)
+        self._dispatcher = NodeDispatcher(CodedTree(radices))
         self._couples, self._smallest, self._patience = couples, smallest, patience
         self._closed: list[Span] = []
         self._returned: list[Interval] = []
         self._migrations = self._last_record = 0
         self._asked = False
 
-    def answer(self, sender: str, report: Letter, reply: Letter) -> None:
-        if account := report.get(Account):
-            self._closed += account.closed
-            reply.put(self._lender.answer(sender, account))
-        if harvest := report.get(Harvest):
-            self._migrations += harvest.migrations
-            if harvest.improved:
+    def answer(self, sender: str, report: Message, reply: Message) -> None:
+        if leases := report.get(LeaseReport):
+            self._closed += leases.closed
+            reply.put(self._dispatcher.answer(sender, leases))
+        if ga_report := report.get(GAReport):
+            self._migrations += ga_report.migrations
+            if ga_report.improved:
                 self._last_record = self._migrations
-            self._lender.mark(harvest.nodes)
-            if self._lender.reference is not None:
-                reply.put(Terrain(self._lender.reference, self._terrain()))
+            self._dispatcher.mark(ga_report.nodes)
+            if self._dispatcher.reference is not None:
+                reply.put(OpenIntervals(self._dispatcher.reference, self._unexplored()))
 
-    def write(self, report: Letter) -> None:
-        pool = self._lender.pool
+    def write(self, report: Message) -> None:
+        pool = self._dispatcher.pool
         self._asked = not pool.size
         report.put(
-            Account(self._closed, pool.intervals(), self._returned, self._asked, self._couples)
+            LeaseReport(self._closed, pool.intervals(), self._returned, self._asked, self._couples)
         )
         self._closed, self._returned = [], []
 
-    def read(self, reply: Letter) -> None:
-        loan, lender = reply.get(Loan), self._lender
-        if loan is None:
+    def read(self, reply: Message) -> None:
+        grant, dispatcher = reply.get(LeaseReply), self._dispatcher
+        if grant is None:
             return
-        lender.reference = loan.reference
-        lender.hungry.discard(_UPSTREAM)
-        if loan.lease:
-            lender.pool.add(loan.lease)
+        dispatcher.reference = grant.reference
+        dispatcher.idle.discard(_UPSTREAM)
+        if grant.lease:
+            dispatcher.pool.add(grant.lease)
             self._asked = False
-        elif loan.share and (free := lender.pool.held_by(None)):
+        elif grant.share and (free := dispatcher.pool.held_by(None)):
             self._returned.append(free[-1])
-            lender.pool.close(free[-1].start, free[-1].end)
-        elif loan.share:
-            lender.hungry.add(_UPSTREAM)
+            dispatcher.pool.close(free[-1].start, free[-1].end)
+        elif grant.share:
+            dispatcher.idle.add(_UPSTREAM)
 
     def forget(self, sender: str) -> bool:
-        self._lender.forget(sender)
+        self._dispatcher.forget(sender)
         return True
 
     def urgent(self) -> bool:
-        return bool(self._returned) or not (self._lender.pool.size or self._asked)
+        return bool(self._returned) or not (self._dispatcher.pool.size or self._asked)
 
     def describe(self) -> str:
-        lender = self._lender
-        return f"{len(lender.pool.intervals())} intervals, {len(lender.promising)} promising nodes"
+        pool, promising = self._dispatcher.pool, self._dispatcher.promising
+        return f"{len(pool.intervals())} intervals, {len(promising)} promising nodes"
 
-    def _terrain(self) -> list[Interval]:
+    def _unexplored(self) -> list[Interval]:
         stale = self._migrations - self._last_record
         if self._patience and stale > max(self._patience, self._last_record):
             return []
-        large = [each for each in self._lender.pool.intervals() if each.size >= self._smallest]
+        large = [each for each in self._dispatcher.pool.intervals() if each.size >= self._smallest]
         return heapq.nlargest(8, large, key=lambda each: each.size)

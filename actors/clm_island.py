@@ -3,18 +3,19 @@
 from collections.abc import Iterator
 from typing import NamedTuple, cast
 
-from hybridray.actors.lending import Account, Loan
-from hybridray.actors.post import Letter, Post
+from hybridray.actors.context import Context, Message
 from hybridray.actors.role import Role
-from hybridray.problems.protocols import Candidate, Genes, Path, PermutationModel
-from hybridray.problems.units import Cost
+from hybridray.actors.work_stealing import LeaseReply, LeaseReport
+from hybridray.problems.core.components import Candidate, Genes, Path
+from hybridray.problems.core.units import Cost
+from hybridray.problems.permutation.model import PermutationModel
 from hybridray.search.clm import CompleteLocalSearch, TabuSearch, Thresholds
 from hybridray.search.coded_tree import Span
 from hybridray.search.intervals import Interval
 from hybridray.search.node_list import Node, NodeList
 
 
-class Plan(NamedTuple):
+class CLMSettings(NamedTuple):
     kb: int
     kc: int | None
     patience: int
@@ -29,42 +30,48 @@ class Plan(NamedTuple):
 class CLMIsland(Role):
     """Borrows a part of the tree, and closes it when TREE is empty. An iteration is a round."""
 
-    def __init__(self, post: Post, plan: Plan, thresholds: Thresholds, islands: int) -> None:
-        super().__init__(post)
-        self._model, self._plan, self._islands = cast(PermutationModel, post.model), plan, islands
+    def __init__(
+        self, context: Context, plan: CLMSettings, thresholds: Thresholds, islands: int
+    ) -> None:
+        super().__init__(context)
+        self._model, self._plan, self._islands = (
+            cast(PermutationModel, context.model),
+            plan,
+            islands,
+        )
         self._tree = self._model.tree()
         kind = TabuSearch if plan.local_search == "tabu" else CompleteLocalSearch
         self._search = kind(self._model, thresholds, plan.memory)
         if self._model.size <= 50:  # which loads its kernel; larger shops would only lose time
-            self._model.neighbour_costs(post.best.genes)
+            self._model.neighbour_costs(context.best.genes)
         self._nodes: NodeList | None = None
         self._work: Iterator[None] = iter(())
         self._closed: list[Span] = []
         self._stride = max(1, 10**7 // (150_000 + 30 * self._model.size**2))
-        self._bound, self._limit, self._stale = post.saved.bound, post.limit, 0
+        self._bound, self._limit, self._stale = context.saved.bound, context.limit, 0
 
     def step(self) -> bool:
         if self._nodes is None:
             return False
         for _ in range(self._stride):
-            if self.post.finished or next(self._work, True):
+            if self.context.finished or next(self._work, True):
                 break
         return True
 
-    def write(self, report: Letter) -> None:
+    def write(self, report: Message) -> None:
         held = [Interval(*self._nodes.interval[:2], self._bound)] if self._nodes is not None else []
-        hungry = not held and not self.post.finished
-        report.put(Account(self._closed, held, [], hungry, self._islands))
+        idle = not held and not self.context.finished
+        report.put(LeaseReport(self._closed, held, [], idle, self._islands))
         self._closed = []
 
-    def read(self, reply: Letter) -> None:
-        loan, plan = reply.get(Loan), self._plan
-        if loan and loan.lease and loan.reference is not None:
-            self._tree.freeze(loan.reference)
-            self._nodes = NodeList(self._model, self._tree, loan.lease, plan.memory, plan.width)
-            self._work, self._bound = self._rounds(self._nodes), loan.lease.bound
-        elif loan and self._nodes is None and not self._closed:
-            self.post.finish()
+    def read(self, reply: Message) -> None:
+        grant, plan = reply.get(LeaseReply), self._plan
+        if grant and grant.lease and grant.reference is not None:
+            self._tree.freeze(grant.reference)
+            self._nodes = NodeList(self._model, self._tree, grant.lease, plan.memory, plan.width)
+            self._work, self._bound = self._rounds(self._nodes), grant.lease.bound
+        elif grant and self._nodes is None and not self._closed:
+            self.context.finish()
 
     def describe(self) -> str:
         nodes = len(self._nodes) if self._nodes else 0
@@ -72,44 +79,44 @@ class CLMIsland(Role):
 
     def _rounds(self, nodes: NodeList) -> Iterator[None]:
         """The paper's main loop, which pauses after each step."""
-        post, plan, search = self.post, self._plan, self._search
+        context, plan, search = self.context, self._plan, self._search
         while len(nodes):
-            record = post.best.cost
+            record = context.best.cost
             for _ in range(plan.kb):
                 self._explore_tree(nodes)
                 yield
             for _ in range(plan.kb * len(search.live) if plan.kc is None else plan.kc):
-                found = search.iterate(lambda genes: nodes.is_forbidden(genes, post.limit))
-                post.offer(found, plan.local_search)
+                found = search.iterate(lambda genes: nodes.is_forbidden(genes, context.limit))
+                context.offer(found, plan.local_search)
                 yield
             search.clear()
-            self._stale = 0 if post.best.cost < record else self._stale + 1
-            post.spend(1)
+            self._stale = 0 if context.best.cost < record else self._stale + 1
+            context.spend(1)
             if 0 < plan.patience <= self._stale:
-                post.finish()
-            if post.finished or post.spent % (1 + len(nodes) // 2000) == 0:
-                self._bound = min(nodes.bound(), post.limit)
-        self._bound = min(nodes.dropped, post.limit)
-        if nodes.dropped < post.limit:
-            post.finish()
+                context.finish()
+            if context.finished or context.spent % (1 + len(nodes) // 2000) == 0:
+                self._bound = min(nodes.bound(), context.limit)
+        self._bound = min(nodes.dropped, context.limit)
+        if nodes.dropped < context.limit:
+            context.finish()
         else:
             self._closed.append(nodes.interval[:2])
             self._nodes = None
 
     def _explore_tree(self, nodes: NodeList) -> None:
-        post = self.post
-        if post.limit < self._limit:
-            self._limit = post.limit
-            nodes.update(post.limit)
+        context = self.context
+        if context.limit < self._limit:
+            self._limit = context.limit
+            nodes.update(context.limit)
         if (node := nodes.pop()) is None:
             return
-        children, found = nodes.open(node, post.limit)
-        post.count("nodes")
+        children, found = nodes.open(node, context.limit)
+        context.count("nodes")
         nodes.push([Node(self._priority(nodes, *child), child[1], child[0]) for child in children])
         if children:
             found = self._complete(nodes, min(children)[1])
         if found:
-            post.offer(found, "tree")
+            context.offer(found, "tree")
             self._search.add(found)
 
     def _priority(self, nodes: NodeList, bound: Cost, path: Path) -> tuple[float, ...]:
@@ -126,4 +133,4 @@ class CLMIsland(Role):
         return self._model.candidate(self._construct(nodes, path) if genes is None else genes)
 
     def _construct(self, nodes: NodeList, path: Path) -> Genes:
-        return self._model.complete(nodes.fixed(path), self.post.best.genes)
+        return self._model.complete(nodes.fixed(path), self.context.best.genes)

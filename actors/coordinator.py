@@ -5,14 +5,15 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple, cast
 
-from hybridray.actors.head import Crowded, Whereabouts
-from hybridray.actors.lending import Account, Lender
-from hybridray.actors.member import Member, Mission
-from hybridray.actors.migration import Ferry
-from hybridray.actors.post import Find, Findings, Letter, Post
-from hybridray.actors.role import COORDINATOR, Role, Seat
-from hybridray.problems.protocols import Candidate, Model
-from hybridray.problems.units import Cost
+from hybridray.actors.actor import Actor, RunSettings
+from hybridray.actors.context import Context, Incumbent, Message, SharedState
+from hybridray.actors.head_node import Diversify, TeamBest
+from hybridray.actors.migration import Migration
+from hybridray.actors.role import COORDINATOR, ActorSpec, Role
+from hybridray.actors.work_stealing import Dispatcher, LeaseReport
+from hybridray.problems.core.components import Candidate
+from hybridray.problems.core.model import Model
+from hybridray.problems.core.units import Cost
 from hybridray.search.elite import distance
 from hybridray.search.intervals import Interval, IntervalPool
 
@@ -28,12 +29,12 @@ class Proof(NamedTuple):
 class Snapshot(NamedTuple):
     """All that a run needs to go on: after a hand-over, a lost coordinator, or from disk."""
 
-    findings: Findings
+    state: SharedState
     proof: Proof | None
 
 
 class Status(NamedTuple):
-    find: Find
+    incumbent: Incumbent
     bound: Cost
     unexplored: float | None
     iterations: int
@@ -44,38 +45,38 @@ class Status(NamedTuple):
 
 
 class Coordinator(Role):
-    def __init__(self, post: Post, proof: Proof | None) -> None:
-        super().__init__(post)
-        post.outbox = post.saved.copy()  # with no parent to send them to, findings gather here
+    def __init__(self, context: Context, proof: Proof | None) -> None:
+        super().__init__(context)
+        context.outbox = context.saved.copy()  # with no parent to send them to, state gather here
         self._size = proof.size if proof else None
         pool = IntervalPool(proof.intervals if proof else ())
-        self._lender = Lender(pool, proof.reference if proof else None)
+        self._dispatcher = Dispatcher(pool, proof.reference if proof else None)
         self._teams: dict[str, Candidate] = {}
-        self._ferry = Ferry(post.rng)
+        self._migration = Migration(context.rng)
 
-    def answer(self, sender: str, report: Letter, reply: Letter) -> None:
-        if account := report.get(Account):
-            if self._lender.reference is None:
-                self._lender.reference = self.post.limit
-                self._lender.pool.split(account.parts)
-            reply.put(self._lender.answer(sender, account))
-        if (team := report.get(Whereabouts)) and self._is_crowded(sender, team):
-            reply.put(Crowded())
-        self._ferry.answer(sender, report, reply)
+    def answer(self, sender: str, report: Message, reply: Message) -> None:
+        if leases := report.get(LeaseReport):
+            if self._dispatcher.reference is None:
+                self._dispatcher.reference = self.context.limit
+                self._dispatcher.pool.split(leases.parts)
+            reply.put(self._dispatcher.answer(sender, leases))
+        if (team := report.get(TeamBest)) and self._is_crowded(sender, team):
+            reply.put(Diversify())
+        self._migration.answer(sender, report, reply)
 
     def forget(self, sender: str) -> bool:
-        self._lender.forget(sender)
+        self._dispatcher.forget(sender)
         self._teams.pop(sender, None)
         return True
 
     def status(self) -> Status:
-        found, pool = self.post.outbox, self._lender.pool
+        found, pool = self.context.outbox, self._dispatcher.pool
         if self._size:
-            self.post.prove(pool.bound)
+            self.context.prove(pool.bound)
         unexplored = _share(pool.size, self._size) if self._size else None
         return Status(
-            self.post.find,
-            min(found.bound, self.post.best.cost),
+            self.context.incumbent,
+            min(found.bound, self.context.best.cost),
             unexplored,
             found.steps.total(),
             max(found.steps.values(), default=0),
@@ -86,18 +87,18 @@ class Coordinator(Role):
 
     def snapshot(self) -> Snapshot:
         self.status()
-        findings = self.post.outbox.copy()
-        findings.find, findings.finished, findings.silent = self.post.find, set(), set()
+        state = self.context.outbox.copy()
+        state.incumbent, state.finished, state.silent = self.context.incumbent, set(), set()
         if self._size is None:
-            return Snapshot(findings, None)
-        intervals = self._lender.pool.intervals()
-        return Snapshot(findings, Proof(self._size, intervals, self._lender.reference))
+            return Snapshot(state, None)
+        intervals = self._dispatcher.pool.intervals()
+        return Snapshot(state, Proof(self._size, intervals, self._dispatcher.reference))
 
     def describe(self) -> str:
         unexplored = self.status().unexplored
         return "" if unexplored is None else f"{unexplored:.3%} left"
 
-    def _is_crowded(self, sender: str, team: Whereabouts) -> bool:
+    def _is_crowded(self, sender: str, team: TeamBest) -> bool:
         self._teams.pop(sender, None)
         if team.best is None:
             return False
@@ -108,12 +109,12 @@ class Coordinator(Role):
         return False
 
 
-def seat_coordinator(
-    mission: Mission, model: Callable[[], Model], saved: Snapshot
-) -> tuple[Member, Coordinator]:
-    seat = Seat(COORDINATOR, partial(Coordinator, proof=saved.proof), parent="", worker=False)
-    member = Member(seat, mission, model, saved.findings)
-    return member, cast(Coordinator, member.role)
+def build_coordinator(
+    settings: RunSettings, model: Callable[[], Model], saved: Snapshot
+) -> tuple[Actor, Coordinator]:
+    spec = ActorSpec(COORDINATOR, partial(Coordinator, proof=saved.proof), parent="", worker=False)
+    actor = Actor(spec, settings, model, saved.state)
+    return actor, cast(Coordinator, actor.role)
 
 
 def _share(part: int, whole: int) -> float:

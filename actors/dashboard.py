@@ -6,9 +6,9 @@ import time
 import ray
 from ray.util.metrics import Gauge
 
+from hybridray.actors.actor import Actor
 from hybridray.actors.coordinator import Status
-from hybridray.actors.member import Member
-from hybridray.problems.units import Units
+from hybridray.problems.core.units import Units
 
 _METRICS = {
     "incumbent": "The objective of the best solution",
@@ -20,19 +20,19 @@ _METRICS = {
 
 
 class Display:
-    def __init__(self, run: str, member: Member, units: Units) -> None:
-        self._run, self._member, self._units = run, member, units
+    def __init__(self, run: str, actor: Actor, units: Units) -> None:
+        self._run, self._actor, self._units = run, actor, units
         self._gauges: dict[str, Gauge] = {}
-        self._born, self._title_due, self._title = time.monotonic(), 0.0, member.post.name
+        self._born, self._title_due, self._title = time.monotonic(), 0.0, actor.context.name
         self._last: dict[str, tuple[float, int]] = {}
 
     def refresh(self, status: Status | None) -> None:
         """Only the coordinator has a status."""
-        post = self._member.post
-        rate = self._rate("iterations", status.iterations if status else post.spent)
-        parts = [post.name, self._member.role.describe()]
-        parts.append(f"best {self._units.objective(post.best.cost)}")
-        if status or self._member.seat.worker:
+        context = self._actor.context
+        rate = self._rate("iterations", status.iterations if status else context.spent)
+        parts = [context.name, self._actor.role.describe()]
+        parts.append(f"best {self._units.objective(context.best.cost)}")
+        if status or self._actor.spec.worker:
             parts.append(f"{rate:,.0f} it/s")
         if (age := time.monotonic() - self._born) >= self._title_due:
             # Ray labels its own metrics with process titles, so an old run changes them seldom.
@@ -48,7 +48,7 @@ class Display:
 
     def _export(self, status: Status, rate: float) -> None:
         values = {
-            "incumbent": self._units.objective(status.find.candidate.cost),
+            "incumbent": self._units.objective(status.incumbent.candidate.cost),
             "bound": self._units.objective(status.bound) if math.isfinite(status.bound) else None,
             "iterations_per_second": rate,
             "nodes_per_second": self._rate("nodes", status.counts["nodes"]),

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from hybridray.actors.beamer import Beamer, BeamHelper, Beaming
-from hybridray.actors.memetic_island import MemeticIsland, Memetics
-from hybridray.actors.migration import Ferry
-from hybridray.actors.post import Letter, Post
+from hybridray.actors.beam_worker import BeamHelper, BeamSettings, BeamWorker
+from hybridray.actors.context import Context, Message
+from hybridray.actors.memetic_island import MemeticIsland, MemeticSettings
+from hybridray.actors.migration import Migration
 from hybridray.actors.role import Role
-from hybridray.problems.protocols import Array, Beam
+from hybridray.problems.core.components import Array, Beam
 
 
 class Turns(NamedTuple):
@@ -35,9 +35,9 @@ class Over(NamedTuple):
     over: bool = True
 
 
-def _sow(island: MemeticIsland, beam: Beam, seeds: Seeds) -> None:
+def _seed_island(island: MemeticIsland, beam: Beam, seeds: Seeds) -> None:
     """Where there are fewer nodes than members, random solutions make up the rest."""
-    model, rng = island.post.model, island.post.rng
+    model, rng = island.context.model, island.context.rng
     nodes, depth = seeds
     island.seed(
         lambda k: beam.complete(nodes[k], depth, rng) if k < len(nodes) else model.random(rng)
@@ -48,65 +48,73 @@ class Leader(Role):
     """Runs the beam and, by turns with it, a population. Without `memetics`, the beam alone."""
 
     def __init__(
-        self, post: Post, beaming: Beaming, turns: Turns, memetics: Memetics | None
+        self,
+        context: Context,
+        beam_settings: BeamSettings,
+        turns: Turns,
+        memetics: MemeticSettings | None,
     ) -> None:
-        super().__init__(post)
-        self._beamer, self._turns, self._ferry = Beamer(post, beaming), turns, Ferry(post.rng)
-        self._island = MemeticIsland(post, memetics) if memetics else None
+        super().__init__(context)
+        self._beam_worker, self._turns, self._migration = (
+            BeamWorker(context, beam_settings),
+            turns,
+            Migration(context.rng),
+        )
+        self._island = MemeticIsland(context, memetics) if memetics else None
         self._size = memetics.size if memetics else 0
         self._seeds: Seeds | None = None
-        self._search = self._beamer.search
-        self._due = max(turns.first_levels, int(post.saved.notes.get("ma-beam depth", 0)))
+        self._search = self._beam_worker.search
+        self._due = max(turns.first_levels, int(context.saved.notes.get("ma-beam depth", 0)))
         self._slices = 0
 
     def step(self) -> bool:
-        island, beamer = self._island, self._beamer
+        island, beam_worker = self._island, self._beam_worker
         self._slices += 1
-        beams_turn = self._turns.asynchronous and self._slices % 2 and not beamer.done
+        beams_turn = self._turns.asynchronous and self._slices % 2 and not beam_worker.done
         if island and island.running and not beams_turn:
             return island.step()
-        if beamer.done:
-            self.post.finish()
+        if beam_worker.done:
+            self.context.finish()
             return False
         if island is None:
-            return beamer.step()
-        if beamer.search is not self._search:
-            self._search, self._due = beamer.search, self._turns.first_levels
+            return beam_worker.step()
+        if beam_worker.search is not self._search:
+            self._search, self._due = beam_worker.search, self._turns.first_levels
         if self._search.depth < self._due:
-            return beamer.step(self._due - self._search.depth)
+            return beam_worker.step(self._due - self._search.depth)
         self._seeds = Seeds(self._search.nodes[: self._size].copy(), self._search.depth)
         self._due = self._search.depth + self._turns.levels
-        self.post.save_note("ma-beam depth", self._search.depth)
+        self.context.save_note("ma-beam depth", self._search.depth)
         if not island.running:
-            _sow(island, beamer.beam, self._seeds)
+            _seed_island(island, beam_worker.beam, self._seeds)
         return True
 
-    def write(self, report: Letter) -> None:
+    def write(self, report: Message) -> None:
         if self._island:  # its own island meets the others here, not at the coordinator
-            letter, reply = Letter(), Letter()
-            self._island.write(letter)
-            self._ferry.answer(self.post.name, letter, reply)
+            message, reply = Message(), Message()
+            self._island.write(message)
+            self._migration.answer(self.context.name, message, reply)
             self._island.read(reply)
 
-    def answer(self, sender: str, report: Letter, reply: Letter) -> None:
-        self._beamer.answer(sender, report, reply)
-        self._ferry.answer(sender, report, reply)
-        if self.post.finished:
+    def answer(self, sender: str, report: Message, reply: Message) -> None:
+        self._beam_worker.answer(sender, report, reply)
+        self._migration.answer(sender, report, reply)
+        if self.context.finished:
             reply.put(Over())
         elif self._seeds and report.get(Settled):
             reply.put(self._seeds)
 
     def describe(self) -> str:
-        return self._beamer.describe()
+        return self._beam_worker.describe()
 
 
 class Follower(Role):
     """Expands chunks for the leader when there are some, and else runs an island on its seeds."""
 
-    def __init__(self, post: Post, guide: str, memetics: Memetics | None) -> None:
-        super().__init__(post)
-        self._helper = BeamHelper(post, guide)
-        self._island = MemeticIsland(post, memetics) if memetics else None
+    def __init__(self, context: Context, guide: str, memetics: MemeticSettings | None) -> None:
+        super().__init__(context)
+        self._helper = BeamHelper(context, guide)
+        self._island = MemeticIsland(context, memetics) if memetics else None
         self._asked = False
 
     def step(self) -> bool:
@@ -114,7 +122,7 @@ class Follower(Role):
             self._island and self._island.running and self._island.step()
         )
 
-    def write(self, report: Letter) -> None:
+    def write(self, report: Message) -> None:
         self._helper.write(report)
         if self._island:
             self._island.write(report)
@@ -122,14 +130,14 @@ class Follower(Role):
             if self._asked:
                 report.put(Settled())
 
-    def read(self, reply: Letter) -> None:
+    def read(self, reply: Message) -> None:
         self._helper.read(reply)
         if self._island:
             self._island.read(reply)
             if seeds := reply.get(Seeds):
-                _sow(self._island, self._helper.beam, seeds)
+                _seed_island(self._island, self._helper.beam, seeds)
         if reply.get(Over):
-            self.post.finish()
+            self.context.finish()
 
     def urgent(self) -> bool:
         settled = self._island is not None and not self._island.running

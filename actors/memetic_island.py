@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any, NamedTuple
 
+from hybridray.actors.context import Context, Message
 from hybridray.actors.migration import Migrant
-from hybridray.actors.post import Letter, Post
 from hybridray.actors.role import Role
-from hybridray.problems.protocols import Candidate, Genes
+from hybridray.problems.core.components import Candidate, Genes
 
 SAVE_EVERY = 50  # slices
 
 
-class Memetics(NamedTuple):
+class MemeticSettings(NamedTuple):
     size: int
     rates: dict[str, Any]
     stable: int  # children with no record, after which a population has settled
@@ -22,53 +22,53 @@ class Memetics(NamedTuple):
 class MemeticIsland(Role):
     """By itself it starts from random solutions, and afresh whenever it has settled."""
 
-    def __init__(self, post: Post, memetics: Memetics) -> None:
-        super().__init__(post)
+    def __init__(self, context: Context, memetics: MemeticSettings) -> None:
+        super().__init__(context)
         self._memetics = memetics
-        self._population = post.model.population(memetics.size, post.rng, **memetics.rates)
+        self._population = context.model.population(memetics.size, context.rng, **memetics.rates)
         self._arriving: Iterator[Candidate] | None = None
         self._slices = self._since_migrant = 0
         self.running = False
-        if saved := post.saved.pools.get(post.name):
+        if saved := context.saved.pools.get(context.name):
             self._arriving, self.running = iter(saved), True
 
     def seed(self, make: Callable[[int], Genes]) -> None:
         """Starts a new population, whose members are made a few at a time, from their numbers."""
         self._population.clear()
-        self._arriving = (self.post.model.candidate(make(k)) for k in range(self._memetics.size))
+        self._arriving = (self.context.model.candidate(make(k)) for k in range(self._memetics.size))
         self.running = True
 
     def step(self) -> bool:
-        post, population = self.post, self._population
+        context, population = self.context, self._population
         if not self.running:
-            self.seed(lambda _: post.model.random(post.rng))
+            self.seed(lambda _: context.model.random(context.rng))
         if self._arriving:
             batch = list(islice(self._arriving, max(1, population.stride // 20)))
             for candidate in batch:
                 population.add(candidate)
             self._arriving = self._arriving if batch else None
         else:
-            children = post.allow(min(population.stride, self._memetics.stable))
+            children = context.allow(min(population.stride, self._memetics.stable))
             population.evolve(children)
-            post.spend(children)
+            context.spend(children)
             self._since_migrant += children
             self.running = population.stale < self._memetics.stable
             self._slices += 1
             if self._slices % SAVE_EVERY == 1:
-                post.save_pool(post.name, population.members(self._memetics.size))
+                context.save_pool(context.name, population.members(self._memetics.size))
         for best in population.members(1):
-            post.offer(best, "ma")
+            context.offer(best, "ma")
         return True
 
-    def write(self, report: Letter) -> None:
+    def write(self, report: Message) -> None:
         if 0 < self._memetics.migration <= self._since_migrant and not self._arriving:
             self._since_migrant = 0
             report.put(Migrant(*self._population.members(1)))
 
-    def read(self, reply: Letter) -> None:
+    def read(self, reply: Message) -> None:
         if (migrant := reply.get(Migrant)) and self.running:
             self._population.add(migrant.candidate)
-            self.post.count("migrations")
+            self.context.count("migrations")
 
     def describe(self) -> str:
         return f"{self._population.stale:,} children since its record"

@@ -2,22 +2,22 @@
 
 import time
 
-# Seconds between reports: just after something has happened, and when nothing has. A letter costs
+# Seconds between reports: just after something has happened, and when nothing has. A message costs
 # its two ends a millisecond or so, which workers on the same machine would feel.
 HURRIED, CALM = 0.03, 0.3
-BUSY = 0.3  # the share of its time that a parent with many children is to spend on letters
+BUSY = 0.3  # the share of its time that a parent with many children is to spend on messages
 
 
 class Pacer:
-    """Stretches the pause with the number of children and the measured price of a letter.
+    """Stretches the pause with the number of children and the measured price of a message.
 
     Children fill a longer pause with more slices, so no search time is lost.
     """
 
     def __init__(self) -> None:
         self._floor = 0.0
-        self._price = 0.001  # CPU seconds for one letter, Ray's own work included
-        self._letters, self._since = 0, time.process_time()
+        self._price = 0.001  # CPU seconds for one message, Ray's own work included
+        self._messages, self._since = 0, time.process_time()
         self._hurried_at = time.monotonic()
 
     @property
@@ -26,8 +26,8 @@ class Pacer:
             self._floor, HURRIED if time.monotonic() < self._hurried_at + CALM * 1.5 else CALM
         )
 
-    def count_letter(self, urgent: bool, children: int) -> None:
-        self._letters += 1
+    def count_message(self, urgent: bool, children: int) -> None:
+        self._messages += 1
         self._floor = children * self._price / BUSY
         if urgent:
             self._hurried_at = time.monotonic()
@@ -35,6 +35,6 @@ class Pacer:
     def measure(self) -> None:
         """Only for a parent that does nothing else."""
         now = time.process_time()
-        if self._letters >= 100:
-            self._price += ((now - self._since) / self._letters - self._price) / 2
-        self._letters, self._since = 0, now
+        if self._messages >= 100:
+            self._price += ((now - self._since) / self._messages - self._price) / 2
+        self._messages, self._since = 0, now

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from hybridray.actors.post import Letter, Post
+from hybridray.actors.context import Context, Message
 from hybridray.actors.role import Role
 from hybridray.actors.slave import Slave
 
@@ -12,7 +12,7 @@ MOST_PROVING, LEAST_PROVING = 0.9, 0.02  # shares of a worker's slices
 
 
 class Portfolio(Role):
-    """The parts share one post, so each sees the others' solutions at once.
+    """The parts share one context, so each sees the others' solutions at once.
 
     The prover waits for `head_start` slices, as its tree is frozen at the incumbent of that moment.
     After that it gets most of the time while a proof looks in reach, and a trickle otherwise. A new
@@ -21,21 +21,21 @@ class Portfolio(Role):
 
     def __init__(
         self,
-        post: Post,
-        heuristics: Sequence[tuple[Callable[[Post], Role], float]],
+        context: Context,
+        heuristics: Sequence[tuple[Callable[[Context], Role], float]],
         head_start: int | None,
     ) -> None:
         """Each heuristic comes with its weight. Without a `head_start` there is no prover."""
-        super().__init__(post)
-        self._parts = [role(post) for role, _ in heuristics]
+        super().__init__(context)
+        self._parts = [role(context) for role, _ in heuristics]
         total = sum(weight for _, weight in heuristics)
         self._weights = [weight / total for _, weight in heuristics]
-        self._waiting = None if head_start is None else Slave(post)
-        self._head_start = 0 if post.saved.counts["nodes"] else head_start
+        self._waiting = None if head_start is None else Slave(context)
+        self._head_start = 0 if context.saved.counts["nodes"] else head_start
         self._prover: Slave | None = None
         self._credits = [0.0] * len(self._parts)
         self._slices = self._record_at = 0
-        self._record, self._outlook = post.best.cost, 0.0
+        self._record, self._outlook = context.best.cost, 0.0
 
     def step(self) -> bool:
         if self._waiting and self._slices == self._head_start:
@@ -43,8 +43,8 @@ class Portfolio(Role):
             self._parts.append(self._prover)
             self._credits.append(0.0)
         self._slices += 1
-        if self.post.best.cost < self._record:
-            self._record, self._record_at = self.post.best.cost, self._slices
+        if self.context.best.cost < self._record:
+            self._record, self._record_at = self.context.best.cost, self._slices
         proving = self._proving_share()
         shares = [*(weight * (1 - proving) for weight in self._weights), proving]
         self._credits = [min(c + share, 2) for c, share in zip(self._credits, shares, strict=False)]
@@ -54,11 +54,11 @@ class Portfolio(Role):
                 return True
         return False
 
-    def write(self, report: Letter) -> None:
+    def write(self, report: Message) -> None:
         for part in self._parts:
             part.write(report)
 
-    def read(self, reply: Letter) -> None:
+    def read(self, reply: Message) -> None:
         for part in self._parts:
             part.read(reply)
 

@@ -1,9 +1,9 @@
-"""Roles, and the seats that arrange them into a crew."""
+"""Roles, and the specs that arrange them into a topology."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
-from hybridray.actors.post import Letter, Post
+from hybridray.actors.context import Context, Message
 
 COORDINATOR = "coordinator"
 
@@ -13,23 +13,23 @@ class Role:
 
     Roles form a tree with the coordinator at its root. Between slices a role writes a report, its
     parent answers it, and the role reads the reply, some slices later: nobody waits. It writes no
-    new report until it has read the last reply. What it puts in a letter, it must not change.
+    new report until it has read the last reply. What it puts in a message, it must not change.
     """
 
-    def __init__(self, post: Post) -> None:
-        self.post = post
+    def __init__(self, context: Context) -> None:
+        self.context = context
 
     def step(self) -> bool:
         """Computes one slice. Returns False, at once, when there is nothing to do for now."""
         return False
 
-    def write(self, report: Letter) -> None:
+    def write(self, report: Message) -> None:
         """Adds to a report for the parent."""
 
-    def read(self, reply: Letter) -> None:
+    def read(self, reply: Message) -> None:
         """Takes in the parent's reply."""
 
-    def answer(self, sender: str, report: Letter, reply: Letter) -> None:
+    def answer(self, sender: str, report: Message, reply: Message) -> None:
         """Deals with a child's report."""
 
     def forget(self, sender: str) -> bool:
@@ -48,10 +48,10 @@ class Role:
         return ""
 
 
-class Seat(NamedTuple):
-    """A place in a crew."""
+class ActorSpec(NamedTuple):
+    """A place in a topology."""
 
     name: str  # such as "explorer-3"
-    role: Callable[[Post], Role]  # a class, or a `partial` of one
+    role: Callable[[Context], Role]  # a class, or a `partial` of one
     parent: str = COORDINATOR
     worker: bool = True  # it computes, and so takes a CPU

@@ -2,18 +2,18 @@
 
 import math
 
-from hybridray.actors.lending import Account, Loan
-from hybridray.actors.post import Letter, Post
+from hybridray.actors.context import Context, Message
 from hybridray.actors.role import Role
+from hybridray.actors.work_stealing import LeaseReply, LeaseReport
 from hybridray.search.coded_tree import CodedTree, Span
 from hybridray.search.interval_search import IntervalSearch
 from hybridray.search.intervals import Interval
 
 
 class Slave(Role):
-    def __init__(self, post: Post) -> None:
-        super().__init__(post)
-        self._tree, self._code = post.model.tree(), CodedTree(post.model.radices())
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._tree, self._code = context.model.tree(), CodedTree(context.model.radices())
         self._search: IntervalSearch | None = None
         self._slices = 0  # spent on this lease
         self._closed: list[Span] = []
@@ -23,11 +23,11 @@ class Slave(Role):
     def step(self) -> bool:
         if self._search is None:
             return False
-        nodes, found = self._search.step(self.post.limit, self.post.allow(2**62))
+        nodes, found = self._search.step(self.context.limit, self.context.allow(2**62))
         self._slices += 1
-        self.post.offer(found, "bb")
-        self.post.count("nodes", nodes)
-        self.post.spend(nodes)
+        self.context.offer(found, "bb")
+        self.context.count("nodes", nodes)
+        self.context.spend(nodes)
         if self._search.exhausted:
             self._settle()
             self._urgent = True
@@ -40,23 +40,25 @@ class Slave(Role):
         done = self._tree.progress()
         return self._slices * (1 - done) / done if done else math.inf
 
-    def write(self, report: Letter) -> None:
+    def write(self, report: Message) -> None:
         held = self._settle()
-        report.put(Account(self._closed, held, self._returned, not held and not self.post.finished))
+        report.put(
+            LeaseReport(self._closed, held, self._returned, not held and not self.context.finished)
+        )
         self._closed, self._returned, self._urgent = [], [], False
 
-    def read(self, reply: Letter) -> None:
-        loan = reply.get(Loan)
-        if loan is None:
+    def read(self, reply: Message) -> None:
+        grant = reply.get(LeaseReply)
+        if grant is None:
             return
-        if loan.lease:
-            assert loan.reference is not None
-            self._tree.freeze(loan.reference)
-            self._search, self._slices = IntervalSearch(self._tree, self._code, loan.lease), 0
-        elif self._search and (loan.recall or self.post.finished):
+        if grant.lease:
+            assert grant.reference is not None
+            self._tree.freeze(grant.reference)
+            self._search, self._slices = IntervalSearch(self._tree, self._code, grant.lease), 0
+        elif self._search and (grant.recall or self.context.finished):
             self._returned += self._settle()
             self._search, self._urgent = None, True
-        elif self._search and loan.share and (part := self._search.split(self.post.limit)):
+        elif self._search and grant.share and (part := self._search.split(self.context.limit)):
             self._returned.append(part)
             self._urgent = True
 

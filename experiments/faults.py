@@ -26,7 +26,7 @@ from typing import Any
 import psutil
 
 import hybridray as hr
-from hybridray.engines.pilot import PRIVATE
+from hybridray.engines.ray_process import PRIVATE
 
 INSTANCE, OPTIMUM = "ta022", 2099
 VICTIMS = {

@@ -1,8 +1,8 @@
 """How many workers a coordinator and a head node can feed, and what runs leave behind on one Ray.
 
-    python experiments/scale.py [letters] [reuse]
+    python experiments/scale.py [messages] [reuse]
 
-Synthetic workers send real letters to a real actor: first as fast as it answers, and then 1,000 of
+Synthetic workers send real messages to a real actor: first as fast as it answers, and then 1,000 of
 them at the pace that it asks for.
 """
 
@@ -20,47 +20,47 @@ import numpy as np
 import psutil
 
 import hybridray as hr
+from hybridray.actors.actor import RunSettings
+from hybridray.actors.context import Incumbent, Message, SharedState
 from hybridray.actors.coordinator import Proof, Snapshot
-from hybridray.actors.head import HeadNode, Sightings
-from hybridray.actors.lending import Account
-from hybridray.actors.member import Mission
-from hybridray.actors.post import Find, Findings, Letter
-from hybridray.actors.role import COORDINATOR, Role, Seat
-from hybridray.engines.pilot import PRIVATE
-from hybridray.problems.protocols import Candidate
-from hybridray.problems.units import Units
+from hybridray.actors.head_node import HeadNode, Visited
+from hybridray.actors.role import COORDINATOR, ActorSpec, Role
+from hybridray.actors.work_stealing import LeaseReport
+from hybridray.engines.ray_process import PRIVATE
+from hybridray.problems.core.components import Candidate
+from hybridray.problems.core.units import Units
 from hybridray.search.intervals import Interval
 
 WORKERS, SIZE = 1000, math.factorial(50)
 PART = SIZE // WORKERS
-BEST = Find(Candidate(0, np.arange(50, dtype=np.int32)), "nobody")
+BEST = Incumbent(Candidate(0, np.arange(50, dtype=np.int32)), "nobody")
 
 
-def letter(worker: int, number: int, role: str) -> bytes:
+def message(worker: int, number: int, role: str) -> bytes:
     """A slave that has closed a little more of its interval, or an explorer with a sighting."""
-    report, start = Letter(), worker * PART
-    report.put(Findings(BEST))
+    report, start = Message(), worker * PART
+    report.put(SharedState(BEST))
     if role == COORDINATOR:
         held = Interval(start + number + 1, start + PART, -1)
-        report.put(Account([(start, held.start)], [held] if number else [], [], hungry=not number))
-    else:
         report.put(
-            Sightings([Candidate(number, np.random.permutation(BEST.candidate.genes))], None)
+            LeaseReport([(start, held.start)], [held] if number else [], [], idle=not number)
         )
+    else:
+        report.put(Visited([Candidate(number, np.random.permutation(BEST.candidate.genes))], None))
     return pickle.dumps(report, protocol=4)
 
 
 async def load(
     actor: Any, role: str, workers: int, seconds: float, paced: bool
 ) -> tuple[float, float]:
-    """Letters a second, and the share of a core that they take, after a run-up."""
+    """Messages a second, and the share of a core that they take, after a run-up."""
     process, count = psutil.Process(await actor.__ray_call__.remote(lambda _: os.getpid())), 0
 
     async def work(worker: int) -> None:
         nonlocal count
         await asyncio.sleep(2 * random.random() * paced)
         for number in range(10**9):
-            answer = await actor.exchange.remote(str(worker), letter(worker, number, role), False)
+            answer = await actor.exchange.remote(str(worker), message(worker, number, role), False)
             count += 1
             await asyncio.sleep(pickle.loads(answer)[1] * paced)
 
@@ -73,19 +73,21 @@ async def load(
     return (count - first) / seconds, (sum(process.cpu_times()[:2]) - spent) / seconds
 
 
-def letters(ray: Any) -> None:
+def messages(ray: Any) -> None:
     from hybridray.engines.on_ray import actor_class
 
     intervals = [Interval(k * PART, (k + 1) * PART) for k in range(WORKERS)]
-    saved = pickle.dumps(Snapshot(Findings(BEST), Proof(SIZE, intervals, 0)))
+    saved = pickle.dumps(Snapshot(SharedState(BEST), Proof(SIZE, intervals, 0)))
     head = partial(HeadNode, pool_size=4, apart=0.1, patience=0)
-    for seat in Seat(COORDINATOR, Role, "", False), Seat("head-node", head, "", False):
+    for spec in ActorSpec(COORDINATOR, Role, "", False), ActorSpec("head-node", head, "", False):
         for workers, seconds, paced in (50, 3, False), (WORKERS, 10, True):
-            actor = actor_class(seat.name).remote(seat, "", "scale", Mission(0, Units()), [None])
+            actor = actor_class(spec.name).remote(
+                spec, "", "scale", RunSettings(0, Units()), [None]
+            )
             actor.run.remote(saved)
-            rate, busy = asyncio.run(load(actor, seat.name, workers, seconds, paced))
+            rate, busy = asyncio.run(load(actor, spec.name, workers, seconds, paced))
             pace = f"{workers:,} paced workers" if paced else "flat out"
-            print(f"{seat.name}, {pace}: {rate:,.0f} letters/s, {busy:.0%} busy", flush=True)
+            print(f"{spec.name}, {pace}: {rate:,.0f} messages/s, {busy:.0%} busy", flush=True)
             ray.kill(actor)
 
 
@@ -110,5 +112,5 @@ if __name__ == "__main__":
     import ray
 
     ray.init("local", include_dashboard=False, log_to_driver=False)
-    for part in sys.argv[1:] or ["reuse", "letters"]:
-        {"letters": letters, "reuse": reuse}[part](ray)
+    for part in sys.argv[1:] or ["reuse", "messages"]:
+        {"messages": messages, "reuse": reuse}[part](ray)

@@ -6,14 +6,14 @@ from contextlib import ExitStack, suppress
 from os import PathLike
 from typing import Any
 
-from hybridray.checkpoint import Checkpoint
-from hybridray.problems.base import Problem
-from hybridray.problems.catalog import read
-from hybridray.problems.errors import InputError
-from hybridray.problems.text import Text
-from hybridray.request import Request
-from hybridray.result import Result
-from hybridray.run_folder import SOLUTION, RunFolder
+from hybridray.problems.core.errors import InputError
+from hybridray.problems.core.problem import Problem
+from hybridray.problems.core.text import Text
+from hybridray.problems.reading.read import read
+from hybridray.runs.checkpoint import Checkpoint
+from hybridray.runs.folder import SOLUTION, RunFolder
+from hybridray.runs.request import Request
+from hybridray.runs.result import Result
 
 
 def solve(
@@ -124,27 +124,27 @@ def _run(
     progress: bool,
 ) -> Result:
     # These bring in numba, which takes a moment: bad input has been refused by now.
-    from hybridray.clock import Clock
-    from hybridray.driver import Driver
-    from hybridray.environment import environment
-    from hybridray.journal import Journal
-    from hybridray.progress import Progress
+    from hybridray.engines.driver import Driver
+    from hybridray.runs.clock import Clock
+    from hybridray.runs.environment import environment
+    from hybridray.runs.progress import Progress
+    from hybridray.runs.recorder import Recorder
 
     display = Progress() if progress else None
     with Clock(start) as clock:
-        journal = Journal(request, clock, folder, saved, on_improvement, display)
+        recorder = Recorder(request, clock, folder, saved, on_improvement, display)
         try:
-            model = journal.model = request.problem.model()
-            model.guests = request.problem.explorers
+            model = recorder.model = request.problem.model()
+            model.user_explorers = request.problem.explorers
             start_from = None if initial is None else model.candidate(model.encode(initial))
-            driver = Driver(request, model, clock, journal)
+            driver = Driver(request, model, clock, recorder)
             stopped_by = driver.run(start_from, saved.snapshot if saved else None)
         except KeyboardInterrupt:
             stopped_by = "interrupt"
         finally:
             if display:
                 display.close()
-        result = journal.result(stopped_by)
+        result = recorder.result(stopped_by)
         if folder:
             folder.save_result(result, environment())
     return result

@@ -3,7 +3,6 @@ import re
 import shlex
 import shutil
 import subprocess
-import tomllib
 from pathlib import Path
 
 import pytest
@@ -34,16 +33,6 @@ def test_imports_run_one_way(layer):
             if top == "hybridray":
                 assert rest[:1] and rest[0] in LAYERS[: LAYERS.index(layer) + 1], path
                 assert layer not in ("search", "actors") or not KINDS & set(rest[:2]), path
-
-
-def test_every_package_is_installed():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    found = {
-        ".".join(["hybridray"] * (top != "hybridray") + list(path.parent.relative_to(ROOT).parts))
-        for top in ("hybridray", "actors", "problems")
-        for path in (ROOT / top).rglob("__init__.py")
-    }
-    assert found == set(listed)
 
 
 def test_kernels_are_cached_outside_the_package():

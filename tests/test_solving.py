@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import hybridray as hr
-from hybridray.methods.registry import METHODS
+from hybridray.methods.registry import methods_for
 
 DEGENERATE = [
     hr.QAP([[3]], [[4]]),
@@ -40,9 +40,7 @@ EACH_KIND.append(hr.random_strings(8))
 
 
 def with_methods(problems):
-    pairs = [
-        (each, name) for each in problems for name in METHODS if each.kind in METHODS[name].homes
-    ]
+    pairs = [(each, name) for each in problems for name in methods_for(each)]
     return pytest.mark.parametrize(("problem", "method"), pairs, ids=str)
 
 

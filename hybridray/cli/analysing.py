@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import hybridray as hr
 from hybridray.cli.options import argument, option
-from hybridray.problems.errors import InputError, unknown
+from hybridray.problems.core.errors import InputError, unknown
 
 Runs = Annotated[Path, argument("A run folder, or a folder of them.", "FOLDER")]
 _KINDS = ("trace", "gantt", "target", "speedup")
@@ -17,7 +17,7 @@ def report(
     form: Annotated[str, option("terminal, markdown, csv or latex.", "F", "--format")] = "terminal",
 ) -> None:
     """Summarise the runs in a folder, by instance and method."""
-    from hybridray.reporting import render, summarise
+    from hybridray.analysis.reporting import render, summarise
 
     print(render(summarise(_runs(folder)), form), end="")
 
@@ -35,8 +35,8 @@ def plot(
     import pandas as pd
     from matplotlib.figure import Figure
 
-    from hybridray import plots
-    from hybridray.run_folder import TRACE
+    from hybridray.analysis import plots
+    from hybridray.runs.folder import TRACE
 
     runs = _runs(folder)
     kind = kind or ("trace" if len(runs) == 1 else "target")
@@ -74,7 +74,7 @@ def _runs(folder: Path) -> Any:
 
 
 def _schedule(folder: Path, run: Any) -> Any:
-    from hybridray.run_folder import CHECKPOINT, RunFolder
+    from hybridray.runs.folder import CHECKPOINT, RunFolder
 
     if run.problem != "flowshop":
         raise InputError(f"a Gantt chart needs a flow shop, and this run is of a {run.problem}")

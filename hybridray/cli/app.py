@@ -8,7 +8,7 @@ import sys
 import typer
 
 from hybridray.cli import analysing, inspecting, running, warming
-from hybridray.problems.errors import InputError
+from hybridray.problems.core.errors import InputError
 
 app = typer.Typer(
     help="Solve assignment, flow-shop, knapsack and supersequence problems.",

@@ -8,7 +8,7 @@ from typing import Annotated
 import hybridray as hr
 from hybridray.cli import options
 from hybridray.cli.options import argument
-from hybridray.problems.errors import unknown
+from hybridray.problems.core.errors import unknown
 
 
 def check(
@@ -20,9 +20,9 @@ def check(
     json: options.Json = False,
 ) -> None:
     """Evaluate a solution file."""
-    from hybridray.checking import check_file
+    from hybridray.analysis.checking import check_file
     from hybridray.cli.summary import print_rows
-    from hybridray.problems.catalog import best_known
+    from hybridray.problems.core.best_known import best_known
 
     model = hr.read(instance, problem, select, swap_matrices=swap_matrices)
     verdict, known = check_file(model, solution), best_known(model)
@@ -41,26 +41,29 @@ def list_all(
 ) -> None:
     """List the problems, methods and built-in instances, or one method's parameters."""
     from hybridray.cli.summary import print_rows
-    from hybridray.methods.registry import METHODS, find_method
-    from hybridray.problems.catalog import CLASSES, reader
+    from hybridray.methods.registry import METHODS, methods_for
+    from hybridray.problems.core.catalog import declarations
 
     if method is None:
-        print(f"Problems: {', '.join(CLASSES)}\n\nMethods (`hybridray list METHOD` for parameters)")
-        kinds = {name: [k for k in CLASSES if k in each.homes] for name, each in METHODS.items()}
+        problems = declarations()
+        suitable = {kind: methods_for(each.problem) for kind, each in problems.items()}
+        print(
+            f"Problems: {', '.join(problems)}\n\nMethods (`hybridray list METHOD` for parameters)"
+        )
+        kinds = {name: [kind for kind in problems if name in suitable[kind]] for name in METHODS}
         print_rows({f"  {n}": f"{METHODS[n].summary} [{', '.join(k)}]" for n, k in kinds.items()})
         print("\nBuilt-in instances")
-        names = {kind: reader(kind).built_in() for kind in CLASSES}
+        names = {kind: list(each.built_in) for kind, each in problems.items()}
         print_rows({f"  {kind}": _abridged(each) for kind, each in names.items() if each})
         return
     if method not in METHODS:
         raise unknown("method", method, METHODS)
     print(f"{method}: {METHODS[method].summary}")
     rows = {}
-    for kind in [kind for kind in CLASSES if kind in METHODS[method].homes]:
-        for field in fields(find_method(method, kind).params):
-            default = "" if field.default is None else f"={str(field.default).lower()}"
-            choices = f" ({', '.join(field.metadata['choices'])})" * bool(field.metadata["choices"])
-            rows[f"  {field.name}{default}"] = field.metadata["meaning"] + choices
+    for field in fields(METHODS[method].params):
+        default = "" if field.default is None else f"={str(field.default).lower()}"
+        choices = f" ({', '.join(field.metadata['choices'])})" * bool(field.metadata["choices"])
+        rows[f"  {field.name}{default}"] = field.metadata["meaning"] + choices
     print_rows(rows or {"  no parameters": ""})
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import hybridray as hr
 from hybridray.cli import options
 from hybridray.cli.options import option
-from hybridray.problems.errors import InputError
+from hybridray.problems.core.errors import InputError
 
 
 def solve(
@@ -30,7 +30,7 @@ def solve(
     json: options.Json = False,
 ) -> None:
     """Solve an instance. Ctrl-C returns the best solution so far."""
-    from hybridray.checking import check_file
+    from hybridray.analysis.checking import check_file
     from hybridray.cli.summary import print_result
 
     model = hr.read(instance, problem, select, swap_matrices=swap_matrices)

@@ -5,8 +5,8 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
-from hybridray.progress import against_best_known, percent, short
-from hybridray.result import Result
+from hybridray.runs.progress import against_best_known, percent, short
+from hybridray.runs.result import Result
 
 _STOPS = {
     "proof": "the search is complete",

@@ -2,18 +2,18 @@
 
 from typing import NamedTuple, Protocol
 
+from hybridray.actors.actor import RunSettings
 from hybridray.actors.coordinator import Snapshot, Status
-from hybridray.actors.member import Mission
-from hybridray.actors.role import Seat
-from hybridray.problems.protocols import Model
+from hybridray.actors.role import ActorSpec
+from hybridray.problems.core.model import Model
 
 
-class Crew(NamedTuple):
+class Topology(NamedTuple):
     """All that an engine is given to run."""
 
     model: Model
-    mission: Mission
-    seats: list[Seat]
+    settings: RunSettings
+    specs: list[ActorSpec]
 
 
 class Engine(Protocol):

@@ -1,4 +1,4 @@
-"""Decides whether a run is to use Ray, and gets its crew there while the search goes on."""
+"""Decides whether a run is to use Ray, and gets its topology there while the search goes on."""
 
 import logging
 import math
@@ -6,9 +6,9 @@ import threading
 from typing import Any
 
 from hybridray.actors.coordinator import Snapshot
-from hybridray.engines import link
-from hybridray.engines.engine import Crew
-from hybridray.request import Request
+from hybridray.engines import connection
+from hybridray.engines.engine import Topology
+from hybridray.runs.request import Request
 
 log = logging.getLogger("hybridray")
 
@@ -20,22 +20,22 @@ WORTH_STARTING, WORTH_JOINING = 12, 4  # the shortest limits that repay a new Ra
 class Handover:
     def __init__(self, request: Request) -> None:
         self._request = request
-        self._link: link.Link | None = None
+        self._connection: connection.RayConnection | None = None
         self._thread: threading.Thread | None = None
         self._outcome: Any = None  # a prepared `RayEngine`, or an error
         self._closed = False
-        joined = request.engine != "local" and link.has_joined()
+        joined = request.engine != "local" and connection.has_joined()
         searching = request.engine != "local" and not joined
-        self._address = link.running_address(request.address) if searching else None
+        self._address = connection.running_address(request.address) if searching else None
         running = joined or self._address is not None
         self._insisted = request.engine == "ray" or bool(request.address)
         worthwhile = request.time_limit >= (WORTH_JOINING if running else WORTH_STARTING)
         at_once = self._insisted or request.dashboard
         wanted = at_once or (request.engine == "auto" and worthwhile)
-        self.workers = request.workers or link.local_cpus()
+        self.workers = request.workers or connection.local_cpus()
         if request.workers is None and wanted and running:
             try:
-                self.workers = link.cluster_cpus(self._connect()) or self.workers
+                self.workers = connection.cluster_cpus(self._connect()) or self.workers
             except BaseException:
                 self.close()
                 raise
@@ -45,12 +45,12 @@ class Handover:
     def planned(self) -> bool:
         return self._due < math.inf
 
-    def poll(self, crew: Crew, saved: Snapshot, searched: float) -> Any:
+    def poll(self, topology: Topology, saved: Snapshot, searched: float) -> Any:
         """Never waits. Returns the Ray engine, once, when its actors are ready to start."""
         if searched < self._due:
             return None
         if self._thread is None:
-            arguments = self._connect(), crew, saved
+            arguments = self._connect(), topology, saved
             self._thread = threading.Thread(target=self._prepare, args=arguments, daemon=True)
             self._thread.start()
         if self._outcome is None:
@@ -65,24 +65,26 @@ class Handover:
 
     def close(self) -> None:
         self._closed = True
-        if self._thread and isinstance(self._link, link.DirectLink):  # a pilot is simply cut off
+        if self._thread and isinstance(
+            self._connection, connection.DirectConnection
+        ):  # a pilot is simply cut off
             self._thread.join()
-        if self._link:
-            self._link.close()
+        if self._connection:
+            self._connection.close()
 
-    def _connect(self) -> link.Link:
-        self._link = self._link or link.connect(
+    def _connect(self) -> connection.RayConnection:
+        self._connection = self._connection or connection.connect(
             self._address, self.workers, self._request.dashboard
         )
-        return self._link
+        return self._connection
 
-    def _prepare(self, ray: link.Link, crew: Crew, saved: Snapshot) -> None:
+    def _prepare(self, ray: connection.RayConnection, topology: Topology, saved: Snapshot) -> None:
         problem = self._request.problem
         try:
             if self._request.dashboard:
                 log.warning(ray.call("hybridray.actors.dashboard:directions"))
             label = problem.name or problem.kind
-            engine = ray.create("hybridray.engines.on_ray:RayEngine", crew, saved, label)
+            engine = ray.create("hybridray.engines.on_ray:RayEngine", topology, saved, label)
             while not self._closed and not engine.ready():
                 pass
             self._outcome = engine

@@ -1,4 +1,4 @@
-"""The Ray engine: one actor a seat, taken in as the cluster has room, and replaced when lost."""
+"""The Ray engine: one actor a spec, taken in as the cluster has room, and replaced when lost."""
 
 import pickle
 import time
@@ -10,19 +10,19 @@ from typing import Any
 
 import ray
 
-from hybridray.actors.coordinator import Snapshot, Status, seat_coordinator
-from hybridray.actors.host import Host
-from hybridray.actors.role import COORDINATOR, Role, Seat
-from hybridray.engines.engine import Crew
+from hybridray.actors.coordinator import Snapshot, Status, build_coordinator
+from hybridray.actors.ray_actor import RayActor
+from hybridray.actors.role import COORDINATOR, ActorSpec, Role
+from hybridray.engines.engine import Topology
 from hybridray.engines.placement import near, plan_nodes
 
 POLL = 0.05  # seconds
-SHORT_LIFE, MOST_SHORT_LIVES = 10, 6  # a seat whose actors keep dying this young ends the run
+SHORT_LIFE, MOST_SHORT_LIVES = 10, 6  # a spec whose actors keep dying this young ends the run
 
 
 @dataclass
-class _Actor:
-    seat: Seat
+class _Remote:
+    spec: ActorSpec
     sender: str
     handle: Any
     call: Any  # `prepare`, then `run`; None between the two
@@ -35,11 +35,11 @@ class _Actor:
 class RayEngine:
     """Launches its actors at once. They search after `start`."""
 
-    def __init__(self, crew: Crew, saved: Snapshot, label: str) -> None:
-        self._seats = [Seat(COORDINATOR, Role, parent="", worker=False), *crew.seats]
-        self._mission, self._label = crew.mission, label
-        self._model = ray.put(crew.model)
-        self._actors: dict[str, _Actor] = {}
+    def __init__(self, topology: Topology, saved: Snapshot, label: str) -> None:
+        self._specs = [ActorSpec(COORDINATOR, Role, parent="", worker=False), *topology.specs]
+        self._settings, self._label = topology.settings, label
+        self._model = ray.put(topology.model)
+        self._actors: dict[str, _Remote] = {}
         self._launches = 0
         self._started = False
         self._first_ready: float | None = None
@@ -51,7 +51,7 @@ class RayEngine:
     def ready(self) -> bool:
         """Whether the workers that have room are prepared, or some have waited long enough."""
         self._tend(POLL)
-        prepared = sum(each.seat.worker and bool(each.node) for each in self._actors.values())
+        prepared = sum(each.spec.worker and bool(each.node) for each in self._actors.values())
         if not prepared or not self._actors[COORDINATOR].node:
             return False
         self._first_ready = self._first_ready or time.monotonic()
@@ -69,22 +69,22 @@ class RayEngine:
         if time.monotonic() > self._kept_at + 1:
             self.snapshot()
         for actor in list(self._actors.values()):
-            if actor.sender in self._status.silent and actor.seat.name in self._actors:
+            if actor.sender in self._status.silent and actor.spec.name in self._actors:
                 self._replace(actor, "it fell silent")
-        working = {name for name, each in self._actors.items() if each.seat.worker and each.running}
+        working = {name for name, each in self._actors.items() if each.spec.worker and each.running}
         return self._status, bool(working) and working <= self._status.finished
 
     def snapshot(self) -> Snapshot:
         if answer := self._ask("snapshot"):
             self._status, self._saved = pickle.loads(answer)
         self._kept_at = time.monotonic()
-        self._saved.findings.find = self._status.find
+        self._saved.state.incumbent = self._status.incumbent
         return self._saved
 
     def stop(self) -> tuple[Status, Snapshot]:
         depths = {COORDINATOR: 0}
-        for seat in self._seats[1:]:
-            depths[seat.name] = depths[seat.parent] + 1
+        for spec in self._specs[1:]:
+            depths[spec.name] = depths[spec.parent] + 1
         deadline = time.monotonic() + 0.4
         for depth in range(max(depths.values()), 0, -1):
             tier = [a for name, a in self._actors.items() if a.running and depths[name] == depth]
@@ -103,7 +103,7 @@ class RayEngine:
     def _keep(self, saved: Snapshot) -> None:
         """Remembers the state that new actors begin from, a new coordinator among them."""
         self._saved, self._kept_at = saved, time.monotonic()
-        self._status = seat_coordinator(self._mission, self._model, saved)[1].status()
+        self._status = build_coordinator(self._settings, self._model, saved)[1].status()
 
     def _ask(self, question: str, *arguments: Any) -> Any:
         """The coordinator's answer, or None if it gives none in time."""
@@ -119,40 +119,40 @@ class RayEngine:
 
     def _launch_all(self, short_lives: int = 0) -> None:
         self._namespace = f"hybridray-{self._label}-{uuid.uuid4().hex[:6]}"
-        self._nodes = plan_nodes(self._seats)
-        self._vacant = {seat.name: 0 for seat in self._seats} | {COORDINATOR: short_lives}
+        self._nodes = plan_nodes(self._specs)
+        self._vacant = {spec.name: 0 for spec in self._specs} | {COORDINATOR: short_lives}
         self._fill_vacancies()
 
     def _fill_vacancies(self) -> None:
         """A worker goes to its parent's node. An unplanned parent follows its first child."""
-        for seat in [seat for seat in self._seats if seat.name in self._vacant]:
-            if seat.worker:
-                kin = [self._actors.get(seat.parent)] if seat.parent != COORDINATOR else []
+        for spec in [spec for spec in self._specs if spec.name in self._vacant]:
+            if spec.worker:
+                kin = [self._actors.get(spec.parent)] if spec.parent != COORDINATOR else []
             else:
-                kin = [each for each in self._actors.values() if each.seat.parent == seat.name]
-            node = self._nodes.get(seat.name) or next((k.node for k in kin if k and k.node), None)
-            if node or seat.worker:
+                kin = [each for each in self._actors.values() if each.spec.parent == spec.name]
+            node = self._nodes.get(spec.name) or next((k.node for k in kin if k and k.node), None)
+            if node or spec.worker:
                 with suppress(ValueError):  # the lost actor's name may not be free yet
-                    self._launch(seat, node, self._vacant[seat.name])
-                    del self._vacant[seat.name]
+                    self._launch(spec, node, self._vacant[spec.name])
+                    del self._vacant[spec.name]
 
-    def _launch(self, seat: Seat, node: str | None, short_lives: int) -> None:
+    def _launch(self, spec: ActorSpec, node: str | None, short_lives: int) -> None:
         self._launches += 1
-        sender = f"{seat.name}/{self._launches}"
+        sender = f"{spec.name}/{self._launches}"
         handle = (
-            actor_class(seat.name.rstrip("-0123456789"))
+            actor_class(spec.name.rstrip("-0123456789"))
             .options(
-                name=seat.name,
+                name=spec.name,
                 namespace=self._namespace,
-                num_cpus=int(seat.worker),
+                num_cpus=int(spec.worker),
                 scheduling_strategy=near(node),
             )
-            .remote(seat, sender, self._namespace, self._mission, [self._model])
+            .remote(spec, sender, self._namespace, self._settings, [self._model])
         )
-        call = handle.prepare.remote(self._parcel())
-        self._actors[seat.name] = _Actor(seat, sender, handle, call, short_lives, time.monotonic())
+        call = handle.prepare.remote(self._pickled_snapshot())
+        self._actors[spec.name] = _Remote(spec, sender, handle, call, short_lives, time.monotonic())
 
-    def _parcel(self) -> bytes:
+    def _pickled_snapshot(self) -> bytes:
         return pickle.dumps(self._saved, protocol=4)
 
     def _tend(self, timeout: float) -> None:
@@ -162,41 +162,41 @@ class RayEngine:
             time.sleep(timeout)
         elif ray.wait(list(calls), timeout=timeout)[0]:
             for call in ray.wait(list(calls), num_returns=len(calls), timeout=0)[0]:
-                if self._actors.get(calls[call].seat.name) is calls[call]:
+                if self._actors.get(calls[call].spec.name) is calls[call]:
                     self._hear(calls[call])
         self._fill_vacancies()
         for actor in self._actors.values():
             if self._started and actor.node and not actor.running:
-                actor.call, actor.running = actor.handle.run.remote(self._parcel()), True
+                actor.call, actor.running = actor.handle.run.remote(self._pickled_snapshot()), True
 
-    def _hear(self, actor: _Actor) -> None:
+    def _hear(self, actor: _Remote) -> None:
         try:
             actor.node, actor.call = ray.get(actor.call), None
         except ray.exceptions.RayTaskError as error:
-            error.cause.add_note(f"Raised in {actor.seat.name}:\n{error}")
+            error.cause.add_note(f"Raised in {actor.spec.name}:\n{error}")
             raise error.cause from None
         except ray.exceptions.RayError as error:
             self._replace(actor, str(error))
 
-    def _replace(self, actor: _Actor, why: str) -> None:
+    def _replace(self, actor: _Remote, why: str) -> None:
         young = time.monotonic() < actor.born + SHORT_LIFE
         short_lives = actor.short_lives + 1 if young else 0
         if short_lives >= MOST_SHORT_LIVES:
-            raise RuntimeError(f"{actor.seat.name} was lost {short_lives} times in a row: {why}")
-        if actor.seat.name == COORDINATOR:
-            # Everyone starts again, so that no letter can speak of what the snapshot lacks.
+            raise RuntimeError(f"{actor.spec.name} was lost {short_lives} times in a row: {why}")
+        if actor.spec.name == COORDINATOR:
+            # Everyone starts again, so that no message can speak of what the snapshot lacks.
             model = self._model
-            self._saved.findings.find = self._status.find
-            self._saved.findings.counts["coordinators_replaced"] += 1
+            self._saved.state.incumbent = self._status.incumbent
+            self._saved.state.counts["coordinators_replaced"] += 1
             self.close()
             self._model = model
             self._launch_all(short_lives)
             return
         ray.kill(actor.handle)
-        del self._actors[actor.seat.name]
-        self._nodes.pop(actor.seat.name, None)
-        self._vacant[actor.seat.name] = short_lives
-        for name in {seat.parent for seat in self._seats} & self._actors.keys():
+        del self._actors[actor.spec.name]
+        self._nodes.pop(actor.spec.name, None)
+        self._vacant[actor.spec.name] = short_lives
+        for name in {spec.parent for spec in self._specs} & self._actors.keys():
             if self._actors[name].running:
                 self._actors[name].handle.forget.remote(actor.sender)
 
@@ -205,4 +205,4 @@ class RayEngine:
 def actor_class(role: str) -> Any:
     """The host under the role's name, which is what the dashboard lists as an actor's class."""
     name = role.title().replace("-", "").replace("Ga", "GA").replace("Bb", "BB")
-    return ray.remote(enable_task_events=False, max_concurrency=5000)(type(name, (Host,), {}))
+    return ray.remote(enable_task_events=False, max_concurrency=5000)(type(name, (RayActor,), {}))

@@ -1,16 +1,21 @@
-"""What `auto` is for every problem: workers that each divide their time among several roles."""
+"""`auto`: workers that each divide their time among the heuristics of a mix, and a prover."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from hybridray.actors.beamer import Beamer, Beaming
+from hybridray.actors.beam_worker import BeamSettings, BeamWorker
+from hybridray.actors.context import Context
+from hybridray.actors.local_search import LocalSearch
+from hybridray.actors.memetic_island import MemeticIsland
+from hybridray.actors.memetic_search import Epoch, MemeticSearch
 from hybridray.actors.portfolio import Portfolio
-from hybridray.actors.post import Post
-from hybridray.actors.role import Role, Seat
+from hybridray.actors.role import ActorSpec, Role
+from hybridray.methods import ma_beam
+from hybridray.methods.method import Method
 from hybridray.methods.parameters import parameter
-
-Mix = Sequence[tuple[Callable[[Post], Role], float]]  # heuristics, with their weights
+from hybridray.problems.core.mix import Breed, Evolve, Heuristic, Polish, Widen
+from hybridray.problems.core.model import Model
 
 
 @dataclass(frozen=True)
@@ -18,13 +23,35 @@ class Params:
     prove: bool = parameter(True, "let a prover take part, where a proof may be in reach")
 
 
-def widening_beam(guide: str = "strong") -> Callable[[Post], Role]:
-    return partial(Beamer, beaming=Beaming(guide, width=4, widen=True, megabytes=200))
+def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
+    mix = model.mix(workers)
+    head_start = mix.head_start if params.prove and model.can_bound else None
+    specs = []
+    for number, heuristics in enumerate(mix.workers):
+        roles = [(_role(model, each), each.weight) for each in heuristics]
+        portfolio = partial(Portfolio, heuristics=roles, head_start=head_start)
+        specs.append(ActorSpec(f"worker-{number}", portfolio))
+    return specs
 
 
-def portfolio_seats(mixes: Sequence[Mix], head_start: int | None) -> list[Seat]:
-    """A worker for each mix. Provers join after `head_start` slices, or never for None."""
-    return [
-        Seat(f"worker-{number}", partial(Portfolio, heuristics=mix, head_start=head_start))
-        for number, mix in enumerate(mixes)
-    ]
+def _role(model: Model, heuristic: Heuristic) -> Callable[[Context], Role]:
+    match heuristic:
+        case Polish(walk, settings):
+            return partial(LocalSearch, walk=walk, settings=dict(settings))
+        case Breed(walks, population, depth):
+            return partial(MemeticSearch, walks=walks, first_epoch=Epoch(population, depth))
+        case Evolve(stable):
+            params = ma_beam.MemeticParams(stable=stable)
+            return partial(MemeticIsland, memetics=ma_beam.memetics(model, params))
+        case Widen(guide):
+            widening = BeamSettings(guide, width=4, widen=True, megabytes=200)
+            return partial(BeamWorker, beam_settings=widening)
+
+
+AUTO = Method(
+    "the strongest mix, with a prover where a proof is in reach",
+    Params,
+    topology,
+    needs=lambda model: bool(model.walks) or model.offers("tree"),
+    proves=lambda model: model.can_bound and model.mix(1).uses_tree,
+)

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hybridray.actors.role import Seat
+from hybridray.actors.role import ActorSpec
 from hybridray.actors.slave import Slave
-from hybridray.methods.method import Method, construction
+from hybridray.methods.method import Method, always, construction
 from hybridray.methods.parameters import parameter
-from hybridray.problems.protocols import Candidate, Model
+from hybridray.problems.core.components import Candidate
+from hybridray.problems.core.model import Model
 
 
 @dataclass(frozen=True)
@@ -19,8 +20,8 @@ class Params:
 
 def warm_up(model: Model, params: Params, rng: np.random.Generator) -> Iterator[Candidate]:
     """Branching is frozen at the first incumbent, so a good one makes the whole tree smaller."""
-    (first,) = construction(model, params, rng)
-    yield first
+    for first in construction(model, params, rng):
+        yield first
     if params.warm_up and model.walks:
         walk = model.walk(model.walks[0], rng)
         walk.restart(first.genes)
@@ -29,8 +30,15 @@ def warm_up(model: Model, params: Params, rng: np.random.Generator) -> Iterator[
             yield walk.best()
 
 
-def crew(model: Model, params: Params, workers: int) -> list[Seat]:
-    return [Seat(f"slave-{number}", Slave) for number in range(workers)]
+def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
+    return [ActorSpec(f"slave-{number}", Slave) for number in range(workers)]
 
 
-BB = Method(Params, crew, proves=True, opening=warm_up)
+BB = Method(
+    "branch and bound",
+    Params,
+    topology,
+    lambda model: model.offers("tree"),
+    always,
+    opening=warm_up,
+)

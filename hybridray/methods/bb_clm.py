@@ -4,11 +4,12 @@ import logging
 from dataclasses import dataclass
 from functools import partial
 
-from hybridray.actors.clm_island import CLMIsland, Plan
-from hybridray.actors.role import Seat
-from hybridray.methods.method import Method
+from hybridray.actors.clm_island import CLMIsland, CLMSettings
+from hybridray.actors.role import ActorSpec
+from hybridray.methods.method import Method, always
 from hybridray.methods.parameters import parameter
-from hybridray.problems.protocols import Model
+from hybridray.problems.core.model import Model
+from hybridray.problems.permutation.model import PermutationModel
 from hybridray.search.clm import Thresholds
 
 log = logging.getLogger("hybridray")
@@ -34,13 +35,17 @@ class Params:
     memory: int = parameter(300_000, "entries in each list; the proof holds at any size", 1)
 
 
-def crew(model: Model, params: Params, workers: int) -> list[Seat]:
+def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
     if params.width:
         log.warning("A beam width drops nodes, so this run may end without a proof.")
-    plan = Plan(*(getattr(params, field) for field in Plan._fields))
+    plan = CLMSettings(*(getattr(params, field) for field in CLMSettings._fields))
     thresholds = Thresholds(params.explored, params.alpha, params.beta)
     island = partial(CLMIsland, plan=plan, thresholds=thresholds, islands=workers)
-    return [Seat(f"island-{number}", island) for number in range(workers)]
+    return [ActorSpec(f"island-{number}", island) for number in range(workers)]
 
 
-BB_CLM = Method(Params, crew, proves=True)
+def needs(model: type[Model]) -> bool:
+    return issubclass(model, PermutationModel) and model.count == 1 and model.offers("tree")
+
+
+BB_CLM = Method("B&B with complete local search", Params, topology, needs, always)

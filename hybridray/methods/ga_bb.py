@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from functools import partial
 
 from hybridray.actors.bb_island import BBIsland
-from hybridray.actors.ga_island import GAIsland, Genetics
-from hybridray.actors.role import Seat
+from hybridray.actors.ga_island import GAIsland, GASettings
+from hybridray.actors.role import ActorSpec
 from hybridray.actors.slave import Slave
 from hybridray.methods import bb
-from hybridray.methods.method import Method
+from hybridray.methods.method import Method, always
 from hybridray.methods.parameters import parameter
-from hybridray.problems.protocols import Model
+from hybridray.problems.core.model import Model
+from hybridray.problems.permutation.model import PermutationModel
 
 
 @dataclass(frozen=True)
@@ -27,9 +28,9 @@ class Params(bb.Params):
     patience: int = parameter(100, "migrations with no record that end the GA; 0 for never", 0)
 
 
-def crew(model: Model, params: Params, workers: int) -> list[Seat]:
+def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
     couples = min(params.couples or max(1, workers // 16), workers)
-    genetics = Genetics(*(getattr(params, field) for field in Genetics._fields))
+    genetics = GASettings(*(getattr(params, field) for field in GASettings._fields))
     island = partial(
         BBIsland,
         radices=model.radices(),
@@ -37,16 +38,22 @@ def crew(model: Model, params: Params, workers: int) -> list[Seat]:
         smallest=params.population * params.generations,
         patience=params.patience,
     )
-    seats = []
+    specs = []
     for couple in range(couples):
         others = range(couple + couples, workers, couples)  # all its workers but the GA island
         bb_island, ga_island = f"bb-island-{couple}", f"ga-island-{couple}"
         ga = partial(GAIsland, genetics=genetics, partner=bb_island, alone=not others)
         provers = max(1, len(others) + 1 - max(1, round(params.ga_share * (len(others) + 1))))
-        seats += [Seat(bb_island, island, worker=False), Seat(ga_island, ga, bb_island)]
-        seats += [Seat(f"slave-{number}", Slave, bb_island) for number in others[:provers]]
-        seats += [Seat(f"ga-slave-{number}", ga, ga_island) for number in others[provers:]]
-    return seats
+        specs += [ActorSpec(bb_island, island, worker=False), ActorSpec(ga_island, ga, bb_island)]
+        specs += [ActorSpec(f"slave-{number}", Slave, bb_island) for number in others[:provers]]
+        specs += [ActorSpec(f"ga-slave-{number}", ga, ga_island) for number in others[provers:]]
+    return specs
 
 
-GA_BB = Method(Params, crew, proves=True, opening=bb.warm_up)
+def needs(model: type[Model]) -> bool:
+    return issubclass(model, PermutationModel) and model.offers("tree")
+
+
+GA_BB = Method(
+    "genetic and B&B islands in couples", Params, topology, needs, always, opening=bb.warm_up
+)

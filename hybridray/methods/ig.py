@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from hybridray.actors.role import Seat
+from hybridray.actors.role import ActorSpec
 from hybridray.methods.method import Method
 from hybridray.methods.parameters import parameter
-from hybridray.methods.teams import TeamParams, team_seats
-from hybridray.problems.protocols import Model
+from hybridray.methods.teams import TeamParams, teams
+from hybridray.problems.core.model import Model
 
 
 @dataclass(frozen=True)
@@ -15,10 +15,10 @@ class Params(TeamParams):
     temperature: float = parameter(0.4, "for accepting worse, in tenths of the mean time", 0)
 
 
-def crew(model: Model, params: Params, workers: int) -> list[Seat]:
+def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
     settings = {"removed": params.removed, "temperature": params.temperature}
-    walks = [("ig", settings), *((guest, {}) for guest in model.guests)]
-    return team_seats(walks, params, workers, update=400 * model.size)
+    walks = [("ig", settings), *((user_explorer, {}) for user_explorer in model.user_explorers)]
+    return teams(walks, params, workers, update=400 * model.size)
 
 
-IG = Method(Params, crew)
+IG = Method("iterated greedy in teams", Params, topology, lambda model: "ig" in model.walks)

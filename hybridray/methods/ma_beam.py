@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
-from hybridray.actors.beamer import Beaming
+from hybridray.actors.beam_worker import BeamSettings
 from hybridray.actors.ma_beam import Follower, Leader, Turns
-from hybridray.actors.memetic_island import MemeticIsland, Memetics
-from hybridray.actors.role import Seat
+from hybridray.actors.memetic_island import MemeticIsland, MemeticSettings
+from hybridray.actors.role import ActorSpec
 from hybridray.methods.method import Method
 from hybridray.methods.parameters import parameter
-from hybridray.problems.protocols import Model
+from hybridray.problems.core.model import Model
 
 Value = TypeVar("Value")
 
@@ -44,38 +44,44 @@ class Params(BeamParams, MemeticParams):
     asynchronous: bool = parameter(False, "the beam does not wait for the populations")
 
 
-def memetics(model: Model, params: MemeticParams) -> Memetics:
+def memetics(model: Model, params: MemeticParams) -> MemeticSettings:
     rates = {name: getattr(params, name) for name in ("crossover", "mutation", "local_search")}
     stable = params.stable or model.beam_defaults().stable
-    return Memetics(params.population, rates, stable, params.migration)
+    return MemeticSettings(params.population, rates, stable, params.migration)
 
 
-def hybrid_crew(model: Model, params: Params, workers: int) -> list[Seat]:
+def hybrid_topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
     usual = model.beam_defaults()
     turns = Turns(_or(params.l0, usual.first_levels), params.l or usual.levels, params.asynchronous)
-    beaming = Beaming(params.guide, params.k or usual.width, bool(params.complete), params.memory)
-    return _seats(beaming, turns, memetics(model, params), workers)
+    beam_settings = BeamSettings(
+        params.guide, params.k or usual.width, bool(params.complete), params.memory
+    )
+    return _specs(beam_settings, turns, memetics(model, params), workers)
 
 
-def beam_crew(model: Model, params: BeamParams, workers: int) -> list[Seat]:
+def beam_topology(model: Model, params: BeamParams, workers: int) -> list[ActorSpec]:
     usual = model.beam_defaults()
     widen = _or(params.complete, usual.widen)
-    beaming = Beaming(params.guide, params.k or usual.width, widen, params.memory)
-    return _seats(beaming, Turns(0, 1, False), None, workers)
+    beam_settings = BeamSettings(params.guide, params.k or usual.width, widen, params.memory)
+    return _specs(beam_settings, Turns(0, 1, False), None, workers)
 
 
-def island_crew(model: Model, params: MemeticParams, workers: int) -> list[Seat]:
+def island_topology(model: Model, params: MemeticParams, workers: int) -> list[ActorSpec]:
     island = partial(MemeticIsland, memetics=memetics(model, params))
-    return [Seat(f"island-{number}", island) for number in range(workers)]
+    return [ActorSpec(f"island-{number}", island) for number in range(workers)]
 
 
-def _seats(beaming: Beaming, turns: Turns, islands: Memetics | None, workers: int) -> list[Seat]:
-    leader = Seat("beam-0", partial(Leader, beaming=beaming, turns=turns, memetics=islands))
-    follower = partial(Follower, guide=beaming.guide, memetics=islands)
+def _specs(
+    beam_settings: BeamSettings, turns: Turns, islands: MemeticSettings | None, workers: int
+) -> list[ActorSpec]:
+    leader = ActorSpec(
+        "beam-0", partial(Leader, beam_settings=beam_settings, turns=turns, memetics=islands)
+    )
+    follower = partial(Follower, guide=beam_settings.guide, memetics=islands)
     name = "island" if islands else "beam"
     return [
         leader,
-        *(Seat(f"{name}-{number}", follower, leader.name) for number in range(1, workers)),
+        *(ActorSpec(f"{name}-{number}", follower, leader.name) for number in range(1, workers)),
     ]
 
 
@@ -83,6 +89,13 @@ def _or(given: Value | None, usual: Value) -> Value:
     return usual if given is None else given
 
 
-MA_BEAM = Method(Params, hybrid_crew)
-BEAM = Method(BeamParams, beam_crew)
-MA = Method(MemeticParams, island_crew)
+MA_BEAM = Method(
+    "memetic algorithm and beam search by turns",
+    Params,
+    hybrid_topology,
+    lambda model: model.offers("beam") and model.offers("population"),
+)
+BEAM = Method("beam search", BeamParams, beam_topology, lambda model: model.offers("beam"))
+MA = Method(
+    "memetic algorithm", MemeticParams, island_topology, lambda model: model.offers("population")
+)

@@ -6,24 +6,39 @@ from typing import Any
 
 import numpy as np
 
-from hybridray.actors.role import Seat
-from hybridray.problems.protocols import Candidate, Model
+from hybridray.actors.role import ActorSpec
+from hybridray.problems.core.components import Candidate
+from hybridray.problems.core.model import Model
 
 
 def construction(model: Model, params: Any, rng: np.random.Generator) -> Iterator[Candidate]:
-    yield model.candidate(model.opening(rng))
+    return map(model.candidate, model.openings(rng))
+
+
+def always(model: Model) -> bool:
+    """For a method that is nothing without the tree. Where there is none, `tree` says why."""
+    if not model.can_bound:
+        model.tree()
+    return True
 
 
 @dataclass(frozen=True)
 class Method:
-    """A way to solve: its parameters, and the crew that it seats.
+    """A way to solve a problem.
 
-    `params` is a frozen dataclass of `parameter` fields. `crew(model, params, workers)` lists at
-    most `workers` computing seats, and any others that they need, parents first. Before a new run,
-    `opening` yields first solutions, one a slice.
+    Attributes:
+        summary: A line for `hybridray list`.
+        params: A frozen dataclass of `parameter` fields.
+        topology: `topology(model, params, workers)` lists the actors, parents first: at most
+            `workers` that compute, and any others that those need.
+        needs: Whether a kind of model has the components that the method needs.
+        proves: Whether its roles lease intervals of this model's tree from the coordinator.
+        opening: Yields the first solutions of a new run, one a slice.
     """
 
+    summary: str
     params: type
-    crew: Callable[[Model, Any, int], list[Seat]]
-    proves: bool = False  # its roles lease intervals of the coded tree from the coordinator
+    topology: Callable[[Model, Any, int], list[ActorSpec]]
+    needs: Callable[[type[Model]], bool]
+    proves: Callable[[Model], bool] = lambda model: False
     opening: Callable[[Model, Any, np.random.Generator], Iterator[Candidate]] = construction

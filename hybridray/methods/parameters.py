@@ -7,8 +7,8 @@ from typing import Any, get_args, get_type_hints
 
 import numpy as np
 
-from hybridray.problems.errors import InputError, unknown
-from hybridray.problems.text import parse_number
+from hybridray.problems.core.errors import InputError, unknown
+from hybridray.problems.core.text import parse_number
 
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 

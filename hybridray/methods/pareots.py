@@ -1,16 +1,17 @@
 """ParEOTS (Munera, Diaz and Abreu, 2016), and its parts ParRoTS and ParEO."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from hybridray.actors.role import Seat
+from hybridray.actors.role import ActorSpec
 from hybridray.methods.method import Method
 from hybridray.methods.parameters import parameter, settle
-from hybridray.methods.teams import TeamParams, team_seats
-from hybridray.problems.errors import InputError, unknown
-from hybridray.problems.protocols import Model
-from hybridray.problems.ranks import DISTRIBUTIONS
+from hybridray.methods.teams import TeamParams, teams
+from hybridray.problems.core.errors import InputError, unknown
+from hybridray.problems.core.model import Model
+from hybridray.problems.permutation.ranks import DISTRIBUTIONS
 
 _SETTINGS = {"rots": ("tenure", "aspiration"), "eo": ("distribution", "tau")}
 _MIX = "walks that the explorers take in turn, such as rots,eo,eo(tau=2)"
@@ -36,16 +37,16 @@ class ExtremalParams(Params):
     explorers: str = parameter("eo", _MIX)
 
 
-def crew(model: Model, params: Params, workers: int) -> list[Seat]:
+def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
     if not params.explorers or _ENTRY.sub("", params.explorers):
         raise InputError(f"explorers must list {_MIX}; got {params.explorers!r}")
     walks = [_walk(model, params, *entry) for entry in _ENTRY.findall(params.explorers)]
-    return team_seats(walks, params, workers, update=max(100, 20 * model.size**2))
+    return teams(walks, params, workers, update=max(100, 20 * model.size**2))
 
 
 def _walk(model: Model, params: Params, name: str, own: str) -> tuple[str, dict[str, Any]]:
     """A walk's name and settings: those in its brackets, or else the method's."""
-    if name not in (valid := [*model.walks, *model.guests]):
+    if name not in (valid := [*model.walks, *model.user_explorers]):
         raise unknown("explorer", name, valid)
     settings = {key: getattr(params, key) for key in _SETTINGS.get(name, ())}
     for pair in filter(None, own.split(",")):
@@ -56,6 +57,10 @@ def _walk(model: Model, params: Params, name: str, own: str) -> tuple[str, dict[
     return name, settings
 
 
-PAREOTS = Method(Params, crew)
-ROTS = Method(TabuParams, crew)
-EO = Method(ExtremalParams, crew)
+def _having(*walks: str) -> Callable[[type[Model]], bool]:
+    return lambda model: set(walks) <= set(model.walks)
+
+
+PAREOTS = Method("tabu and extremal explorers in teams", Params, topology, _having("rots", "eo"))
+ROTS = Method("robust tabu search in teams", TabuParams, topology, _having("rots"))
+EO = Method("extremal optimisation in teams", ExtremalParams, topology, _having("eo"))

@@ -1,54 +1,38 @@
-"""The methods by name. Each is imported only when it is used."""
+"""The methods by name."""
 
-from importlib import import_module
-from typing import NamedTuple
-
+from hybridray.methods import auto, bb, bb_clm, ga_bb, ig, ma_beam, pareots
+from hybridray.methods.greedy import greedy
 from hybridray.methods.method import Method
-from hybridray.problems.errors import InputError, unknown
-
-
-class Entry(NamedTuple):
-    summary: str
-    homes: dict[str, str]  # for each problem that it solves: "module.NAME" under methods/
-
-
-def _entry(summary: str, home: str, *kinds: str) -> Entry:
-    return Entry(summary, dict.fromkeys(kinds, home))
-
-
-_ASSIGNMENT = ("qap", "q3ap", "custom")
-_OTHERS = ("knapsack", "supersequence", "flowshop")
-_BEAMS, _ALL = (*_OTHERS, "custom"), (*_ASSIGNMENT, *_OTHERS)
+from hybridray.problems.core.errors import InputError, unknown
+from hybridray.problems.core.problem import Problem
 
 METHODS = {
-    "auto": Entry(
-        "the strongest mix, with a prover where a proof is in reach",
-        dict.fromkeys(_ASSIGNMENT, "auto_assignment.AUTO")
-        | {kind: f"auto_{kind}.AUTO" for kind in _OTHERS},
-    ),
-    "pareots": _entry("tabu and extremal explorers in teams", "pareots.PAREOTS", *_ASSIGNMENT),
-    "rots": _entry("robust tabu search in teams", "pareots.ROTS", *_ASSIGNMENT),
-    "eo": _entry("extremal optimisation in teams", "pareots.EO", *_ASSIGNMENT),
-    "bb": _entry("branch and bound", "bb.BB", *_ALL),
-    "ga-bb": _entry("genetic and B&B islands in couples", "ga_bb.GA_BB", *_ASSIGNMENT, "flowshop"),
-    "bb-clm": _entry(
-        "B&B with complete local search", "bb_clm.BB_CLM", "flowshop", "qap", "custom"
-    ),
-    "ma-beam": _entry("memetic algorithm and beam search by turns", "ma_beam.MA_BEAM", *_BEAMS),
-    "ma": _entry("memetic algorithm", "ma_beam.MA", *_BEAMS),
-    "beam": _entry("beam search", "ma_beam.BEAM", *_BEAMS),
-    "ig": _entry("iterated greedy in teams", "ig.IG", "flowshop"),
-    "mm": _entry("Majority Merge", "merges.MM", "supersequence"),
-    "wmm": _entry("Weighted Majority Merge", "merges.WMM", "supersequence"),
-    "al": _entry("Alphabet-Leftmost", "merges.AL", "supersequence"),
+    "auto": auto.AUTO,
+    "pareots": pareots.PAREOTS,
+    "rots": pareots.ROTS,
+    "eo": pareots.EO,
+    "bb": bb.BB,
+    "ga-bb": ga_bb.GA_BB,
+    "bb-clm": bb_clm.BB_CLM,
+    "ma-beam": ma_beam.MA_BEAM,
+    "ma": ma_beam.MA,
+    "beam": ma_beam.BEAM,
+    "ig": ig.IG,
+    "mm": greedy("mm", "Majority Merge"),
+    "wmm": greedy("wmm", "Weighted Majority Merge"),
+    "al": greedy("al", "Alphabet-Leftmost"),
 }
 
 
-def find_method(name: str, kind: str) -> Method:
-    suitable = [each for each, entry in METHODS.items() if kind in entry.homes]
+def methods_for(problem: Problem | type[Problem]) -> list[str]:
+    """Those for which its model has the components."""
+    return [name for name, method in METHODS.items() if method.needs(problem.model_type())]
+
+
+def find_method(name: str, problem: Problem) -> Method:
+    suitable = methods_for(problem)
     if not isinstance(name, str) or name not in METHODS:
         raise unknown("method", name, suitable)
     if name not in suitable:
-        raise InputError(f"{name} does not solve {kind}. Valid: {', '.join(suitable)}")
-    module, attribute = METHODS[name].homes[kind].split(".")
-    return getattr(import_module(f"hybridray.methods.{module}"), attribute)
+        raise InputError(f"{name} does not solve {problem.kind}. Valid: {', '.join(suitable)}")
+    return METHODS[name]

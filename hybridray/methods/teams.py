@@ -6,8 +6,8 @@ from functools import partial
 from typing import Any
 
 from hybridray.actors.explorer import Cooperation, Explorer
-from hybridray.actors.head import HeadNode
-from hybridray.actors.role import Seat
+from hybridray.actors.head_node import HeadNode
+from hybridray.actors.role import ActorSpec
 from hybridray.methods.parameters import parameter
 
 
@@ -22,22 +22,22 @@ class TeamParams:
     patience: int = parameter(8, "or after so many reports each with no record; 0 for never", 0)
 
 
-def team_seats(
+def teams(
     walks: Sequence[tuple[str, Mapping[str, Any]]], params: TeamParams, workers: int, update: int
-) -> list[Seat]:
+) -> list[ActorSpec]:
     """Teams whose explorers take the walks in turn. `update` is the default for U."""
     update = params.update or update
     alone = params.team_size == 1
     rules = Cooperation(params.report or max(1, update // 2), update, 0 if alone else params.adopt)
-    seats = []
+    specs = []
     for first in range(0, workers, params.team_size):
         members = range(first, min(first + params.team_size, workers))
         team = f"head-node-{first // params.team_size}"
         apart, patience = 0 if alone else params.apart, params.patience * len(members)
         head = partial(HeadNode, pool_size=params.pool_size, apart=apart, patience=patience)
-        seats.append(Seat(team, head, worker=False))
+        specs.append(ActorSpec(team, head, worker=False))
         for number in members:
             walk, settings = walks[number % len(walks)]
             role = partial(Explorer, walk=walk, settings=settings, team=team, cooperation=rules)
-            seats.append(Seat(f"explorer-{number}", role, parent=team))
-    return seats
+            specs.append(ActorSpec(f"explorer-{number}", role, parent=team))
+    return specs

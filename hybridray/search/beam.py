@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridray.problems.errors import require_memory
-from hybridray.problems.protocols import Array, Beam, Candidate, Children
-from hybridray.problems.units import Cost
+from hybridray.problems.core.components import Array, Beam, Candidate, Children
+from hybridray.problems.core.errors import require_memory
+from hybridray.problems.core.units import Cost
 
 Key = tuple[int, int, int]  # of a chunk: its search, its depth, and its first row
 

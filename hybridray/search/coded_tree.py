@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from operator import mul
 
-from hybridray.problems.protocols import Path
+from hybridray.problems.core.components import Path
 
 Span = tuple[int, int]  # the leaves from start up to, but without, end
 

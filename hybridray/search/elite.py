@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from hybridray.problems.protocols import Candidate, Genes
+from hybridray.problems.core.components import Candidate, Genes
 
 
 class ElitePool:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hybridray.problems.protocols import Candidate, Genes, PermutationModel
+from hybridray.problems.core.components import Candidate, Genes
+from hybridray.problems.permutation.model import PermutationModel
 
 
 class GenePool:

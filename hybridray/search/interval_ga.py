@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array, Candidate, Genes, Path
+from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels.jit import inline, kernel, preload
 from hybridray.problems.kernels.random import RandomState, below, random_state, uniform
-from hybridray.problems.protocols import Array, Candidate, Genes, Path, PermutationModel
-from hybridray.problems.units import Cost
+from hybridray.problems.permutation.model import PermutationModel
 from hybridray.search.coded_tree import CodedTree
 from hybridray.search.intervals import Interval
 

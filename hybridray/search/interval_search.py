@@ -1,7 +1,7 @@
 """A depth-first search, spoken of in intervals."""
 
-from hybridray.problems.protocols import Candidate, Pending, Tree
-from hybridray.problems.units import Cost
+from hybridray.problems.core.components import Candidate, Pending, Tree
+from hybridray.problems.core.units import Cost
 from hybridray.search.coded_tree import CodedTree
 from hybridray.search.intervals import Interval
 

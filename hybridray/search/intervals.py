@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from operator import attrgetter
 from typing import NamedTuple
 
-from hybridray.problems.units import Cost
+from hybridray.problems.core.units import Cost
 
 
 class Interval(NamedTuple):

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridray.problems.protocols import Array, Candidate, Genes, Path, PermutationModel, Tree
-from hybridray.problems.units import Cost
+from hybridray.problems.core.components import Array, Candidate, Genes, Path, Tree
+from hybridray.problems.core.units import Cost
+from hybridray.problems.permutation.model import PermutationModel
 from hybridray.search.coded_tree import CodedTree
 from hybridray.search.intervals import Interval
 

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array, Children, Genes
+from hybridray.problems.core.model import Model
+from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels.depth_first import Cursor, DepthFirstTree, depth_first, keep, record
-from hybridray.problems.protocols import Array, Children, Genes, Model
-from hybridray.problems.units import Cost
 
 
 class Prefixes(NamedTuple):

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from hybridray.problems.core.errors import InputError
 from hybridray.problems.custom.problem import PermutationProblem
-from hybridray.problems.errors import InputError
 
 WHOLE, TAIL = 7, 5  # the largest size that is enumerated; and beyond it, the items that are
 

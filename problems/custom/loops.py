@@ -9,7 +9,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from hybridray.problems.protocols import Array
+from hybridray.problems.core.components import Array
 
 
 def is_compiled(function: Any) -> bool:

@@ -7,36 +7,30 @@ from typing import Any
 
 import numpy as np
 
+from hybridray.problems.core.components import Array, Beam, Genes, Population, Tree, Walk
+from hybridray.problems.core.errors import InputError
+from hybridray.problems.core.units import Cost, Units
 from hybridray.problems.custom import loops
 from hybridray.problems.custom.branching import PrefixBeam, Prefixes, PrefixTree
-from hybridray.problems.custom.problem import PermutationProblem, checked
-from hybridray.problems.errors import InputError
+from hybridray.problems.custom.values import checked
 from hybridray.problems.kernels.jit import inline, kernel
-from hybridray.problems.kernels.orders import breed_order
 from hybridray.problems.kernels.steady_state import Pool, SteadyState, admit, choose_parents
-from hybridray.problems.protocols import (
-    Array,
-    Beam,
-    Genes,
-    PermutationModel,
-    Population,
-    Tree,
-    Walk,
-)
-from hybridray.problems.swap_table import SwapTable, SwapTableWalk, walk
-from hybridray.problems.units import Cost, Units
+from hybridray.problems.permutation.model import PermutationModel
+from hybridray.problems.permutation.orders import breed_order
+from hybridray.problems.permutation.swap_table import SwapTable, SwapTableWalk, walk
 
 
 class CustomModel(PermutationModel):
     walks = ("rots", "eo")
+    tree_name = "prefixes"
 
-    def __init__(self, problem: PermutationProblem) -> None:
-        self.size, self._sign = problem.size, -1 if problem.maximize else 1
+    def __init__(self, size: int, cost: Any, bound: Any, delta: Any, maximize: bool) -> None:
+        self.size, self._sign = size, -1 if maximize else 1
         self.units = Units(self._sign, whole=False, decimal=True, exact=False)
-        self.can_bound = problem.bound is not None
-        self._cost, self._bound, self._delta = problem.cost, problem.bound, problem.delta
+        self.can_bound = bound is not None
+        self._cost, self._bound, self._delta = cost, bound, delta
         order = np.arange(self.size)
-        problem.evaluate(order)
+        self.cost(order.astype(np.int32))
         self._cost_effort = _effort(self._cost, order)
         self._delta_effort = _effort(self._delta, order, 0, self.size - 1) or self._cost_effort
         self._bound_effort = _effort(self._bound, order[: (self.size + 1) // 2])

@@ -1,19 +1,19 @@
 """A problem that is given by the user's functions."""
 
-import math
 from collections.abc import Callable
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
-from hybridray.problems.base import Problem
-from hybridray.problems.errors import InputError
-from hybridray.problems.numeric import indices
-from hybridray.problems.protocols import Array, Model
-from hybridray.problems.solution_file import format_indices, parse_indices
-from hybridray.problems.text import Text
-from hybridray.problems.units import Cost
+from hybridray.problems.core.components import Array
+from hybridray.problems.core.errors import InputError
+from hybridray.problems.core.model import Model
+from hybridray.problems.core.numeric import indices
+from hybridray.problems.core.problem import Problem
+from hybridray.problems.core.solution_file import format_indices, parse_indices
+from hybridray.problems.core.text import Text
+from hybridray.problems.core.units import Cost
+from hybridray.problems.custom.values import checked
 
 MOST_SIZE = 2000
 
@@ -56,10 +56,14 @@ class PermutationProblem(Problem):
     def describe(self) -> str:
         return f"{self.size} items"
 
-    def model(self) -> Model:
+    @classmethod
+    def model_type(cls) -> type[Any]:
         from hybridray.problems.custom.model import CustomModel
 
-        return CustomModel(self)
+        return CustomModel
+
+    def model(self) -> Model:
+        return self.model_type()(self.size, self.cost, self.bound, self.delta, self.maximize)
 
     def arrays(self) -> dict[str, Array]:
         """Functions cannot be stored. A few of their values tell this problem from another."""
@@ -73,14 +77,3 @@ class PermutationProblem(Problem):
     def parse_solution(self, text: Text) -> tuple[Any, Cost | None]:
         (solution,), stated = parse_indices(text, self.size, self.size)
         return solution, stated
-
-
-def checked(value: Any, order: Any) -> Cost:
-    """What the cost function returned, as a Python number that a float holds exactly."""
-    if not isinstance(value, Real) or not math.isfinite(value):
-        raise InputError(f"cost({np.array(order).tolist()}) is {value!r}, not a finite number")
-    if not isinstance(value, Integral):
-        return float(value)
-    if abs(int(value)) > 2**53:
-        raise InputError(f"cost({np.array(order).tolist()}) is {value}, over the limit of 2⁵³")
-    return int(value)

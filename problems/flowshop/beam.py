@@ -13,11 +13,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array, Children, Genes
+from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, signed, unsigned
 from hybridray.problems.kernels.offspring import Offspring, collect, enlist, offspring, reset
-from hybridray.problems.protocols import Array, Children, Genes, PermutationModel
-from hybridray.problems.units import Cost
+from hybridray.problems.permutation.model import PermutationModel
 
 FRONT, BACK = 0, 1
 CHARGES = {"bound": 0.4, "strong": 2.0, "idle": 20.0}  # in mean operation times

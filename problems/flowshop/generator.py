@@ -4,8 +4,8 @@ from itertools import islice
 
 import numpy as np
 
+from hybridray.problems.core.taillard import taillard_integers
 from hybridray.problems.flowshop.problem import FlowShop
-from hybridray.problems.taillard import taillard_integers
 
 _SEEDS = {  # by jobs and machines
     (20, 5): "873654221 379008056 1866992158 216771124 495070989 "

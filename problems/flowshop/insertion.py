@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array, Genes
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, routine, signed, unsigned
 from hybridray.problems.kernels.random import RandomState, below
-from hybridray.problems.protocols import Array, Genes
 
 
 class Insertions(NamedTuple):

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array, Candidate, Genes
+from hybridray.problems.core.model import Model
 from hybridray.problems.flowshop.insertion import (
     Insertions,
     best_position,
@@ -13,7 +15,6 @@ from hybridray.problems.flowshop.insertion import (
 )
 from hybridray.problems.kernels.jit import inline, kernel
 from hybridray.problems.kernels.random import RandomState, below, random_state, uniform
-from hybridray.problems.protocols import Array, Candidate, Genes, Model
 
 CURRENT, BEST, TRIAL = range(3)
 

@@ -1,11 +1,11 @@
 """The flow shop's memetic operators: order crossover, and now and then a descent by insertions."""
 
+from hybridray.problems.core.components import Array
 from hybridray.problems.flowshop.insertion import Insertions, descend, makespan
 from hybridray.problems.kernels.jit import inline, kernel
-from hybridray.problems.kernels.orders import breed_order
 from hybridray.problems.kernels.random import uniform
 from hybridray.problems.kernels.steady_state import LOCAL_SEARCH, Pool, evolve
-from hybridray.problems.protocols import Array
+from hybridray.problems.permutation.orders import breed_order
 
 
 @kernel

@@ -5,33 +5,28 @@ from typing import Any
 
 import numpy as np
 
-from hybridray.problems.errors import require_size
+from hybridray.problems.core.components import Array, Beam, Genes, Population, Tree, Walk
+from hybridray.problems.core.errors import require_size
+from hybridray.problems.core.mix import Heuristic, Mix, Polish, Widen
+from hybridray.problems.core.model import BeamDefaults
+from hybridray.problems.core.units import Cost, Units
 from hybridray.problems.flowshop import insertion, memetic
 from hybridray.problems.flowshop.beam import TwoEndedBeam
+from hybridray.problems.flowshop.horizon import longest_makespan
 from hybridray.problems.flowshop.iterated_greedy import IteratedGreedy
-from hybridray.problems.flowshop.problem import FlowShop, longest_makespan
 from hybridray.problems.flowshop.tree import TwoEndedTree, least_ends
 from hybridray.problems.kernels.steady_state import SteadyState
-from hybridray.problems.protocols import (
-    Array,
-    Beam,
-    BeamDefaults,
-    Genes,
-    PermutationModel,
-    Population,
-    Tree,
-    Walk,
-)
-from hybridray.problems.units import Cost
+from hybridray.problems.permutation.model import PermutationModel
 
 MOST_FOR_TREE = 2000
 
 
 class FlowShopModel(PermutationModel):
     walks = ("ig",)
+    tree_name = "two-ended"
 
-    def __init__(self, problem: FlowShop) -> None:
-        self.times, self.units = problem.ticks, problem.units
+    def __init__(self, times: Array, units: Units) -> None:
+        self.times, self.units = times, units
         self.size = len(self.times)
         self.can_bound = self.size <= MOST_FOR_TREE
         self.longest = longest_makespan(self.times)
@@ -101,6 +96,15 @@ class FlowShopModel(PermutationModel):
         polish = rates.get("local_search", 0.01) * self.size**2 / 30
         stride = max(1, int(10**7 / (500 + 2 * self.times.size * (1 + polish))))
         return SteadyState(self, run, stride, (size, self.size), rng, **rates)
+
+    def mix(self, workers: int) -> Mix:
+        """Widening beams, iterated greedy and the prover."""
+        greedy = partial(Polish, "ig", {"removed": 2, "temperature": 0.7, "thorough": True})
+        beams = [Widen(guide) for guide in ("strong", "bound", "idle")]
+        if workers == 1:
+            return Mix([[*beams, greedy(1.5)]], head_start=10)
+        first: list[list[Heuristic]] = [[beams[0], greedy(0.5)], [*beams[1:], greedy(1.0)]]
+        return Mix([*first, *[[greedy(1.0)]] * (workers - 2)], head_start=10)
 
     def _insertions(self) -> insertion.Insertions:
         self._scratch = self._scratch or insertion.insertions(self.times, self.lane)

@@ -4,14 +4,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hybridray.problems.base import Problem
-from hybridray.problems.errors import InputError, require_size
-from hybridray.problems.labels import labelled, pick, unique
-from hybridray.problems.numeric import indices, integers, numbers
-from hybridray.problems.protocols import Array, Model
-from hybridray.problems.solution_file import format_indices, parse_indices
-from hybridray.problems.text import Text
-from hybridray.problems.units import Cost
+from hybridray.problems.core.components import Array
+from hybridray.problems.core.errors import InputError, require_size
+from hybridray.problems.core.labels import labelled, pick, unique
+from hybridray.problems.core.model import Model
+from hybridray.problems.core.numeric import indices, integers, numbers
+from hybridray.problems.core.problem import Problem
+from hybridray.problems.core.solution_file import format_indices, parse_indices
+from hybridray.problems.core.text import Text
+from hybridray.problems.core.units import Cost
+from hybridray.problems.flowshop.horizon import longest_makespan
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,10 +64,14 @@ class FlowShop(Problem):
     def describe(self) -> str:
         return "{} jobs, {} machines".format(*self.times.shape)
 
-    def model(self) -> Model:
+    @classmethod
+    def model_type(cls) -> type[Any]:
         from hybridray.problems.flowshop.model import FlowShopModel
 
-        return FlowShopModel(self)
+        return FlowShopModel
+
+    def model(self) -> Model:
+        return self.model_type()(self.ticks, self.units)
 
     def arrays(self) -> dict[str, Array]:
         return {"times": self.times}
@@ -89,8 +95,3 @@ class FlowShop(Problem):
                 ready = free[machine] = max(ready, free[machine]) + time
             rows.append([end / self.units.scale for end in free] if scaled else list(free))
         return rows
-
-
-def longest_makespan(times: Array) -> float:
-    """A critical path has n + m - 1 operations, so none is longer than the largest so many."""
-    return float(np.sort(times, axis=None)[1 - sum(times.shape) :].sum(dtype=np.float64))

@@ -4,26 +4,17 @@ import re
 
 import numpy as np
 
-from hybridray.problems.base import Problem
-from hybridray.problems.cells import Sheet, is_number
-from hybridray.problems.flowshop.generator import INSTANCES, taillard
+from hybridray.problems.core.components import Array
+from hybridray.problems.core.labels import Labelled, key, same
+from hybridray.problems.core.problem import Problem
+from hybridray.problems.core.text import Numbers, Text, parse_number
 from hybridray.problems.flowshop.problem import FlowShop
-from hybridray.problems.labels import Labelled, key, same
-from hybridray.problems.protocols import Array
-from hybridray.problems.tables import find_tables, only_table
-from hybridray.problems.text import Numbers, Text, parse_number
+from hybridray.problems.reading.cells import Sheet, is_number
+from hybridray.problems.reading.tables import find_tables, only_table
 
 _TAILLARD = re.compile(r"\s*number of jobs\s*,", re.IGNORECASE)
 _TIMES = re.compile(r"\s*processing times", re.IGNORECASE)
 _NAMED = re.compile(r"\s*instance\s+(\S+)\s*$", re.IGNORECASE)
-
-
-def built_in() -> list[str]:
-    return [f"ta{number:03}" for number in range(1, len(INSTANCES) + 1)]
-
-
-def generate(name: str) -> Problem:
-    return taillard(int(name[2:]))
 
 
 def resembles(text: Text) -> bool:

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array
+from hybridray.problems.core.model import Model
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.depth_first import Cursor, DepthFirstTree, depth_first, keep, record
 from hybridray.problems.kernels.jit import inline, kernel, signed, unsigned
-from hybridray.problems.protocols import Array, Model
 
 FRONT, BACK = 0, 1
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, unsigned
-from hybridray.problems.protocols import Array
 
 
 class Assignment(NamedTuple):

@@ -22,10 +22,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from hybridray.problems.errors import require_memory
+from hybridray.problems.core.components import Array, Candidate, Expansion, Genes, Path, Pending
+from hybridray.problems.core.errors import require_memory
+from hybridray.problems.core.model import Model
+from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels.jit import inline, preload, signed
-from hybridray.problems.protocols import Array, Candidate, Expansion, Genes, Model, Path, Pending
-from hybridray.problems.units import Cost
 
 SLICE = 10_000_000  # effort
 _ON_FIRST, _ON_LAST = 1, 2

@@ -25,7 +25,7 @@ unsigned: Any = np.uint64
 signed: Any = np.int64
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
-_IMPORT = re.compile(r"^from hybridray\.problems\.([\w.]+) import (.*)$", re.MULTILINE)
+_IMPORT = re.compile(r"^from hybridray\.problems\.(?!core\b)([\w.]+) import (.*)$", re.MULTILINE)
 
 
 def kernel(function: Function) -> Function:
@@ -100,7 +100,10 @@ class _Cache(caching.FunctionCache):
 
 @cache
 def _digest(file: Path) -> str:
-    """A hash of a source file and of every file under problems/ that it imports, however deep."""
+    """A hash of a source file and of every file under problems/ that it imports, however deep.
+
+    `core` is left out: kernels take nothing from it but the names of types.
+    """
     problems = Path(__file__).parents[1]
     sources: dict[Path, str] = {}
     waiting = [file]

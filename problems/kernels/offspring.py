@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
+from hybridray.problems.core.components import Array, Children, Genes
+from hybridray.problems.core.model import Model
+from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels.jit import inline, signed
-from hybridray.problems.protocols import Array, Children, Genes, Model
-from hybridray.problems.units import Cost
 
 _NONE = 2**63 - 1
 

@@ -13,10 +13,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybridray.problems.errors import require_memory
+from hybridray.problems.core.components import Array, Candidate, Genes
+from hybridray.problems.core.errors import require_memory
+from hybridray.problems.core.model import Model
 from hybridray.problems.kernels.jit import inline, kernel
 from hybridray.problems.kernels.random import RandomState, below, random_state, uniform
-from hybridray.problems.protocols import Array, Candidate, Genes, Model
 
 CROSSOVER, MUTATION, LOCAL_SEARCH = range(3)
 _MEMBERS, _STALE = range(2)

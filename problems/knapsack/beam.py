@@ -4,6 +4,9 @@ import math
 
 import numpy as np
 
+from hybridray.problems.core.components import Array, Children, Genes
+from hybridray.problems.core.model import Model
+from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels.jit import inline, kernel
 from hybridray.problems.kernels.offspring import Offspring, collect, enlist, offspring, reset
 from hybridray.problems.knapsack.nodes import (
@@ -16,8 +19,6 @@ from hybridray.problems.knapsack.nodes import (
     assess_freely,
 )
 from hybridray.problems.knapsack.packing import repaired
-from hybridray.problems.protocols import Array, Children, Genes, Model
-from hybridray.problems.units import Cost
 
 
 class LPBeam:

@@ -12,11 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array, Candidate, Genes
+from hybridray.problems.core.model import Model
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, preload
 from hybridray.problems.knapsack.nodes import COUNT, Bounder, Items, assess_freely
 from hybridray.problems.knapsack.packing import repaired
-from hybridray.problems.protocols import Array, Candidate, Genes, Model
 
 _VISITED_BITS = 22
 

@@ -6,7 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from hybridray.problems.errors import require_size
+from hybridray.problems.core.components import Array, Beam, Genes, Population, Tree, Walk
+from hybridray.problems.core.errors import require_size
+from hybridray.problems.core.mix import Evolve, Heuristic, Mix, Polish, Widen
+from hybridray.problems.core.model import BeamDefaults, Model
+from hybridray.problems.core.numeric import frozen
+from hybridray.problems.core.units import Cost, Units
 from hybridray.problems.kernels.steady_state import SteadyState
 from hybridray.problems.knapsack import packing
 from hybridray.problems.knapsack.beam import LPBeam
@@ -20,11 +25,7 @@ from hybridray.problems.knapsack.nodes import (
     hyperplanes,
     root_node,
 )
-from hybridray.problems.knapsack.problem import Knapsack
 from hybridray.problems.knapsack.tree import knapsack_tree
-from hybridray.problems.numeric import frozen
-from hybridray.problems.protocols import Beam, BeamDefaults, Genes, Model, Population, Tree, Walk
-from hybridray.problems.units import Cost
 
 MOST_FOR_TREE = 5000
 
@@ -33,16 +34,17 @@ class KnapsackModel(Model):
     """Items without a profit, or that fit nowhere, are left out. The LP is solved once, here."""
 
     walks = ("hyperplane",)
+    tree_name = "hyperplanes"
 
-    def __init__(self, problem: Knapsack) -> None:
-        weights, capacities = problem.whole_rows[:, :-1], problem.whole_rows[:, -1]
+    def __init__(self, profits: Array, rows: Array, units: Units) -> None:
+        weights, capacities = rows[:, :-1], rows[:, -1]
         fits = (weights <= capacities[:, None]).all(axis=0)
-        self._kept = np.flatnonzero(fits & (problem.whole_profits > 0))
-        arrays = problem.whole_profits[self._kept], weights[:, self._kept], capacities
+        self._kept = np.flatnonzero(fits & (profits > 0))
+        arrays = profits[self._kept], weights[:, self._kept], capacities
         self.items = Items(*map(frozen, arrays))
         self.size = size = len(self._kept)
         self.can_bound = size <= MOST_FOR_TREE
-        self.units = replace(problem.units, scale=-problem.units.scale)
+        self.units = replace(units, scale=-units.scale)
         self._packing: packing.Packing | None = None
         self._bound, self._root = 0, root_node(self.items)
         self._values = self._reduced = np.zeros(size)
@@ -103,6 +105,11 @@ class KnapsackModel(Model):
         run = partial(packing.run, packing.packing(*self.items, self._order))
         stride = max(1, 10**7 // (300 + self.size * (3 + len(self.items.capacities) // 16)))
         return SteadyState(self, run, stride, (size, self.size), rng, **rates)
+
+    def mix(self, workers: int) -> Mix:
+        """Tabu search on hyperplanes, the prover, and a little of the rest."""
+        usual: list[Heuristic] = [Polish("hyperplane"), Evolve(stable=1_000_000, weight=0.05)]
+        return Mix([[*usual, Widen(weight=0.05)], *[usual] * (workers - 1)], head_start=10)
 
     def _bounder(self) -> Bounder:
         return bounder(self.items, self._order)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array, Genes
 from hybridray.problems.kernels.jit import inline, kernel, routine, signed
 from hybridray.problems.knapsack.packing import (
     Packing,
@@ -21,7 +22,6 @@ from hybridray.problems.knapsack.packing import (
     weigh,
 )
 from hybridray.problems.knapsack.simplex import FREE, LP, relaxation, solve
-from hybridray.problems.protocols import Array, Genes
 
 COUNT, BRANCH, LEAN = -3, -2, -1  # places in a node, from its end
 ANY = LEAF = -1

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array, Genes
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, signed, unsigned
 from hybridray.problems.kernels.random import random_word
 from hybridray.problems.kernels.steady_state import Pool, evolve, next_mutation
-from hybridray.problems.protocols import Array, Genes
 
 
 class Packing(NamedTuple):

@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from hybridray.problems.base import Problem
-from hybridray.problems.errors import InputError, require_size
-from hybridray.problems.labels import Labelled, Names, arranged, labelled, pick, same, unique
-from hybridray.problems.numeric import MOST_COST, indices, integers, numbers
-from hybridray.problems.protocols import Array, Model
-from hybridray.problems.solution_file import format_indices, parse_indices
-from hybridray.problems.text import Text
-from hybridray.problems.units import Cost
+from hybridray.problems.core.components import Array
+from hybridray.problems.core.errors import InputError, require_size
+from hybridray.problems.core.labels import Labelled, Names, arranged, labelled, pick, same, unique
+from hybridray.problems.core.model import Model
+from hybridray.problems.core.numeric import MOST_COST, indices, integers, numbers
+from hybridray.problems.core.problem import Problem
+from hybridray.problems.core.solution_file import format_indices, parse_indices
+from hybridray.problems.core.text import Text
+from hybridray.problems.core.units import Cost
 
 MOST_ITEMS, MOST_CONSTRAINTS, MOST_WEIGHTS = 100_000, 1000, 5_000_000
 TOLERANCE = 1e-12  # of a capacity, where the weights have too many decimals to be added exactly
@@ -64,10 +65,14 @@ class Knapsack(Problem):
     def describe(self) -> str:
         return "{1} items, {0} constraints".format(*self.weights.shape)
 
-    def model(self) -> Model:
+    @classmethod
+    def model_type(cls) -> type[Any]:
         from hybridray.problems.knapsack.model import KnapsackModel
 
-        return KnapsackModel(self)
+        return KnapsackModel
+
+    def model(self) -> Model:
+        return self.model_type()(self.whole_profits, self.whole_rows, self.units)
 
     def arrays(self) -> dict[str, Array]:
         return {"profits": self.profits, "weights": self.weights, "capacities": self.capacities}

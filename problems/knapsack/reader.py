@@ -5,21 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from hybridray.problems.base import Problem
-from hybridray.problems.cells import Sheet
-from hybridray.problems.errors import InputError
+from hybridray.problems.core.errors import InputError
+from hybridray.problems.core.labels import Labelled
+from hybridray.problems.core.problem import Problem
+from hybridray.problems.core.text import Numbers, Text, parse_number
 from hybridray.problems.knapsack.problem import Knapsack
-from hybridray.problems.labels import Labelled
-from hybridray.problems.tables import only_table
-from hybridray.problems.text import Numbers, Text, parse_number
+from hybridray.problems.reading.cells import Sheet
+from hybridray.problems.reading.tables import only_table
 
 _PROFIT = re.compile(r"(profit|value)s?\b", re.IGNORECASE)
 _CAPACITY = re.compile(r"(capacity|capacities|limits?)$", re.IGNORECASE)
 _NAMED = re.compile(r"\s*problem\s+(\S+?)\.dat\s*$", re.IGNORECASE)
-
-
-def built_in() -> list[str]:
-    return []
 
 
 def resembles(text: Text) -> bool:

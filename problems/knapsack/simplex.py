@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, routine, signed, unsigned
-from hybridray.problems.protocols import Array
 
 FREE = 2  # an item's state, if it is not fixed at 0 or 1
 _TINY = 1e-9

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array
+from hybridray.problems.core.model import Model
 from hybridray.problems.kernels.depth_first import Cursor, DepthFirstTree, depth_first, keep, record
 from hybridray.problems.kernels.jit import inline, kernel
 from hybridray.problems.knapsack.nodes import BRANCH, COUNT, LEAF, LEAN, Bounder, assess
-from hybridray.problems.protocols import Array, Model
 
 
 class Nodes(NamedTuple):

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline
-from hybridray.problems.protocols import Array
 
 ROUNDS = 12
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, unsigned
-from hybridray.problems.protocols import Array
 from hybridray.problems.q3ap.form import Form
 
 ITEM, FIRST, SECOND = range(3)  # the axes of a cell

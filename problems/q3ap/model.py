@@ -5,23 +5,25 @@ from typing import Any
 
 import numpy as np
 
-from hybridray.problems.numeric import frozen
-from hybridray.problems.protocols import Array, Genes, PermutationModel, Tree, Walk
+from hybridray.problems.core.components import Array, Genes, Tree, Walk
+from hybridray.problems.core.numeric import Polynomial, frozen
+from hybridray.problems.core.units import Cost
+from hybridray.problems.permutation.model import PermutationModel
+from hybridray.problems.permutation.swap_table import SwapTableWalk
 from hybridray.problems.q3ap import swaps
 from hybridray.problems.q3ap.form import Form, costs
-from hybridray.problems.q3ap.problem import Q3AP
 from hybridray.problems.q3ap.tree import Q3APTree
-from hybridray.problems.swap_table import SwapTableWalk
-from hybridray.problems.units import Cost
 
 
 class Q3APModel(PermutationModel):
     count = 2
     walks = ("rots", "eo")
+    can_bound = True
+    tree_name = "axial"
 
-    def __init__(self, problem: Q3AP) -> None:
-        factors, linear, self.units, self.magnitude = problem.terms
-        self.size = problem.size
+    def __init__(self, terms: Polynomial) -> None:
+        factors, linear, self.units, self.magnitude = terms
+        self.size = len(linear)
         table, weight = np.zeros((0,) * 6, linear.dtype), np.zeros((0, 0), linear.dtype)
         distance = weight
         if len(factors) == 1:

@@ -5,14 +5,15 @@ from typing import Any, Self
 
 import numpy as np
 
-from hybridray.problems.base import Problem
-from hybridray.problems.errors import InputError, require_size
-from hybridray.problems.labels import named_square, pick
-from hybridray.problems.numeric import Polynomial, indices, numbers
-from hybridray.problems.protocols import Array, Model
-from hybridray.problems.solution_file import format_indices, parse_indices
-from hybridray.problems.text import Text
-from hybridray.problems.units import Cost
+from hybridray.problems.core.components import Array
+from hybridray.problems.core.errors import InputError, require_size
+from hybridray.problems.core.labels import named_square, pick
+from hybridray.problems.core.model import Model
+from hybridray.problems.core.numeric import Polynomial, indices, numbers
+from hybridray.problems.core.problem import Problem
+from hybridray.problems.core.solution_file import format_indices, parse_indices
+from hybridray.problems.core.text import Text
+from hybridray.problems.core.units import Cost
 
 MOST_SIZE, MOST_TABLE_SIZE = 128, 22
 
@@ -80,10 +81,14 @@ class Q3AP(Problem):
     def describe(self) -> str:
         return f"size {self.size}"
 
-    def model(self) -> Model:
+    @classmethod
+    def model_type(cls) -> type[Any]:
         from hybridray.problems.q3ap.model import Q3APModel
 
-        return Q3APModel(self)
+        return Q3APModel
+
+    def model(self) -> Model:
+        return self.model_type()(self.terms)
 
     def arrays(self) -> dict[str, Array]:
         return self._data

@@ -6,21 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from hybridray.problems.base import Problem
-from hybridray.problems.cells import Sheet
-from hybridray.problems.errors import InputError
+from hybridray.problems.core.errors import InputError
+from hybridray.problems.core.problem import Problem
+from hybridray.problems.core.text import Text
 from hybridray.problems.q3ap.problem import MOST_TABLE_SIZE, Q3AP
 from hybridray.problems.qap import reader as qap
-from hybridray.problems.text import Text
-
-
-def built_in() -> list[str]:
-    return qap.built_in()
-
-
-def generate(name: str) -> Problem:
-    source = qap.generate(name)
-    return Q3AP.from_qap(source.flow, source.distance)
+from hybridray.problems.reading.cells import Sheet
 
 
 def resembles(text: Text) -> bool:

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, routine, signed
-from hybridray.problems.protocols import Array
+from hybridray.problems.permutation.swap_table import SwapTable, walk
 from hybridray.problems.q3ap.form import Factors, Form, factors
-from hybridray.problems.swap_table import SwapTable, walk
 
 
 class Cells(NamedTuple):

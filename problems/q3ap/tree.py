@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybridray.problems.errors import require_size
+from hybridray.problems.core.components import Array
+from hybridray.problems.core.errors import require_size
+from hybridray.problems.core.model import Model
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.depth_first import (
     Cursor,
@@ -24,7 +26,7 @@ from hybridray.problems.kernels.depth_first import (
     rounded,
 )
 from hybridray.problems.kernels.jit import inline, kernel, unsigned
-from hybridray.problems.protocols import Array, Model
+from hybridray.problems.permutation.symmetry import automorphisms
 from hybridray.problems.q3ap.axial import Ascent, ascend, ascent
 from hybridray.problems.q3ap.cell_bounds import (
     FIRST,
@@ -36,7 +38,6 @@ from hybridray.problems.q3ap.cell_bounds import (
     sorting,
 )
 from hybridray.problems.q3ap.form import Factors, Form, cost, factors
-from hybridray.problems.symmetry import automorphisms
 
 MOST_SIZE = 40
 

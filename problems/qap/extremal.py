@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, unsigned
 from hybridray.problems.kernels.random import RandomState, below
-from hybridray.problems.protocols import Array
+from hybridray.problems.permutation.ranks import draw_rank
 from hybridray.problems.qap.swaps import Swaps, drifted, swap
-from hybridray.problems.ranks import draw_rank
 
 
 class Ranking(NamedTuple):

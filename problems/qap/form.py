@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array, Genes
 from hybridray.problems.kernels.jit import inline, kernel
-from hybridray.problems.protocols import Array, Genes
 
 
 class Form(NamedTuple):

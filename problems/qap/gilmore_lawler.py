@@ -10,7 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybridray.problems.errors import require_size
+from hybridray.problems.core.components import Array
+from hybridray.problems.core.errors import require_size
+from hybridray.problems.core.model import Model
+from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.assignment import (
     Assignment,
@@ -30,10 +33,8 @@ from hybridray.problems.kernels.depth_first import (
     rounded,
 )
 from hybridray.problems.kernels.jit import inline, kernel, unsigned
-from hybridray.problems.protocols import Array, Model
+from hybridray.problems.permutation.symmetry import automorphisms, twins
 from hybridray.problems.qap.form import Form, cost
-from hybridray.problems.symmetry import automorphisms, twins
-from hybridray.problems.units import Cost
 
 FACILITY, LOCATION = 0, 1  # the two sides of an assignment
 MOST_SIZE = 256

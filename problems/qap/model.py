@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from hybridray.problems.numeric import frozen
-from hybridray.problems.protocols import Array, Genes, PermutationModel, Tree, Walk
+from hybridray.problems.core.components import Array, Genes, Tree, Walk
+from hybridray.problems.core.numeric import Polynomial, frozen
+from hybridray.problems.core.units import Cost
+from hybridray.problems.permutation.model import PermutationModel
 from hybridray.problems.qap import gilmore_lawler, walks
 from hybridray.problems.qap.form import Form, costs
-from hybridray.problems.qap.problem import QAP
-from hybridray.problems.units import Cost
 
 
 class QAPModel(PermutationModel):
@@ -21,15 +21,16 @@ class QAPModel(PermutationModel):
     """
 
     walks = tuple(walks.WALKS)
+    tree_name = "gilmore-lawler"
 
-    def __init__(self, problem: QAP) -> None:
-        sign = -1 if problem.maximize else 1
-        flow, distance = problem.terms.factors
-        flow, linear = sign * flow, sign * problem.terms.linear
-        held, at = np.array(list(problem.fixed.items()), int).reshape(-1, 2).T
+    def __init__(self, terms: Polynomial, fixed: dict[int, int], maximize: bool) -> None:
+        sign = -1 if maximize else 1
+        flow, distance = terms.factors
+        flow, linear = sign * flow, sign * terms.linear
+        held, at = np.array(list(fixed.items()), int).reshape(-1, 2).T
         self._facilities = free = np.setdiff1d(np.arange(len(flow)), held)
         self._locations = vacant = np.setdiff1d(np.arange(len(distance)), at)
-        self._fixed = problem.fixed
+        self._fixed = fixed
         self.size = len(vacant) if len(free) else 0
         self.can_bound = self.size <= gilmore_lawler.MOST_SIZE
         vacant = vacant[: self.size]
@@ -48,9 +49,9 @@ class QAPModel(PermutationModel):
         np.fill_diagonal(flow, 0)
         np.fill_diagonal(distance, 0)
         self.form = Form(frozen(flow), frozen(distance), frozen(np.pad(linear, (spare, (0, 0)))))
-        units = problem.terms.units
+        units = terms.units
         self.units = replace(units, scale=sign * units.scale, offset=offset.item())
-        self.magnitude = problem.terms.magnitude
+        self.magnitude = terms.magnitude
 
     def encode(self, solution: Any) -> Genes:
         places = np.searchsorted(self._locations, np.array(solution, int)[self._facilities])

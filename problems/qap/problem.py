@@ -5,14 +5,15 @@ from typing import Any, Self
 
 import numpy as np
 
-from hybridray.problems.base import Problem
-from hybridray.problems.errors import InputError, require_size
-from hybridray.problems.labels import arranged, labelled, named_square, pick, place_of
-from hybridray.problems.numeric import Polynomial, indices, numbers
-from hybridray.problems.protocols import Array, Model
-from hybridray.problems.solution_file import format_indices, parse_indices
-from hybridray.problems.text import Text
-from hybridray.problems.units import Cost
+from hybridray.problems.core.components import Array
+from hybridray.problems.core.errors import InputError, require_size
+from hybridray.problems.core.labels import arranged, labelled, named_square, pick, place_of
+from hybridray.problems.core.model import Model
+from hybridray.problems.core.numeric import Polynomial, indices, numbers
+from hybridray.problems.core.problem import Problem
+from hybridray.problems.core.solution_file import format_indices, parse_indices
+from hybridray.problems.core.text import Text
+from hybridray.problems.core.units import Cost
 
 MOST_SIZE = 3000
 
@@ -76,10 +77,14 @@ class QAP(Problem):
     def describe(self) -> str:
         return f"{len(self.flow)} facilities, {len(self.distance)} locations"
 
-    def model(self) -> Model:
+    @classmethod
+    def model_type(cls) -> type[Any]:
         from hybridray.problems.qap.model import QAPModel
 
-        return QAPModel(self)
+        return QAPModel
+
+    def model(self) -> Model:
+        return self.model_type()(self.terms, self.fixed, self.maximize)
 
     def arrays(self) -> dict[str, Array]:
         return {

@@ -1,4 +1,4 @@
-"""QAPLIB's .dat files, tables, and Taillard's uniform instances by generator."""
+"""QAPLIB's .dat files, and tables."""
 
 import re
 from itertools import chain, islice
@@ -6,31 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from hybridray.problems.base import Problem
-from hybridray.problems.cells import Sheet
-from hybridray.problems.labels import Labelled, same
+from hybridray.problems.core.labels import Labelled, same
+from hybridray.problems.core.problem import Problem
+from hybridray.problems.core.text import Text, parse_number
 from hybridray.problems.qap.problem import QAP
-from hybridray.problems.tables import Table, find_tables
-from hybridray.problems.taillard import taillard_integers
-from hybridray.problems.text import Text, parse_number
+from hybridray.problems.reading.cells import Sheet
+from hybridray.problems.reading.tables import Table, find_tables
 
 _ROLES = ("flow", "distance", "linear")
-_SIZES = (12, 15, 17, 20, 25, 30, 35, 40, 50, 60, 80, 100)
-
-
-def built_in() -> list[str]:
-    return [f"tai{size}a" for size in _SIZES]
-
-
-def generate(name: str) -> QAP:
-    size = int(name[3:-1])
-    stream = taillard_integers(123456789, 0, 99)
-    upper = np.triu_indices(size, 1)
-    first, second = np.zeros((2, size, size), np.int64)
-    for matrix in first, second:
-        matrix[upper] = list(islice(stream, len(upper[0])))
-        matrix += matrix.T
-    return QAP(first, second) if size in (50, 100) else QAP(second, first)
 
 
 def resembles(text: Text) -> bool:

@@ -16,11 +16,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array, Genes
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, routine, signed, unsigned
-from hybridray.problems.protocols import Array, Genes
+from hybridray.problems.permutation.symmetry import twins
 from hybridray.problems.qap.form import Form
-from hybridray.problems.symmetry import twins
 
 
 class Swaps(NamedTuple):

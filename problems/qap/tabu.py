@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, routine, unsigned
 from hybridray.problems.kernels.random import RandomState, below, uniform
-from hybridray.problems.protocols import Array
 from hybridray.problems.qap.swaps import Swaps, drifted, pair_table, set_pairs, swap
 
 ANY, ALLOWED, OVERDUE = range(3)  # kinds of swap: all, not tabu, and not made for a long time

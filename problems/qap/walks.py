@@ -4,15 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
+from hybridray.problems.core.components import Candidate, Genes, Walk
+from hybridray.problems.core.model import Model
 from hybridray.problems.kernels.jit import preload
 from hybridray.problems.kernels.random import random_state
-from hybridray.problems.protocols import Candidate, Genes, Model, Walk
+from hybridray.problems.permutation.ranks import rank_chances
 from hybridray.problems.qap import tabu
 from hybridray.problems.qap.annealing import anneal
 from hybridray.problems.qap.extremal import extremal, ranking
 from hybridray.problems.qap.form import Form
 from hybridray.problems.qap.swaps import rebuild, swap_table
-from hybridray.problems.ranks import rank_chances
 
 
 class SwapWalk:

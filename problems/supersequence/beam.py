@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array, Children, Genes
+from hybridray.problems.core.model import Model
+from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel
 from hybridray.problems.kernels.offspring import Offspring, collect, enlist, offspring, reset
-from hybridray.problems.protocols import Array, Children, Genes, Model
 from hybridray.problems.supersequence.bounds import Tables, bound_children
-from hybridray.problems.units import Cost
 
 LEADERS = 8  # the best nodes of a level, which are checked for dominating the others
 

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, signed
-from hybridray.problems.protocols import Array
 
 MOST_PAIRS, MOST_PAIR_CELLS = 128, 10**7
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hybridray.problems.errors import InputError
+from hybridray.problems.core.errors import InputError
 from hybridray.problems.supersequence.problem import Supersequence
 
 

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array, Genes
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, routine, signed, unsigned
 from hybridray.problems.kernels.random import RandomState, below, random_word, uniform
 from hybridray.problems.kernels.steady_state import LOCAL_SEARCH, Pool, evolve, next_mutation
-from hybridray.problems.protocols import Array, Genes
 
 _DESCENT_EFFORT = 2 * 10**7  # a local search gives up after this much, so that slices stay short
 

@@ -1,32 +1,37 @@
 """The supersequence for the searches: genes are the symbols' places in the alphabet."""
 
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from hybridray.problems.core.components import Beam, Genes, Population, Tree, Walk
+from hybridray.problems.core.mix import Heuristic, Mix, Polish, Widen
+from hybridray.problems.core.model import BeamDefaults, Model
+from hybridray.problems.core.numeric import frozen
+from hybridray.problems.core.units import Cost, Units
 from hybridray.problems.kernels.random import random_state
 from hybridray.problems.kernels.steady_state import SteadyState
-from hybridray.problems.numeric import frozen
-from hybridray.problems.protocols import Beam, BeamDefaults, Genes, Model, Population, Tree, Walk
 from hybridray.problems.supersequence import merging
 from hybridray.problems.supersequence.beam import PrefixBeam
 from hybridray.problems.supersequence.bounds import Tables, tables
-from hybridray.problems.supersequence.problem import Supersequence
 from hybridray.problems.supersequence.realign import Realign
 from hybridray.problems.supersequence.tree import prefix_tree
-from hybridray.problems.units import Cost, Units
 
 _NOTHING = np.zeros(0, np.int32)
 
 
 class SupersequenceModel(Model):
     walks = ("realign",)
+    constructions = ("mm", "wmm", "al")
+    can_bound = True
+    tree_name = "prefixes"
 
-    def __init__(self, problem: Supersequence) -> None:
-        self.alphabet, self.units = problem.alphabet, Units()
+    def __init__(self, strings: Sequence[str], alphabet: str) -> None:
+        self.alphabet, self.units = alphabet, Units()
         self._codes = {symbol: code for code, symbol in enumerate(self.alphabet)}
-        strings = sorted(problem.strings, key=len, reverse=True)
+        strings = sorted(strings, key=len, reverse=True)
         text = np.full((len(strings), len(strings[0]) + 1), len(self.alphabet), np.int16)
         for row, string in zip(text, strings, strict=True):
             row[: len(string)] = self.encode(string)
@@ -55,8 +60,15 @@ class SupersequenceModel(Model):
         length = merging.merged(self._merger, start.astype(np.int32), weighted, random_state(rng))
         return self._merger.buffers[0, :length].copy()
 
-    def alphabet_leftmost(self, rng: np.random.Generator, order: Genes) -> Genes:
-        return self.merge(rng, np.tile(order, self.text.shape[1]))
+    def construct(self, name: str, rng: np.random.Generator) -> Iterator[Genes]:
+        """Majority Merge, its weighted form, or Alphabet-Leftmost with ever other orders."""
+        order = np.arange(len(self.alphabet))
+        while True:
+            if name == "al":
+                yield self.merge(rng, np.tile(order, self.text.shape[1]))
+                order = rng.permutation(order)
+            else:
+                yield self.merge(rng, weighted=name == "wmm")
 
     def random(self, rng: np.random.Generator) -> Genes:
         return self._finish(_NOTHING, rng)
@@ -89,6 +101,14 @@ class SupersequenceModel(Model):
         repairs = 1 + rates.get("local_search", 0.01) * min(self.size, 2 * 10**7 // (total + 1))
         stride = max(1, int(10**7 / (repairs * (200 + 4 * total + 8 * self.size))))
         return SteadyState(self, run, stride, (size, min(total, 3 * self.size)), rng, **rates)
+
+    def mix(self, workers: int) -> Mix:
+        """A beam that cuts nothing is the prover here: it meets each state once, unlike `bb`."""
+        realign = Polish("realign", weight=1.0 if workers == 1 else 0.01)
+        first: list[Heuristic] = [Widen("strong"), Widen("pairs"), realign]
+        return Mix(
+            [first, *[[Polish("realign")]] * (workers - 1)], head_start=None, uses_tree=False
+        )
 
     def _finish(self, prefix: Genes, rng: np.random.Generator) -> Genes:
         """A prefix, completed at random and repaired."""

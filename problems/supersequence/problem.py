@@ -5,11 +5,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from hybridray.problems.base import Problem
-from hybridray.problems.errors import InputError
-from hybridray.problems.protocols import Array, Model
-from hybridray.problems.text import Text
-from hybridray.problems.units import Cost
+from hybridray.problems.core.components import Array
+from hybridray.problems.core.errors import InputError
+from hybridray.problems.core.model import Model
+from hybridray.problems.core.problem import Problem
+from hybridray.problems.core.text import Text
+from hybridray.problems.core.units import Cost
 
 MOST_LENGTH, MOST_ALPHABET, MOST_CELLS = 32_000, 30_000, 10**8
 
@@ -55,10 +56,14 @@ class Supersequence(Problem):
     def describe(self) -> str:
         return f"{len(self.strings)} strings over {len(self.alphabet)} symbols"
 
-    def model(self) -> Model:
+    @classmethod
+    def model_type(cls) -> type[Any]:
         from hybridray.problems.supersequence.model import SupersequenceModel
 
-        return SupersequenceModel(self)
+        return SupersequenceModel
+
+    def model(self) -> Model:
+        return self.model_type()(self.strings, self.alphabet)
 
     def arrays(self) -> dict[str, Array]:
         symbols = np.fromiter(map(ord, "".join(self.strings)), np.int32)

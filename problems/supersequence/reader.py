@@ -2,17 +2,13 @@
 
 import re
 
-from hybridray.problems.base import Problem
-from hybridray.problems.cells import Row, Sheet, is_number
+from hybridray.problems.core.problem import Problem
+from hybridray.problems.core.text import Text, parse_number
+from hybridray.problems.reading.cells import Row, Sheet, is_number
 from hybridray.problems.supersequence.problem import Supersequence
-from hybridray.problems.text import Text, parse_number
 
 _REMARK = re.compile(r"\s+(#|//)")
 _HEADING = re.compile(r"(string|sequence|seq)s?", re.IGNORECASE)
-
-
-def built_in() -> list[str]:
-    return []
 
 
 def resembles(text: Text) -> bool:

@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array, Candidate, Genes
+from hybridray.problems.core.model import Model
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, unsigned
 from hybridray.problems.kernels.random import RandomState, below, random_state, uniform
-from hybridray.problems.protocols import Array, Candidate, Genes, Model
 
 CURRENT, BEST = range(2)
 SYMBOL, USERS, MASK = range(3)  # a column: its symbol, its count of strings, and their bits

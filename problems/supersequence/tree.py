@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array
+from hybridray.problems.core.model import Model
 from hybridray.problems.kernels.depth_first import Cursor, DepthFirstTree, depth_first, keep, record
 from hybridray.problems.kernels.jit import inline, kernel
-from hybridray.problems.protocols import Array, Model
 from hybridray.problems.supersequence.bounds import Tables, bound_children
 
 

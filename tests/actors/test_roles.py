@@ -7,22 +7,22 @@ import numpy as np
 import pytest
 
 import hybridray as hr
-from hybridray.actors.bb_island import NodeLender
+from hybridray.actors.actor import RunSettings
+from hybridray.actors.bb_island import NodeDispatcher
+from hybridray.actors.context import Incumbent, SharedState
 from hybridray.actors.coordinator import Proof, Snapshot
-from hybridray.actors.lending import Account, Lender
-from hybridray.actors.member import Mission
 from hybridray.actors.pacing import BUSY, Pacer
-from hybridray.actors.post import Find, Findings
-from hybridray.engines.engine import Crew
+from hybridray.actors.work_stealing import Dispatcher, LeaseReport
+from hybridray.engines.engine import Topology
 from hybridray.engines.local import LocalEngine
 from hybridray.methods.parameters import settle
-from hybridray.methods.registry import find_method
-from hybridray.problems.protocols import Candidate
+from hybridray.methods.registry import METHODS
+from hybridray.problems.core.components import Candidate
 from hybridray.search.coded_tree import CodedTree
 from hybridray.search.elite import ElitePool
 from hybridray.search.intervals import Interval, IntervalPool
 
-HUNGRY = Account([], [], [], hungry=True)
+IDLE = LeaseReport([], [], [], idle=True)
 teams = partial(hr.solve, "tai25a", iterations=20_000, seed=0, engine="local")
 
 
@@ -49,52 +49,54 @@ def test_teams_that_come_too_close_are_scattered():
 
 def test_any_mix_of_explorers_can_be_set():
     mix = {"explorers": "eo(tau=2, distribution=gamma), rots(tenure=1), breakout"}
-    method = find_method("pareots", "qap")
-    seats = method.crew(hr.read("tai12a").model(), settle(method.params, mix, "pareots"), 4)
-    walks = [(seat.role.keywords["walk"], seat.role.keywords["settings"]) for seat in seats[1:]]
+    method = METHODS["pareots"]
+    specs = method.topology(hr.read("tai12a").model(), settle(method.params, mix, "pareots"), 4)
+    walks = [(spec.role.keywords["walk"], spec.role.keywords["settings"]) for spec in specs[1:]]
     assert walks[0] == walks[3] == ("eo", {"distribution": "gamma", "tau": 2})
     assert walks[1:3] == [("rots", {"tenure": 1, "aspiration": 4}), ("breakout", {})]
 
 
 def test_a_lost_lease_returns_and_a_late_report_is_harmless():
-    lender = Lender(IntervalPool([Interval(0, 100)]), 0)
-    assert lender.answer("lost", HUNGRY).lease[:2] == (0, 100)
-    assert lender.answer("other", HUNGRY).lease is None
-    lender.forget("lost")
-    assert lender.answer("other", HUNGRY).lease[:2] == (0, 100)
-    lender.answer("other", Account([(0, 10)], [Interval(10, 100)], [], False))
+    dispatcher = Dispatcher(IntervalPool([Interval(0, 100)]), 0)
+    assert dispatcher.answer("lost", IDLE).lease[:2] == (0, 100)
+    assert dispatcher.answer("other", IDLE).lease is None
+    dispatcher.forget("lost")
+    assert dispatcher.answer("other", IDLE).lease[:2] == (0, 100)
+    dispatcher.answer("other", LeaseReport([(0, 10)], [Interval(10, 100)], [], False))
     for _ in range(2):
-        lender.answer("lost", Account([(0, 30)], [Interval(30, 60)], [Interval(60, 100)], False))
-    assert lender.pool.size == sum(each.size for each in lender.pool.held_by("other")) == 70
+        dispatcher.answer(
+            "lost", LeaseReport([(0, 30)], [Interval(30, 60)], [Interval(60, 100)], False)
+        )
+    assert dispatcher.pool.size == sum(each.size for each in dispatcher.pool.held_by("other")) == 70
 
 
 def test_a_lease_whose_reply_was_lost_is_lent_again():
-    lender = Lender(IntervalPool([Interval(0, 100)]), 0)
-    assert lender.answer("slave", HUNGRY).lease == lender.answer("slave", HUNGRY).lease
+    dispatcher = Dispatcher(IntervalPool([Interval(0, 100)]), 0)
+    assert dispatcher.answer("slave", IDLE).lease == dispatcher.answer("slave", IDLE).lease
 
 
 def test_promising_nodes_interrupt_the_sequence_and_go_first():
-    lender = NodeLender(CodedTree([4, 3, 2, 1]))
-    lender.pool.add(Interval(0, 24))
-    lease = lender.answer("slave", HUNGRY).lease
-    lender.mark([(7, (1,)), (5, (3, 1))])
-    assert lender.answer("slave", Account([], [lease], [], False)).recall
-    assert lender.answer("slave", Account([], [], [lease], True)).lease[:2] == (20, 22)
-    assert lender.answer("slave", Account([(20, 22)], [], [], True)).lease[:2] == (6, 12)
-    assert lender.answer("slave", Account([(6, 12)], [], [], True)).lease[:2] == (0, 6)
+    dispatcher = NodeDispatcher(CodedTree([4, 3, 2, 1]))
+    dispatcher.pool.add(Interval(0, 24))
+    lease = dispatcher.answer("slave", IDLE).lease
+    dispatcher.mark([(7, (1,)), (5, (3, 1))])
+    assert dispatcher.answer("slave", LeaseReport([], [lease], [], False)).recall
+    assert dispatcher.answer("slave", LeaseReport([], [], [lease], True)).lease[:2] == (20, 22)
+    assert dispatcher.answer("slave", LeaseReport([(20, 22)], [], [], True)).lease[:2] == (6, 12)
+    assert dispatcher.answer("slave", LeaseReport([(6, 12)], [], [], True)).lease[:2] == (0, 6)
 
 
 @pytest.mark.parametrize("method", ["bb", "ga-bb"])
 def test_open_intervals_only_shrink_and_stay_disjoint(method):
     model = cases.qap("symmetric", 0, 13).model()
-    size, recipe = math.prod(model.radices()), find_method(method, "qap")
-    start = Find(model.candidate(model.random(np.random.default_rng(0))), "opening")
-    seats = recipe.crew(
-        model, settle(recipe.params, {"couples": 2} if method != "bb" else {}, ""), 5
+    size, definition = math.prod(model.radices()), METHODS[method]
+    start = Incumbent(model.candidate(model.random(np.random.default_rng(0))), "opening")
+    specs = definition.topology(
+        model, settle(definition.params, {"couples": 2} if method != "bb" else {}, ""), 5
     )
-    saved = Snapshot(Findings(start), Proof(size, [Interval(0, size)], None))
+    saved = Snapshot(SharedState(start), Proof(size, [Interval(0, size)], None))
     engine, before = (
-        LocalEngine(Crew(model, Mission(0, model.units), seats), saved),
+        LocalEngine(Topology(model, RunSettings(0, model.units), specs), saved),
         saved.proof.intervals,
     )
     while before:
@@ -136,5 +138,5 @@ def test_memetic_islands_exchange_migrants():
 
 def test_many_children_are_asked_to_report_less_often():
     pacer = Pacer()
-    pacer.count_letter(urgent=True, children=1000)
+    pacer.count_message(urgent=True, children=1000)
     assert 1000 / pacer.pause * 0.001 == pytest.approx(BUSY)

@@ -11,7 +11,7 @@ import pytest
 import yaml
 from programs import ROOT, python, wait_until
 
-from hybridray.actors.role import Role, Seat
+from hybridray.actors.role import ActorSpec, Role
 from hybridray.engines.placement import pack
 
 
@@ -30,11 +30,11 @@ def test_cluster_yaml_fits_rays_schema_and_keeps_its_promises():
 
 
 def test_teams_are_kept_on_one_node():
-    seats = []
+    specs = []
     for team, size in ("a", 3), ("b", 2), ("c", 4):
-        seats.append(Seat(team, Role, worker=False))
-        seats += [Seat(f"{team}{number}", Role, team) for number in range(size)]
-    nodes = pack(seats, {"head": 0, "small": 2, "large": 4})
+        specs.append(ActorSpec(team, Role, worker=False))
+        specs += [ActorSpec(f"{team}{number}", Role, team) for number in range(size)]
+    nodes = pack(specs, {"head": 0, "small": 2, "large": 4})
     assert {nodes[name] for name in ("a", "a0", "a1", "a2")} == {"large"}
     assert {nodes[name] for name in ("b", "b0", "b1")} == {"small"}
     assert [name for name in nodes if name[0] == "c"] == ["c", "c0"]

@@ -133,7 +133,7 @@ def test_an_exception_in_an_actor_reaches_the_user_once_with_the_best_saved(tmp_
 
 
 def test_a_silent_slaves_lease_expires(joined_ray, monkeypatch):
-    monkeypatch.setattr("hybridray.driver.LEASE_SECONDS", 2)
+    monkeypatch.setattr("hybridray.engines.driver.LEASE_SECONDS", 2)
     stopped = []
 
     def stop_one():

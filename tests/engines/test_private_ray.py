@@ -8,7 +8,7 @@ import psutil
 import pytest
 from programs import start, wait_until
 
-from hybridray.engines.pilot import PRIVATE
+from hybridray.engines.ray_process import PRIVATE
 
 
 def plain_environment():
@@ -48,8 +48,8 @@ def test_it_stays_on_loopback_and_ctrl_c_returns_the_best_and_leaves_nothing():
     process = start(*arguments, env=plain_environment(), start_new_session=True)
     family = wait_until(lambda: searching(process), 240)
     for member in family:
-        for link in member.net_connections():
-            for address in filter(None, [link.laddr, link.raddr]):
+        for connection in member.net_connections():
+            for address in filter(None, [connection.laddr, connection.raddr]):
                 assert address.ip.removeprefix("::ffff:") in ("127.0.0.1", "::1")
     assert family[0].environ().items() >= PRIVATE.items()
     time.sleep(0.5)

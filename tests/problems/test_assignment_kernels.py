@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from hybridray.problems.kernels.assignment import assignment, least_cost
+from hybridray.problems.permutation.ranks import DISTRIBUTIONS, rank_chances
+from hybridray.problems.permutation.symmetry import automorphisms, twins
 from hybridray.problems.qap import walks
-from hybridray.problems.ranks import DISTRIBUTIONS, rank_chances
-from hybridray.problems.symmetry import automorphisms, twins
 
 
 def swapped(genes, *pairs):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import hybridray as hr
-from hybridray.methods.registry import METHODS
+from hybridray.methods.registry import methods_for
 
 GAINS = np.random.default_rng(0).integers(0, 50, (6, 6))
 
@@ -22,7 +22,7 @@ def ceiling(prefix):
 
 
 VALUES = [cost(order) for order in itertools.permutations(range(6))]
-CUSTOM = [name for name, entry in METHODS.items() if "custom" in entry.homes]
+CUSTOM = methods_for(hr.PermutationProblem)
 SETTINGS = {"bb": {"warm_up": 0}, "ma-beam": {"complete": True, "stable": 20}}
 
 

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from programs import ROOT
 
 import hybridray as hr
-from hybridray.checking import check_file
-from hybridray.problems import catalog
-from hybridray.problems.catalog import CLASSES, reader
-from hybridray.problems.text import Text
+from hybridray.analysis.checking import check_file
+from hybridray.problems.core.catalog import declarations
+from hybridray.problems.core.text import Text
+from hybridray.problems.reading.read import _from_file
 
 INVERSE = {"esc128", "kra30a", "kra30b", "ste36c", "tai60a", "tai80a", "tho30", "tho150"}
 TABLES = {
@@ -89,7 +89,7 @@ def test_every_public_solution_is_evaluated_correctly(data):
 
 
 def test_generators_and_all_layouts_give_the_published_instances(data):
-    for name in reader("qap").built_in():
+    for name in declarations()["qap"].built_in:
         assert (
             hr.read(name).fingerprint
             == hr.read(data / "qap" / "qaplib" / f"{name}.dat").fingerprint
@@ -180,7 +180,7 @@ def test_labels_are_matched_by_name_and_kept(read, tmp_path):
         ("a.dat", "2\n0 1\n1 0\n0 3\n4 0 7", "1 more than expected"),
         ("a.dat", "1000000000\n1 2 3 4", "needs 1,000,000,000,000,000,000 numbers"),
         ("a.txt", "2 2\n1 5 0 6\n0 3 1 4", "line 2: a flow shop's jobs must visit"),
-        ("a.txt", "2 4\n1 2\n3 4\n5 6\n7 8", "qap or flowshop"),
+        ("a.txt", "2 4\n1 2\n3 4\n5 6\n7 8", "flowshop or qap"),
         ("a.txt", "", "empty"),
         ("a.csv", "job,m1,m2\na,1,\nb,3,4", "line 2: the cell is empty, in column 3"),
         ("a.csv", "job,m1,m2\na,1,2\nb,nan,nan\nc,1,2", "line 3: 'nan' is not a number"),
@@ -254,10 +254,10 @@ def texts(draw):
 @given(texts() | st.text(), st.sampled_from([".txt", ".dat", ".csv"]))
 def test_any_text_gives_an_instance_or_our_own_error(content, suffix):
     text = Text(content, Path(f"any{suffix}"))
-    for kind in None, *CLASSES:
+    for kind in None, *declarations():
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(Text, "open", lambda _: text)
             try:
-                assert all(each.kind in CLASSES for each in catalog._from_file(text.path, kind))
+                assert all(each.kind in declarations() for each in _from_file(text.path, kind))
             except hr.InputError as error:
                 assert str(error)

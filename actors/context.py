@@ -1,0 +1,150 @@
+"""What a role knows of its run, and the messages by which that knowledge travels."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from hybridray.problems.core.components import Candidate
+from hybridray.problems.core.model import Model
+from hybridray.problems.core.units import Cost
+
+Part = TypeVar("Part")
+
+
+class Message:
+    """A report or a reply. It holds at most one part of each type, so roles can share one."""
+
+    def __init__(self) -> None:
+        self._parts: dict[type, Any] = {}
+
+    def put(self, part: object) -> None:
+        self._parts[type(part)] = part
+
+    def get(self, kind: type[Part]) -> Part | None:
+        return self._parts.get(kind)
+
+
+class Incumbent(NamedTuple):
+    """A solution, and the role that found it."""
+
+    candidate: Candidate
+    found_by: str
+
+
+@dataclass
+class SharedState:
+    """Results that add up on their way to the coordinator, whose own go into the checkpoint."""
+
+    incumbent: Incumbent | None = None
+    bound: Cost = -math.inf  # no solution costs less
+    counts: Counter[str] = field(default_factory=Counter)  # nodes, adoptions and the like
+    steps: Counter[str] = field(default_factory=Counter)  # iterations, by worker
+    pools: dict[str, list[Candidate]] = field(default_factory=dict)  # elites and populations
+    notes: dict[str, float] = field(default_factory=dict)  # such as the width that a beam reached
+    finished: set[str] = field(default_factory=set)  # workers that have nothing more to do
+    silent: set[str] = field(default_factory=set)  # senders given up for lost
+
+    def add(self, other: "SharedState") -> None:
+        if other.incumbent and (
+            not self.incumbent or other.incumbent.candidate.cost < self.incumbent.candidate.cost
+        ):
+            self.incumbent = other.incumbent
+        self.bound = max(self.bound, other.bound)
+        self.counts.update(other.counts)
+        self.steps.update(other.steps)
+        self.pools.update(other.pools)
+        self.notes.update(other.notes)
+        self.finished |= other.finished
+        self.silent |= other.silent
+
+    def copy(self) -> "SharedState":
+        copy = SharedState()
+        copy.add(self)
+        return copy
+
+
+class Context:
+    """A role's view of the run. What it tells its context reaches the coordinator by itself."""
+
+    def __init__(
+        self,
+        name: str,
+        parent: str,
+        model: Callable[[], Model],
+        rng: np.random.Generator,
+        saved: SharedState,
+        cutoff: Cost,
+        allowance: float,
+    ) -> None:
+        assert saved.incumbent is not None
+        self.name = name
+        self.rng = rng
+        self.saved = saved  # the run's state when this role began: it resumes from them
+        self.incumbent = saved.incumbent
+        self.parent = parent  # a role may change it, and so move to another place in the topology
+        self.outbox = SharedState()
+        self.finished = False
+        self.spent = 0  # iterations since this role began
+        self._model, self._cutoff, self._allowance = model, cutoff, allowance
+        if allowance <= 0:
+            self.finish()
+
+    @cached_property
+    def model(self) -> Model:
+        """Built at first use, so that roles which only pass messages load no kernels."""
+        return self._model()
+
+    @property
+    def best(self) -> Candidate:
+        return self.incumbent.candidate
+
+    @property
+    def limit(self) -> Cost:
+        """Only costs below this are of any use."""
+        return min(self.best.cost, self._cutoff)
+
+    def offer(self, candidate: Candidate | None, by: str) -> bool:
+        """Takes a solution found by the algorithm named, and says whether it is a new best."""
+        if candidate is None or candidate.cost >= self.best.cost:
+            return False
+        self.incumbent = Incumbent(candidate, f"{self.name} ({by})")
+        return True
+
+    def hear(self, incumbent: Incumbent | None) -> None:
+        """Takes in another role's best solution."""
+        if incumbent and incumbent.candidate.cost < self.best.cost:
+            self.incumbent = incumbent
+
+    def prove(self, bound: Cost) -> None:
+        """Declares that no solution of the whole problem costs less than min(bound, limit)."""
+        self.outbox.bound = max(self.outbox.bound, min(bound, self.limit))
+
+    def allow(self, steps: int) -> int:
+        """`steps`, or fewer if the limit on iterations is near."""
+        return int(min(steps, self._allowance - self.spent))
+
+    def spend(self, steps: int) -> None:
+        """Counts iterations. The worker is finished when it has made all that it may."""
+        if steps:
+            self.outbox.steps[self.name] += steps
+        self.spent += steps
+        if self.spent >= self._allowance:
+            self.finish()
+
+    def count(self, what: str, number: int = 1) -> None:
+        self.outbox.counts[what] += number
+
+    def save_pool(self, name: str, candidates: list[Candidate]) -> None:
+        self.outbox.pools[name] = list(candidates)
+
+    def save_note(self, name: str, value: float) -> None:
+        self.outbox.notes[name] = value
+
+    def finish(self) -> None:
+        """Ends this worker's steps. The run ends when every worker has finished."""
+        self.finished = True

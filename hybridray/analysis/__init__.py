@@ -1,0 +1,1 @@
+"""Work with finished runs: experiments, tables, reports, plots and exports."""

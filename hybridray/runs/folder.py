@@ -1,0 +1,134 @@
+"""The files of a run. docs/runs.md describes them."""
+
+import json
+import logging
+import os
+import zipfile
+import zlib
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+from typing import Any, BinaryIO, Self
+
+import numpy as np
+from filelock import FileLock, Timeout
+
+from hybridray.problems.core.catalog import declaration, declarations
+from hybridray.problems.core.errors import InputError
+from hybridray.problems.core.problem import Problem
+from hybridray.runs import checkpoint
+from hybridray.runs.checkpoint import FORMAT_VERSION, Checkpoint
+from hybridray.runs.result import Event, Result
+
+log = logging.getLogger("hybridray")
+
+INSTANCE, CHECKPOINT, SOLUTION = "instance.npz", "checkpoint.json", "best.sln"
+RESULT, TRACE = "result.json", "trace.parquet"
+
+
+class RunFolder:
+    """Locked while it is entered, so that two runs cannot share it."""
+
+    def __init__(self, path: str | PathLike[str]) -> None:
+        self.path = Path(path)
+        self._lock = FileLock(self.path / ".lock", timeout=0)
+        self._failing: set[str] = set()
+
+    def __enter__(self) -> Self:
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            self._lock.acquire()
+        except Timeout:
+            raise InputError(f"{self.path}: another run is using this folder") from None
+        except OSError as error:
+            raise InputError(f"{self.path}: cannot write here ({error.strerror})") from None
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._lock.release()
+
+    def refuse_earlier_run(self) -> None:
+        for name in CHECKPOINT, RESULT, SOLUTION, TRACE, INSTANCE:
+            if (self.path / name).exists():
+                raise InputError(
+                    f"{self.path} already holds a run ({name}). Go on with "
+                    f"`hybridray resume {self.path}`, or choose another folder"
+                )
+
+    def load_checkpoint(self) -> Checkpoint:
+        path = self.path / CHECKPOINT
+        try:
+            return checkpoint.loads(path.read_bytes())
+        except OSError as error:
+            raise InputError(f"{path}: no checkpoint to read ({error.strerror})") from None
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+
+    def load_problem(self, saved: Checkpoint, given: Problem | None = None) -> Problem:
+        if given is not None:
+            if not isinstance(given, Problem) or given.fingerprint != saved.fingerprint:
+                raise InputError(f"{self.path / CHECKPOINT}: belongs to other data than {given!r}")
+            return given
+        if saved.problem not in declarations():
+            raise InputError(f"{self.path}: resume this run from Python, and pass problem=")
+        problem = self.load(saved.problem)
+        if problem.fingerprint != saved.fingerprint:
+            raise InputError(f"{self.path / CHECKPOINT}: belongs to other data than {INSTANCE}")
+        problem.labels = saved.settings["labels"]
+        return problem.named(saved.settings["instance"])
+
+    def load(self, kind: str) -> Problem:
+        path = self.path / INSTANCE
+        try:
+            with np.load(path) as arrays:
+                return declaration(kind).problem.from_arrays(dict(arrays))
+        except (OSError, ValueError, LookupError, TypeError, EOFError, zipfile.error, zlib.error):
+            raise InputError(f"{path}: missing or damaged, or not a {kind}") from None
+
+    def save_problem(self, problem: Problem) -> None:
+        arrays: dict[str, Any] = problem.arrays()
+        self._save(INSTANCE, lambda file: np.savez(file, **arrays))
+
+    def save_solution(self, text: str) -> None:
+        self._save(SOLUTION, lambda file: file.write(text.encode()))
+
+    def save_checkpoint(self, saved: Checkpoint) -> None:
+        self._save(CHECKPOINT, lambda file: file.write(checkpoint.dumps(saved).encode()))
+
+    def save_result(self, result: Result, environment: dict[str, Any]) -> None:
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+
+        columns = {name: [getattr(row, name) for row in result._events] for name in Event._fields}
+        whole = all(isinstance(x or 0, int) for x in columns["objective"] + columns["bound"])
+        value = pa.int64() if whole and isinstance(result.objective, int) else pa.float64()
+        types = zip(Event._fields, [pa.float64(), value, value, pa.string()], strict=True)
+        schema = pa.schema(types, metadata={"format_version": str(FORMAT_VERSION)})
+        self._save(TRACE, lambda file: pq.write_table(pa.table(columns, schema), file))
+        self.save_document(result.to_dict() | environment)
+
+    def save_document(self, fields: dict[str, Any]) -> None:
+        document = {"format_version": FORMAT_VERSION} | fields
+        self._save(RESULT, lambda file: file.write(json.dumps(document).encode() + b"\n"))
+
+    def _save(self, name: str, write: Callable[[BinaryIO], object]) -> None:
+        """A failure, such as a full disk, leaves the old file whole and the search running."""
+        try:
+            write_atomically(self.path / name, write)
+            self._failing.discard(name)
+        except OSError as error:
+            if name not in self._failing:
+                log.warning("Could not write %s: %s", self.path / name, error.strerror or error)
+            self._failing.add(name)
+
+
+def write_atomically(path: Path, write: Callable[[BinaryIO], object]) -> None:
+    draft = path.with_name(f".{path.name}.part")
+    try:
+        with draft.open("wb") as file:
+            write(file)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

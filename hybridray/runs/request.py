@@ -1,0 +1,58 @@
+"""What the user asked for, checked."""
+
+import math
+import secrets
+from collections.abc import Mapping
+from typing import Any
+
+from hybridray.methods.parameters import number, settle
+from hybridray.methods.registry import find_method
+from hybridray.problems.core.errors import InputError, unknown
+from hybridray.problems.core.problem import Problem
+from hybridray.problems.core.units import Cost
+
+DEFAULT_SECONDS = 30
+MOST_WORKERS = 10_000
+ENGINES = ("auto", "local", "ray")
+
+
+class Request:
+    """The arguments of `solve`, with their defaults filled in."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        method: str,
+        params: Mapping[str, Any] | None,
+        rules: Mapping[str, Any],
+        workers: int | None,
+        seed: int | None,
+        engine: str,
+        address: str | None,
+        dashboard: bool,
+    ) -> None:
+        """`rules` has the time limit, the target, the iterations and the cutoff."""
+        self.problem, self.method, self.definition = problem, method, find_method(method, problem)
+        if not isinstance(params, Mapping | None):
+            raise InputError("params must be a dict from names to values")
+        self.params = settle(self.definition.params, params or {}, method)
+        if engine not in ENGINES:
+            raise unknown("engine", engine, ENGINES)
+        if engine == "local" and (address or dashboard):
+            raise InputError("an address or a dashboard needs Ray, but the engine is local")
+        self.engine, self.address, self.dashboard = engine, address, dashboard
+        self.target: Cost | None = _optional("target", rules["target"], float)
+        self.cutoff: Cost | None = _optional("cutoff", rules["cutoff"], float)
+        self.iterations: int | None = _optional("iterations", rules["iterations"], int, 0)
+        self.time_limit: float = math.inf
+        if rules["time_limit"] not in (None, math.inf):
+            self.time_limit = number("time_limit", rules["time_limit"], float, 0)
+        elif rules["time_limit"] is self.target is self.iterations is None:
+            self.time_limit = DEFAULT_SECONDS
+        self.workers: int | None = _optional("workers", workers, int, 1, MOST_WORKERS)
+        drawn = secrets.randbelow(2**31) if seed is None else seed
+        self.seed: int = number("seed", drawn, int, 0, 2**63 - 1)
+
+
+def _optional(name: str, value: Any, kind: type, *limits: float) -> Any:
+    return None if value is None else number(name, value, kind, *limits)

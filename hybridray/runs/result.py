@@ -1,0 +1,66 @@
+"""The outcome of a run."""
+
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from hybridray.problems.core.units import Cost
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Event(NamedTuple):
+    """A row of the trace. `found_by` is None where only the bound moved."""
+
+    seconds: float
+    objective: Cost
+    bound: Cost | None
+    found_by: str | None
+
+
+@dataclass(frozen=True)
+class Result:
+    """What ran, the best solution, and how sure it is. docs/interface.md defines each field."""
+
+    problem: str
+    instance: str | None
+    maximize: bool
+    method: str
+    params: dict[str, Any]
+    seed: int
+    workers: int
+    engine: str
+    status: str
+    stopped_by: str | None
+    objective: Cost | None
+    solution: Any
+    labelled: Any
+    bound: Cost | None
+    gap: float | None
+    best_known: Cost | None
+    seconds: float
+    search_seconds: float
+    seconds_to_best: float | None
+    iterations: int
+    nodes: int
+    unexplored: float | None
+    stats: dict[str, float]
+    _events: tuple[Event, ...] = field(default=(), repr=False, compare=False)
+
+    @property
+    def trace(self) -> "pd.DataFrame":
+        """A row for each new best solution or bound: seconds, objective, bound and found_by."""
+        import pandas as pd
+
+        return pd.DataFrame(self._events, columns=Event._fields)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields, as `--json` prints them."""
+        return {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
+
+
+def gap(objective: Cost | None, bound: Cost | None) -> float | None:
+    """The distance between the two, as a share of the objective. Of the bound, if that is 0."""
+    if objective is None or bound is None:
+        return None
+    return abs(objective - bound) / (abs(objective) or abs(bound) or 1)

@@ -1,0 +1,1 @@
+"""What every problem is built on: the base classes, exact numbers, names and errors."""

@@ -1,0 +1,50 @@
+"""The terms in which a model tells `auto` what to run. `methods/auto.py` turns them into roles.
+
+Each heuristic has a `weight`: its share of its worker's time, relative to the others there.
+"""
+
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+Settings = Mapping[str, Any]
+
+
+class Polish(NamedTuple):
+    """One long walk, which moves to the incumbent whenever something else has improved that."""
+
+    walk: str
+    settings: Settings = MappingProxyType({})
+    weight: float = 1.0
+
+
+class Breed(NamedTuple):
+    """A memetic algorithm over permutations, which learns which of its walks suit the instance."""
+
+    walks: Sequence[tuple[str, Settings]]
+    population: int
+    depth: float  # steps of each walk, as a multiple of n
+    weight: float = 1.0
+
+
+class Evolve(NamedTuple):
+    """The model's own population."""
+
+    stable: int  # children with no record, after which it starts afresh
+    weight: float = 1.0
+
+
+class Widen(NamedTuple):
+    """Beam search, again and again, twice as wide each time."""
+
+    guide: str = "strong"
+    weight: float = 1.0
+
+
+Heuristic = Polish | Breed | Evolve | Widen
+
+
+class Mix(NamedTuple):
+    workers: Sequence[Sequence[Heuristic]]  # what each worker divides its time among
+    head_start: int | None  # slices before a prover joins each worker, or None for no prover
+    uses_tree: bool = True  # false where its proofs come from a beam that cuts nothing

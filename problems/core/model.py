@@ -1,0 +1,139 @@
+"""An instance as the searches see it."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hybridray.problems.core.components import (
+    Array,
+    Beam,
+    Candidate,
+    Genes,
+    Path,
+    Population,
+    Tree,
+    Walk,
+)
+from hybridray.problems.core.errors import InputError
+from hybridray.problems.core.mix import Mix, Polish
+from hybridray.problems.core.units import Cost, Units
+
+
+class BeamDefaults(NamedTuple):
+    """What Gallardo et al. set for each problem."""
+
+    width: int  # k
+    first_levels: int  # l0
+    levels: int  # l
+    stable: int  # the memetic algorithm has settled after so many children with no record
+    widen: bool = False  # whether beam search alone starts again, wider
+
+
+class Model(ABC):
+    """Translates between genes and the user's terms, and builds the components of the searches.
+
+    A component that it lacks rules out the methods that need it. It has no name and no best known
+    value. It goes to the actors through Ray's object store, so its arrays are read-only.
+
+    The time limit is checked between calls. So no call, the constructor included, may take more
+    than a moment at any accepted size: longer work is a generator, or comes in slices.
+    """
+
+    units: Units
+    size: int  # the number of decisions; defaults scale with it
+    # Every feasible solution costs less than this. Genes that break a rule cost at least this much,
+    # and more the worse they break it. A bound that reaches it proves the instance infeasible.
+    ceiling: Cost = math.inf
+    walks: tuple[str, ...] = ()  # names that `walk` takes; the first is the best all-rounder
+    constructions: tuple[str, ...] = ()  # names that `construct` takes
+    can_bound = False  # it has a `tree`, and this instance is neither too large nor without a bound
+    tree_name = "tree"
+    tree_version = 1  # rises whenever the branching changes: see `earlier_tree`
+    user_explorers: Mapping[str, Any] = {}  # by name
+
+    @classmethod
+    def offers(cls, component: str) -> bool:
+        """Whether this kind of model has a `tree`, a `beam` or a `population`."""
+        return getattr(cls, component) is not getattr(Model, component)
+
+    @abstractmethod
+    def encode(self, solution: Any) -> Genes:
+        """The genes of a solution that `Problem.evaluate` has accepted."""
+
+    @abstractmethod
+    def decode(self, genes: Genes) -> Any:
+        """The solution in the user's terms, as plain Python."""
+
+    @abstractmethod
+    def cost(self, genes: Genes) -> Cost: ...
+
+    @abstractmethod
+    def random(self, rng: np.random.Generator) -> Genes:
+        """A random solution: a feasible one, unless that is hard to find."""
+
+    def opening(self, rng: np.random.Generator) -> Genes:
+        """The first solution of a run: a quick construction, where the problem has one."""
+        return self.random(rng)
+
+    def bound(self) -> Cost | None:
+        """A quick lower bound on the cost. It is exact where there is only one solution."""
+        return None
+
+    def openings(self, rng: np.random.Generator) -> Iterator[Genes]:
+        """First solutions. Where `opening` is slow, a cheap one and then steps towards it."""
+        yield self.opening(rng)
+
+    def bounds(self) -> Iterator[Cost]:
+        """Lower bounds. Where `bound` is slow, a cheap one and then steps towards it."""
+        if (bound := self.bound()) is not None:
+            yield bound
+
+    def construct(self, name: str, rng: np.random.Generator) -> Iterator[Genes]:
+        """Endless tries of a greedy construction."""
+        raise _lacks("a greedy construction")
+
+    def mix(self, workers: int) -> Mix:
+        """What `auto` runs: by default the first walk and the prover, on every worker."""
+        return Mix([[Polish(walk) for walk in self.walks[:1]]] * workers, head_start=3)
+
+    def candidate(self, genes: Array) -> Candidate:
+        """A copy of these genes, with their cost."""
+        copy = genes.astype(np.int32)
+        return Candidate(self.cost(copy), copy)
+
+    def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
+        """A walk, to be given its start by `restart`."""
+        raise _lacks("a local search")
+
+    def radices(self) -> Sequence[int]:
+        """The most children that a node of the tree can have, at each depth."""
+        raise _lacks("a lower bound")
+
+    def tree(self) -> Tree:
+        raise _lacks("a lower bound")
+
+    def earlier_tree(self, name: str, version: int, edges: Sequence[Path]) -> "Model | None":
+        """The model in which a stored proof goes on, or None if that proof cannot be trusted.
+
+        `edges` are the leaves at which its open intervals begin and end. The branching above them
+        is all that decides which solutions those intervals hold.
+        """
+        return self if (name, version) == (self.tree_name, self.tree_version) else None
+
+    def beam(self, guide: str) -> Beam:
+        """With the guide of Gallardo et al. (`paper`), or the best that we know (`strong`)."""
+        raise _lacks("a branching scheme for beam search")
+
+    def beam_defaults(self) -> BeamDefaults:
+        return BeamDefaults(width=100, first_levels=0, levels=1, stable=2000, widen=True)
+
+    def population(self, size: int, rng: np.random.Generator, **rates: Any) -> Population:
+        """The rates are `crossover`, `mutation` (for each gene) and `local_search`."""
+        raise _lacks("crossover and repair operators")
+
+
+def _lacks(piece: str) -> InputError:
+    return InputError(f"this method needs {piece}, which this problem does not have")

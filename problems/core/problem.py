@@ -1,0 +1,95 @@
+"""What every problem offers its user."""
+
+import hashlib
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from hybridray.problems.core.components import Array
+from hybridray.problems.core.errors import InputError
+from hybridray.problems.core.model import Model
+from hybridray.problems.core.text import Text
+from hybridray.problems.core.units import Cost
+from hybridray.problems.core.user_explorer import UserExplorer
+
+
+class Problem(ABC):
+    """An instance: validated, read-only data. It imports no kernel until `model` is called."""
+
+    kind: ClassVar[str]  # its package, and its name on the command line
+    maximize: bool = False
+    name: str | None = None  # for people only: no search reads it
+    labels: Mapping[str, list[str] | None] = {}  # the user's names for jobs, items and the like
+    explorers: Mapping[str, UserExplorer] = {}
+
+    @abstractmethod
+    def evaluate(self, solution: Any) -> Cost:
+        """The objective, by plain code. Anything but a feasible solution raises `InputError`."""
+
+    @abstractmethod
+    def describe(self) -> str:
+        """Its size in a few words, such as "20 jobs, 5 machines"."""
+
+    @classmethod
+    @abstractmethod
+    def model_type(cls) -> type[Model]:
+        """The class of its model. Importing that here spares readers the import of numba."""
+
+    def model(self) -> Model:
+        """A new model of it for the searches: by default, built from its `arrays`."""
+        return self.model_type()(**self.arrays())
+
+    @abstractmethod
+    def arrays(self) -> dict[str, Array]:
+        """All its data, as run folders store it: arrays of numbers, never of objects."""
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Array]) -> Self:
+        """The inverse of `arrays`."""
+        return cls(**arrays)
+
+    @abstractmethod
+    def format_solution(self, solution: Any) -> str:
+        """The text of a solution file."""
+
+    @abstractmethod
+    def parse_solution(self, text: Text) -> tuple[Any, Cost | None]:
+        """The solution in a file, and the objective that the file states, if it does."""
+
+    def inverse(self, solution: Any) -> Any | None:
+        """The other way to read a solution file, where authors disagree on which is meant."""
+        return None
+
+    def label(self, solution: Any) -> Any | None:
+        """A solution in the user's own names, if the data came with any."""
+        return None
+
+    def conflict(self) -> str | None:
+        """Which of its rules clash, in the user's names. Asked once it is proved infeasible."""
+        return None
+
+    def add_explorer(self, name: str, step: Callable[[Any, np.random.Generator], Any]) -> None:
+        """Lets `step(solution, rng)`, which returns the next solution, join teams by this name."""
+        if not (isinstance(name, str) and name.isidentifier() and callable(step)):
+            raise InputError("an explorer needs a name of one word, and a function")
+        self.explorers = {**self.explorers, name: UserExplorer(name, step, self.evaluate)}
+
+    def named(self, name: str | None) -> Self:
+        self.name = name
+        return self
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the data alone."""
+        digest = hashlib.sha256(self.kind.encode())
+        for key, array in sorted(self.arrays().items()):
+            digest.update(f"{key}{array.dtype.str}{array.shape}".encode())
+            digest.update(np.ascontiguousarray(array).data)
+        return digest.hexdigest()[:16]
+
+    def __repr__(self) -> str:
+        label = f" {self.name}" if self.name else ""
+        return f"<{type(self).__name__}{label}: {self.describe()}>"

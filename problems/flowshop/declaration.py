@@ -1,0 +1,15 @@
+"""The permutation flow shop."""
+
+from functools import partial
+
+from hybridray.problems.core.catalog import Declaration
+from hybridray.problems.flowshop import reader
+from hybridray.problems.flowshop.generator import INSTANCES, taillard
+from hybridray.problems.flowshop.problem import FlowShop
+
+DECLARATION = Declaration(
+    FlowShop,
+    reader,
+    built_in={f"ta{k:03}": partial(taillard, k) for k in range(1, len(INSTANCES) + 1)},
+    everyday=partial(taillard, 21),
+)

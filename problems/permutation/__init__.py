@@ -1,0 +1,1 @@
+"""What the problems over permutations share: their model, moves and symmetries."""

@@ -1,0 +1,76 @@
+"""The model of a problem whose solutions are permutations."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from hybridray.problems.core.components import Array, Genes
+from hybridray.problems.core.mix import Breed, Mix, Settings
+from hybridray.problems.core.model import Model
+from hybridray.problems.core.units import Cost
+
+# The walks that `auto` chooses among, as far as a model has them.
+WALKS: list[tuple[str, Settings]] = [
+    ("rots", {}),
+    ("rots", {"tenure": 2}),
+    ("rots", {"tenure": 1}),
+    ("breakout", {}),
+    ("breakout", {"tenure": 0.3}),
+    ("eo", {}),
+    ("annealing", {"heat": 1}),
+]
+MOST_PROVED = 40  # larger trees are out of reach, unless the first bound settles them
+
+
+class PermutationModel(Model):
+    """Genes that are `count` permutations of `size` items, one after another."""
+
+    count = 1
+
+    @abstractmethod
+    def costs(self, population: Genes) -> Array:
+        """The cost of each row."""
+
+    def cost(self, genes: Genes) -> Cost:
+        return self.costs(genes[np.newaxis]).item()
+
+    def random(self, rng: np.random.Generator) -> Genes:
+        orders = [rng.permutation(self.size) for _ in range(self.count)]
+        return np.concatenate(orders).astype(np.int32)
+
+    def radices(self) -> Sequence[int]:
+        return [free**self.count for free in range(self.size, 0, -1)]
+
+    def neighbour(self, genes: Genes, i: int, j: int) -> Genes:
+        """The result of a move: by default, a swap."""
+        moved = genes.copy()
+        moved[i], moved[j] = genes[j], genes[i]
+        return moved
+
+    def neighbour_costs(self, genes: Genes) -> Array:
+        """The cost after each move (i, j), as floats: infinite for one that repeats another."""
+        table = np.full((self.size, self.size), np.inf)
+        for i in range(1, self.size):
+            table[i, :i] = self.costs(np.array([self.neighbour(genes, i, j) for j in range(i)]))
+        return table
+
+    def complete(self, partial: Genes, like: Genes) -> Genes:
+        """Fills in the genes that are -1: by default as near to `like` as they can be."""
+        genes = like.copy()
+        for place in np.flatnonzero(partial >= 0).tolist():
+            genes = PermutationModel.neighbour(
+                self, genes, place, int((genes == partial[place]).argmax())
+            )
+        return genes
+
+    def mix(self, workers: int) -> Mix:
+        """Memetic populations over short walks: wide and shallow ones, and narrow and deep ones."""
+        walks = [each for each in WALKS if each[0] in self.walks]
+        if not walks:
+            return super().mix(workers)
+        walks = walks[: 2 if self.size > 500 else None]  # each walk has tables of its own
+        wide, between, deep = (Breed(walks, *shape) for shape in [(16, 5), (12, 10), (8, 40)])
+        styles = [wide, deep] if workers > 1 else [between]
+        head_start = 3 if self.size <= MOST_PROVED else None
+        return Mix([[styles[k % len(styles)]] for k in range(workers)], head_start)

@@ -1,0 +1,149 @@
+"""Tabu search and extremal optimisation over any permutations, given a table of swap deltas.
+
+A problem supplies two functions, and binds them as it does for `depth_first`:
+
+    rate(state, table)        fills table.delta for the current solution
+    apply(state, table, kind, i, j)   is told of a swap, just before it is made
+
+A swap of kind c exchanges items i and j in every permutation whose bit is set in c + 1. So one
+permutation has one kind of swap, and two have three: in the first, in the second, and in both.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hybridray.problems.core.components import Array, Candidate, Genes
+from hybridray.problems.kernels.jit import inline
+from hybridray.problems.kernels.random import RandomState, random_state, uniform
+from hybridray.problems.permutation.model import PermutationModel
+from hybridray.problems.permutation.ranks import draw_rank, rank_chances
+
+
+class SwapTable(NamedTuple):
+    place: Array  # [permutation, i]: the current solution
+    best: Array  # [permutation, i]: the best since the restart
+    cost: Array  # [current, best], as floats: they guide the search, and are never reported
+    delta: Array  # [kind, i, j] for i < j
+    until: Array  # [permutation, i, l]: when i may return to l
+    clock: Array  # [0]
+    rule: Array  # tabu search: [tenure, aspiration]
+    chances: Array  # extremal optimisation: cumulative, by rank. Empty for tabu search
+    fitness: Array  # [i]: its least delta
+    partner: Array  # [i, (kind, j)]: and the swap that has it
+    random: RandomState
+
+
+@inline
+def walk(rate: Any, apply: Any, state: Any, t: SwapTable, steps: int) -> None:
+    for _ in range(steps):
+        rate(state, t)
+        t.clock[0] += 1
+        kind, i, j = _extremal_swap(t) if len(t.chances) else _tabu_swap(t)
+        apply(state, t, kind, i, j)
+        t.cost[0] += t.delta[kind, i, j]
+        for c in range(len(t.place)):
+            if (kind + 1) >> c & 1:
+                for item in (i, j):
+                    tenure = int(uniform(t.random) ** 3 * t.rule[0])
+                    t.until[c, item, t.place[c, item]] = t.clock[0] + tenure
+                t.place[c, i], t.place[c, j] = t.place[c, j], t.place[c, i]
+        if t.cost[0] < t.cost[1]:
+            t.cost[1] = t.cost[0]
+            for c in range(len(t.place)):
+                for item in range(t.place.shape[1]):
+                    t.best[c, item] = t.place[c, item]
+
+
+@inline
+def _tabu_swap(t: SwapTable) -> tuple[int, int, int]:
+    """The least delta among the swaps that are aspired; else allowed; else among all."""
+    now, record = t.clock[0], t.cost[1] - t.cost[0] - 1e-13 * abs(t.cost[1])
+    chosen, least, standing = (0, 0, 1), np.inf, 0
+    for kind in range(len(t.delta)):
+        for i in range(t.place.shape[1]):
+            for j in range(i + 1, t.place.shape[1]):
+                free = -(2**62)
+                for c in range(len(t.place)):
+                    if (kind + 1) >> c & 1:
+                        one, other = t.until[c, i, t.place[c, j]], t.until[c, j, t.place[c, i]]
+                        free = max(free, min(one, other))
+                delta = t.delta[kind, i, j]
+                grade = 2 if delta < record or free < now - t.rule[1] else int(free < now)
+                if grade > standing or (grade == standing and delta < least):
+                    chosen, least, standing = (kind, i, j), delta, grade
+    return chosen
+
+
+@inline
+def _extremal_swap(t: SwapTable) -> tuple[int, int, int]:
+    """The best swap of the item whose fitness has a drawn rank."""
+    size = t.place.shape[1]
+    for i in range(size):
+        t.fitness[i] = np.inf
+        for kind in range(len(t.delta)):
+            for j in range(size):
+                if j != i and t.delta[kind, min(i, j), max(i, j)] < t.fitness[i]:
+                    t.fitness[i] = t.delta[kind, min(i, j), max(i, j)]
+                    t.partner[i, 0], t.partner[i, 1] = kind, j
+    first, chosen = int(uniform(t.random) * size), 0  # ties go round from a random item
+    for _ in range(draw_rank(t.random, t.chances) + 1):
+        chosen = first
+        for i in range(size):
+            if t.fitness[i] < t.fitness[chosen]:
+                chosen = i
+        t.fitness[chosen] = np.inf
+    kind, j = t.partner[chosen, 0], t.partner[chosen, 1]
+    return kind, min(chosen, j), max(chosen, j)
+
+
+class SwapTableWalk:
+    """`rots` or `eo`, with the settings that they have for the QAP."""
+
+    def __init__(
+        self,
+        model: PermutationModel,
+        run: Callable[[SwapTable, int], None],
+        stride: int,
+        name: str,
+        rng: np.random.Generator,
+        tenure: float = 8,
+        aspiration: float = 4,
+        distribution: str = "power",
+        tau: float | None = None,
+    ) -> None:
+        """`run(table, steps)` starts from the table's solution, whatever it did before."""
+        self.model, self._run, self.stride = model, run, stride
+        count, size = model.count, model.size
+        self.table = SwapTable(
+            place=np.tile(np.arange(size, dtype=np.uint32), (count, 1)),
+            best=np.zeros((count, size), np.uint32),
+            cost=np.zeros(2),
+            delta=np.zeros((2**count - 1, size, size)),
+            until=np.zeros((count, size, size), np.int64),
+            clock=np.zeros(1, np.int64),
+            rule=np.array([min(tenure * size, 2**40), aspiration * size**2], np.float64),
+            chances=rank_chances(size, distribution, tau) if name == "eo" else np.zeros(0),
+            fitness=np.zeros(size),
+            partner=np.zeros((size, 2), np.int64),
+            random=random_state(rng),
+        )
+        run(self.table, 0)
+
+    def restart(self, genes: Genes) -> None:
+        table = self.table
+        table.place[:] = table.best[:] = genes.reshape(table.place.shape)
+        table.until[:] = -np.arange(table.until[0].size).reshape(table.until[0].shape)
+        table.clock[0], table.cost[:] = 0, self.model.cost(genes)
+
+    def advance(self, steps: int) -> None:
+        self._run(self.table, steps)
+        if not self.model.units.whole:
+            self.table.cost[:] = self.current().cost, self.best().cost
+
+    def current(self) -> Candidate:
+        return self.model.candidate(self.table.place.ravel())
+
+    def best(self) -> Candidate:
+        return self.model.candidate(self.table.best.ravel())
