@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from hybridray.analysis.table import load_results as load_results
     from hybridray.problems.core.best_known import best_known as best_known
     from hybridray.problems.core.errors import InputError as InputError
+    from hybridray.problems.core.errors import InputWarning as InputWarning
     from hybridray.problems.custom.conformance import verify as verify
     from hybridray.problems.custom.problem import PermutationProblem as PermutationProblem
     from hybridray.problems.flowshop.problem import FlowShop as FlowShop
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "FlowShop": "problems.flowshop.problem",
     "InputError": "problems.core.errors",
+    "InputWarning": "problems.core.errors",
     "Knapsack": "problems.knapsack.problem",
     "PermutationProblem": "problems.custom.problem",
     "Q3AP": "problems.q3ap.problem",

@@ -45,6 +45,7 @@ class Result:
     nodes: int
     unexplored: float | None
     stats: dict[str, float]
+    conflict: str | None = None
     _events: tuple[Event, ...] = field(default=(), repr=False, compare=False)
 
     @property

@@ -1,4 +1,4 @@
-"""The error that bad input raises."""
+"""The error that bad input raises, and the warning for doubtful input."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -8,6 +8,10 @@ MOST_MEMORY = 4 * 2**30
 
 class InputError(ValueError):
     """An instance, file, option or run folder that cannot be used. The message says why."""
+
+
+class InputWarning(UserWarning):
+    """Input that was accepted on an assumption, or that has no effect. The message says which."""
 
 
 def unknown(what: str, given: object, valid: Iterable[str]) -> InputError:
