@@ -1,9 +1,8 @@
 """Checks on the numbers that users pass in, and their conversion to exact integers."""
 
 import math
-from collections.abc import Callable
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +12,6 @@ from hybridray.problems.core.units import Units
 
 MOST_DECIMALS = 9
 MOST_COST = 4.6e18  # just under 2⁶², so that the difference of two costs fits too
-_FLOATS = Units(whole=False, decimal=True, exact=False)
 
 
 def numbers(values: Any, what: str, dimensions: int, signed: bool = True) -> NDArray[Any]:
@@ -65,41 +63,6 @@ def integers(array: NDArray[Any], total: float, most: float) -> tuple[NDArray[np
     scale = 2 ** min(1000, math.floor(math.log2(most) - math.log2(total or 1)))
     whole = np.rint(array * float(scale)).astype(np.int64)
     return frozen(whole), Units(scale, decimal=True, exact=False)
-
-
-class Polynomial(NamedTuple):
-    """An objective that sums products of `factors` and entries of `linear`, in one safe type."""
-
-    factors: list[NDArray[Any]]
-    linear: NDArray[Any]
-    units: Units
-    magnitude: float  # no partial sum of the objective is larger
-
-    @classmethod
-    def of(
-        cls,
-        factors: list[NDArray[Any]],
-        linear: NDArray[Any],
-        magnitude: Callable[[list[NDArray[Any]], NDArray[Any]], float],
-    ) -> "Polynomial":
-        """In int64 where that is exact, else float64. `magnitude` is given absolute values."""
-        tables = [*factors, linear]
-        decimal = any(table.dtype.kind == "f" for table in tables)
-        *absolute, absolute_linear = (np.abs(table, dtype=np.float64) for table in tables)
-        largest = magnitude(absolute, absolute_linear)
-        exact = [pair for pair in map(scaled, tables) if pair]
-        if len(exact) == len(tables):
-            (*whole, whole_linear), (*scales, linear_scale) = zip(*exact, strict=True)
-            scale = max(math.prod(scales), linear_scale)
-            spare = scale // math.prod(scales)
-            if max(largest, absolute[0].max(), decimal) * scale < MOST_COST:
-                whole[0] = whole[0] * spare if spare > 1 else whole[0]
-                units = Units(scale, decimal=decimal)
-                return cls(whole, whole_linear * (scale // linear_scale), units, largest * scale)
-        if not decimal:
-            raise too_large(max(largest, absolute[0].max()))
-        floats = [factor.astype(np.float64, copy=False) for factor in factors]
-        return cls(floats, linear.astype(np.float64), _FLOATS, largest)
 
 
 def too_large(magnitude: float, most: float = MOST_COST) -> InputError:

@@ -9,7 +9,8 @@ from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError, require_size
 from hybridray.problems.core.labels import named_square, pick
 from hybridray.problems.core.model import Model
-from hybridray.problems.core.numeric import Polynomial, indices, numbers
+from hybridray.problems.core.numeric import indices, numbers
+from hybridray.problems.core.polynomial import Polynomial
 from hybridray.problems.core.problem import Problem
 from hybridray.problems.core.solution_file import format_indices, parse_indices
 from hybridray.problems.core.text import Text

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from hybridray.problems.core.components import Array, Genes, Tree, Walk
-from hybridray.problems.core.numeric import Polynomial, frozen
+from hybridray.problems.core.numeric import frozen
+from hybridray.problems.core.polynomial import Polynomial
 from hybridray.problems.core.units import Cost
 from hybridray.problems.permutation.model import PermutationModel
 from hybridray.problems.qap import gilmore_lawler, walks
