@@ -1,6 +1,8 @@
 """The flow-shop layouts of Taillard, of OR-Library, and of Vallada et al.; and tables."""
 
 import re
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +20,9 @@ _NAMED = re.compile(r"\s*instance\s+(\S+)\s*$", re.IGNORECASE)
 
 
 def resembles(text: Text) -> bool:
-    plain = len(text.first_words) in (2, 5) and parse_number(text.first_words[0]) is not None
+    lengths = [len(words) for words in text.words[:50] if words]
+    sized = lengths[:1] in ([2], [5]) or (lengths[:2] == [1, 1] and max(lengths) > 1)
+    plain = sized and parse_number(text.first_words[0]) is not None
     return plain or bool(text.find(_TAILLARD) or text.find(_NAMED))
 
 
@@ -62,6 +66,8 @@ def _shop(numbers: Numbers) -> FlowShop:
     if on_first_line == 5:
         numbers.take(3, "the seed and the bounds")
     on_next_line = numbers.left_on_line
+    if on_first_line == 1 and (rules := _with_rules(numbers, jobs, machines)):
+        return FlowShop(**rules)
     in_pairs = on_next_line == 2 * machines != jobs and numbers.left != jobs * machines
     if in_pairs or numbers.left == 2 * jobs * machines:
         times = np.array([_job(numbers, job, machines) for job in range(jobs)])
@@ -71,6 +77,18 @@ def _shop(numbers: Numbers) -> FlowShop:
         times = numbers.take((machines, jobs), "the table of times", signed=False).T
     numbers.finish(f"the times of {jobs} jobs on {machines} machines")
     return FlowShop(times)
+
+
+def _with_rules(numbers: Numbers, jobs: int, machines: int) -> dict[str, Any] | None:
+    """Due dates before the times, or each machine's setups after them, if the count says so."""
+    take = partial(numbers.take, signed=False)
+    if numbers.left == jobs + jobs * machines and numbers.left_on_line == jobs:
+        due = numbers.take(jobs, "the due dates")
+        return {"times": take((jobs, machines), "the times"), "due": due, "objective": "tardiness"}
+    if numbers.left == jobs * machines * (1 + jobs) and numbers.left_on_line == machines:
+        times = take((jobs, machines), "the times")
+        return {"times": times, "setups": take((machines, jobs, jobs), "the setups")}
+    return None
 
 
 def _job(numbers: Numbers, job: int, machines: int) -> Array:
