@@ -25,7 +25,7 @@ from hybridray.problems.knapsack.nodes import (
     hyperplanes,
     root_node,
 )
-from hybridray.problems.knapsack.tree import knapsack_tree
+from hybridray.problems.knapsack.tree import HyperplaneTree
 
 MOST_FOR_TREE = 5000
 
@@ -92,7 +92,7 @@ class KnapsackModel(Model):
 
     def tree(self) -> Tree:
         require_size(self.size, MOST_FOR_TREE, "items in a tree search")
-        return knapsack_tree(self, self._bounder(), self._root, self._counts)
+        return HyperplaneTree(self, self._bounder(), self._root, self._counts)
 
     def beam(self, guide: str) -> Beam:
         counts = np.array([ANY]) if guide == "paper" else self._counts

@@ -18,11 +18,18 @@ class Nodes(NamedTuple):
     path: Array  # [depth]: a node
 
 
-def knapsack_tree(model: Model, bounder: Bounder, root: Array, counts: Array) -> DepthFirstTree:
-    path = np.zeros((model.size + 2, len(root)), root.dtype)
-    return DepthFirstTree(
-        model, search, Nodes(bounder, counts.copy(), root.copy(), path), model.size
-    )
+class HyperplaneTree(DepthFirstTree):
+    def __init__(self, model: Model, bounder: Bounder, root: Array, counts: Array) -> None:
+        path = np.zeros((model.size + 2, len(root)), root.dtype)
+        nodes = Nodes(bounder, counts.copy(), root.copy(), path)
+        super().__init__(model, search, nodes, model.size)
+
+    def branching(self, depth: int) -> tuple[Array, Array]:
+        """The number of items counts as one more gene, after the last."""
+        node = self.state.path[depth].astype(int)
+        values = node[LEAN] ^ np.arange(2) if depth else self.state.counts
+        values = values[: 0 if node[BRANCH] == LEAF else None, None]
+        return np.full_like(values, node[BRANCH] if depth else len(self.cursor.genes)), values
 
 
 @kernel

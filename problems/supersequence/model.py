@@ -17,7 +17,7 @@ from hybridray.problems.supersequence import merging
 from hybridray.problems.supersequence.beam import PrefixBeam
 from hybridray.problems.supersequence.bounds import Tables, tables
 from hybridray.problems.supersequence.realign import Realign
-from hybridray.problems.supersequence.tree import prefix_tree
+from hybridray.problems.supersequence.tree import PrefixTree
 
 _NOTHING = np.zeros(0, np.int32)
 
@@ -87,7 +87,7 @@ class SupersequenceModel(Model):
         return [len(self.alphabet)] * self.size
 
     def tree(self) -> Tree:
-        return prefix_tree(self, self._tables(with_pairs=True), self.size)
+        return PrefixTree(self, self._tables(with_pairs=True), self.size)
 
     def beam(self, guide: str) -> Beam:
         return PrefixBeam(self, self._tables(guide == "pairs"), guide, self.size, self._finish)

@@ -17,10 +17,15 @@ class Nodes(NamedTuple):
     path: Array  # [depth]: symbols
 
 
-def prefix_tree(model: Model, tables: Tables, horizon: int) -> DepthFirstTree:
-    """The tree ends at a length that some solution is known to have."""
-    at = np.zeros((horizon + 1, len(tables.lengths)), np.int16)
-    return DepthFirstTree(model, search, Nodes(tables, at, np.zeros(horizon, np.int32)), horizon)
+class PrefixTree(DepthFirstTree):
+    def __init__(self, model: Model, tables: Tables, horizon: int) -> None:
+        """The tree ends at a length that some solution is known to have."""
+        at = np.zeros((horizon + 1, len(tables.lengths)), np.int16)
+        super().__init__(model, search, Nodes(tables, at, np.zeros(horizon, np.int32)), horizon)
+
+    def branching(self, depth: int) -> tuple[Array, Array]:
+        symbols = np.arange(len(self.state.tables.child) - 1 if depth < len(self.state.path) else 0)
+        return np.full((len(symbols), 1), depth), symbols[:, None]
 
 
 @kernel
