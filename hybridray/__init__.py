@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from hybridray.analysis.experiments import experiment as experiment
-    from hybridray.analysis.plots import plot_gantt as plot_gantt
+    from hybridray.analysis.exporting import export as export
+    from hybridray.analysis.plots import plot_answer as plot_answer
     from hybridray.analysis.plots import plot_speedup as plot_speedup
     from hybridray.analysis.plots import plot_time_to_target as plot_time_to_target
     from hybridray.analysis.plots import plot_trace as plot_trace
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from hybridray.problems.core.errors import InputWarning as InputWarning
     from hybridray.problems.custom.conformance import verify as verify
     from hybridray.problems.custom.problem import PermutationProblem as PermutationProblem
+    from hybridray.problems.flowshop.answer import plot_gantt as plot_gantt
     from hybridray.problems.flowshop.problem import FlowShop as FlowShop
     from hybridray.problems.knapsack.problem import Knapsack as Knapsack
     from hybridray.problems.q3ap.problem import Q3AP as Q3AP
@@ -43,9 +45,11 @@ _HOMES = {
     "Supersequence": "problems.supersequence.problem",
     "best_known": "problems.core.best_known",
     "experiment": "analysis.experiments",
+    "export": "analysis.exporting",
     "gapped_copies": "problems.supersequence.generator",
     "load_results": "analysis.table",
-    "plot_gantt": "analysis.plots",
+    "plot_answer": "analysis.plots",
+    "plot_gantt": "problems.flowshop.answer",
     "plot_speedup": "analysis.plots",
     "plot_time_to_target": "analysis.plots",
     "plot_trace": "analysis.plots",

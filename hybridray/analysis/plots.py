@@ -1,23 +1,46 @@
 """Plots. Each draws on the `ax` that it is given, or on a new one, and returns it."""
 
 import re
+import textwrap
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps, ticker
+from matplotlib import ticker
 from matplotlib.axes import Axes
 
+from hybridray.problems.core import drawing
+from hybridray.problems.core.catalog import answer_to
+from hybridray.problems.core.drawing import caption
 from hybridray.problems.core.errors import InputError
+from hybridray.problems.core.plain import figure
+from hybridray.problems.core.problem import Problem
 from hybridray.runs.result import Result
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart; and a shape to go with each.
-_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
-_SHAPES = "os^DvP*"
+_SHAPES = "os^DvP*"  # one to go with each colour
+
+
+def plot_answer(result: Result, ax: Axes | None = None, *, problem: Problem | None = None) -> Axes:
+    """The solution, drawn as suits its problem. A result that was pickled needs `problem` again."""
+    if result.solution is None:
+        return _no_solution(ax, result)
+    if problem is not None and problem.evaluate(result.solution) != result.objective:
+        raise InputError(f"this result belongs to other data than {problem!r}")
+    answer = result._answer if problem is None else answer_to(problem, result.solution)
+    if answer is None:
+        raise InputError("a result that was pickled does not hold its data: pass problem=")
+    ax = drawing.axes(ax, inches=answer.inches())
+    answer.draw(ax)
+    name = f"{caption(result.instance, 40)}: " if result.instance else ""
+    objective = f"{answer.measure or 'objective'} {figure(result.objective)}"
+    ax.set_title(f"{name}{objective} ({result.status})", loc="left")
+    return ax
 
 
 def plot_trace(run: Result | pd.DataFrame, ax: Axes | None = None) -> Axes:
     """The incumbent and the bound over time, with each solution marked by what found it."""
+    if isinstance(run, Result) and run.solution is None:
+        return _no_solution(ax, run)
     trace = run.trace if isinstance(run, Result) else run
     if trace.empty:
         raise InputError("this run found no solution, so its trace is empty")
@@ -29,7 +52,7 @@ def plot_trace(run: Result | pd.DataFrame, ax: Axes | None = None) -> Axes:
     finders = trace.found_by.dropna().map(lambda name: re.sub(r".*\((.*)\)", r"\1", name))
     for k, (name, rows) in enumerate(finders.groupby(finders, sort=False)):
         marks = seconds[rows.index], trace.objective[rows.index]
-        ax.plot(*marks, linestyle="", markersize=5, label=_text(name), **_style(k))
+        ax.plot(*marks, linestyle="", markersize=5, label=caption(name), **_style(k))
     _log_axis(ax)
     ax.ticklabel_format(axis="y", style="plain", useOffset=False)
     ax.legend(frameon=False, ncols=2)
@@ -47,7 +70,7 @@ def plot_time_to_target(runs: pd.DataFrame, ax: Axes | None = None, target: Any 
     for k, (label, group) in enumerate(runs.groupby("label", sort=False)):
         times = np.sort(group.seconds_to_best[hits[group.index]].clip(lower=1e-3))
         shares = np.arange(1, len(times) + 1) / len(group)
-        name = f"{_text(label)} ({len(times)} of {len(group)})"
+        name = f"{caption(label)} ({len(times)} of {len(group)})"
         ax.step(times, shares, where="post", markersize=4, label=name, **_style(k))
     if hits.any():
         _log_axis(ax)
@@ -66,35 +89,16 @@ def plot_speedup(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ):
         times = group.groupby("workers").search_seconds.mean()
         ax.plot(
-            times.index, times.iloc[0] / times, label=_text(f"{instance}, {method}"), **_style(k)
+            times.index,
+            times.iloc[0] / times,
+            label=caption(f"{instance}, {method}", 60),
+            **_style(k),
         )
     counts = np.sort(runs.workers.dropna().unique())
     ax.plot(counts, counts / counts[0], "--", color="0.55", label="linear")
     ax.set_xticks(counts)
     ax.set_ylim(bottom=0)
     ax.legend(frameon=False)
-    return ax
-
-
-def plot_gantt(schedule: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """A flow shop's `schedule`, with the first machine on top."""
-    ax = _axes(ax, "time", "machine")
-    machines, machine_names = pd.factorize(schedule.machine)
-    jobs, _ = pd.factorize(schedule.job)
-    lengths, span = schedule.end - schedule.start, schedule.end.max()
-    colours = colormaps["tab20"]((2 * jobs + 1 + jobs // 10) % 20, alpha=0.75)
-    edge = 0.5 if len(schedule) < 600 else 0
-    ax.barh(
-        machines, lengths, 0.8, schedule.start, color=colours, edgecolor="white", linewidth=edge
-    )
-    for row, machine, length in zip(schedule.itertuples(), machines, lengths, strict=True):
-        if length > span * 0.011 * (len(str(row.job)) + 0.5):
-            ax.text(
-                row.start + length / 2, machine, _text(row.job), ha="center", va="center", size=7
-            )
-    ax.set_yticks(range(len(machine_names)), list(map(_text, machine_names)))
-    ax.set(xlim=(0, span or 1), ylim=(len(machine_names) - 0.5, -0.5))
-    ax.grid(False)
     return ax
 
 
@@ -106,13 +110,22 @@ def _hits(runs: pd.DataFrame, target: Any) -> pd.Series:
 
 
 def _axes(ax: Axes | None, x: str, y: str) -> Axes:
-    if ax is None:
-        from matplotlib import pyplot
-
-        ax = pyplot.subplots(figsize=(8, 4.2), layout="constrained")[1]
-    ax.set(xlabel=x, ylabel=y, axisbelow=True)
-    ax.spines[["top", "right"]].set_visible(False)
+    ax = drawing.axes(ax, x, y)
     ax.grid(color="0.92")
+    return ax
+
+
+def _no_solution(ax: Axes | None, run: Result) -> Axes:
+    ax = drawing.axes(ax)
+    ax.set_axis_off()
+    words = (
+        "No solution keeps all the rules."
+        if run.status == "infeasible"
+        else "No solution was found."
+    )
+    lines = [words, *textwrap.wrap(caption(run.conflict or "", 600), 80)]
+    ax.text(0.5, 0.5, "\n".join(lines), ha="center", va="center", transform=ax.transAxes)
+    ax.set_title(f"{caption(run.instance or run.problem, 50)}: {run.status}", loc="left")
     return ax
 
 
@@ -125,9 +138,7 @@ def _log_axis(ax: Axes) -> None:
 
 
 def _style(number: int) -> dict[str, Any]:
-    return {"color": _COLOURS[number % len(_COLOURS)], "marker": _SHAPES[number % len(_SHAPES)]}
-
-
-def _text(name: Any) -> str:
-    """matplotlib would set what stands between dollar signs as a formula."""
-    return str(name).replace("$", r"\$")
+    return {
+        "color": drawing.COLOURS[number % len(drawing.COLOURS)],
+        "marker": _SHAPES[number % len(_SHAPES)],
+    }

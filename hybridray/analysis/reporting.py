@@ -3,13 +3,14 @@
 import csv
 import io
 import re
-import unicodedata
 from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
 
+from hybridray.analysis.exporting import guarded
 from hybridray.problems.core.errors import unknown
+from hybridray.problems.core.plain import plain
 
 _TEXT = ("instance", "method")
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -29,7 +30,7 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
         sign=sign,
         apd=100 * excess / runs.best_known.abs().where(runs.best_known != 0),
         hit=(excess <= 0).astype(float).where(excess.notna()),
-        proved=runs.status == "optimal",
+        proved=runs.status.isin(["optimal", "infeasible"]),
         failed=runs.status == "failed",
     )
     groups = runs.groupby(["instance", "label"], sort=False)
@@ -55,8 +56,8 @@ def render(summary: pd.DataFrame, form: str) -> str:
 
 
 def _cell(column: Any, value: Any) -> str:
-    if column in _TEXT:  # control characters would act on a terminal, or break a row
-        return "".join(" " if unicodedata.category(c) in ("Cc", "Zl", "Zp") else c for c in value)
+    if column in _TEXT:
+        return plain(value)
     if pd.isna(value):
         return ""
     digits = {"APD": 3, "seconds": 2}.get(column)
@@ -86,10 +87,8 @@ def _markdown(rows: Rows) -> str:
 
 
 def _csv(rows: Rows) -> str:
-    """A leading apostrophe tells a spreadsheet that what follows is text, and no formula."""
     text = io.StringIO()
-    guarded = _escaped(rows, lambda cell: re.sub(r"(^|;)(?=\s*[-=+@])", r"\1'", cell))
-    csv.writer(text, lineterminator="\n").writerows(guarded)
+    csv.writer(text, lineterminator="\n").writerows(_escaped(rows, guarded))
     return text.getvalue()
 
 

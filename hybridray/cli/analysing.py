@@ -1,15 +1,16 @@
 """The commands `report` and `plot`."""
 
-import json
+import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import hybridray as hr
 from hybridray.cli.options import argument, option
+from hybridray.cli.terminal import say
 from hybridray.problems.core.errors import InputError, unknown
 
 Runs = Annotated[Path, argument("A run folder, or a folder of them.", "FOLDER")]
-_KINDS = ("trace", "gantt", "target", "speedup")
 
 
 def report(
@@ -26,44 +27,67 @@ def plot(
     folder: Runs,
     kind: Annotated[
         str | None,
-        option("One run: trace (default) or gantt. Many: target (default) or speedup.", "K"),
+        option(
+            "One run: trace (default), answer or gantt. Many: target (default) or speedup.", "K"
+        ),
     ] = None,
     target: Annotated[float | None, option("For `target`. Default: the best known.", "V")] = None,
     out: Annotated[Path | None, option("A .png, .svg or .pdf. Default: in FOLDER.", "FILE")] = None,
 ) -> None:
-    """Draw a run, or compare several."""
-    import pandas as pd
-    from matplotlib.figure import Figure
-
-    from hybridray.analysis import plots
-    from hybridray.runs.folder import TRACE
+    """Draw a run's answer and its trace, or compare several runs."""
+    from hybridray.analysis import pictures
 
     runs = _runs(folder)
-    kind = kind or ("trace" if len(runs) == 1 else "target")
-    if kind not in _KINDS:
-        raise unknown("plot", kind, _KINDS)
-    figure = Figure(figsize=(8, 4.2), layout="constrained")
-    ax = figure.subplots()
-    if kind == "target":
-        plots.plot_time_to_target(runs, ax, target)
-    elif kind == "speedup":
-        plots.plot_speedup(runs, ax)
-    elif len(runs) > 1 or runs.objective.isna().any():
-        raise InputError(f"{folder}: a {kind} plot needs the folder of one run that has a solution")
-    else:
-        run = runs.iloc[0]
-        if kind == "trace":
-            plots.plot_trace(pd.read_parquet(folder / run.run / TRACE), ax)
-        else:
-            plots.plot_gantt(_schedule(folder / run.run, run), ax)
-        title = f"{run.instance}: {run.objective:.12g} by {run.method} ({run.status})"
-        ax.set_title(title, loc="left", parse_math=False)
-    out = out or folder / f"{kind}.png"
+    chosen = kind or ("trace" if len(runs) == 1 else "target")
+    path = out or folder / f"{chosen}.png"
+    pictures.save(_draw(folder, runs, chosen, target), path)
+    say(path)
+    if kind is None and chosen == "trace":
+        say(_offer_answer(folder, runs, draw=out is None), sys.stderr)
+
+
+def _offer_answer(folder: Path, runs: Any, draw: bool) -> str:
+    """Scripts read the trace's path from standard output, so this goes to standard error."""
+    from hybridray.analysis import pictures
+
+    if not draw:
+        return "This is the search over time. For the answer itself, add --kind answer"
     try:
-        figure.savefig(out, dpi=130)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{out}: {getattr(error, 'strerror', None) or error}") from None
-    print(out)
+        pictures.save(_draw(folder, runs, "answer"), folder / "answer.png")
+    except InputError as error:
+        return f"The answer is not drawn: {error}"
+    return f"The answer is drawn in {folder / 'answer.png'}"
+
+
+def _draw(folder: Path, runs: Any, kind: str, target: float | None = None) -> Any:
+    from hybridray.analysis import finished, pictures, plots
+    from hybridray.problems.core.catalog import declarations
+    from hybridray.problems.core.drawing import caption
+    from hybridray.problems.core.plain import figure
+
+    owners = {each.answer.picture: name for name, each in declarations().items()}
+    if kind not in (kinds := dict.fromkeys(["trace", "answer", *owners, "target", "speedup"])):
+        raise unknown("plot", kind, kinds)
+    if kind == "target":
+        return plots.plot_time_to_target(runs, pictures.blank(), target)
+    if kind == "speedup":
+        return plots.plot_speedup(runs, pictures.blank())
+    if len(runs) > 1:
+        raise InputError(f"{folder}: --kind {kind} needs the folder of one run")
+    folder /= runs.run[0]
+    run = finished.load_run(folder)
+    if kind == "trace":
+        ax = plots.plot_trace(run, pictures.blank())
+        if run.objective is not None:
+            name, found = caption(run.instance or run.problem, 40), figure(run.objective)
+            ax.set_title(f"{name}: {found} by {run.method} ({run.status})", loc="left")
+        return ax
+    if kind != "answer" and owners[kind] != run.problem:
+        raise InputError(
+            f"--kind {kind} needs a {owners[kind]}, and this run is of a {run.problem}: "
+            "use --kind answer"
+        )
+    return pictures.of_answer(replace(run, _answer=finished.load_answer(folder, run)))
 
 
 def _runs(folder: Path) -> Any:
@@ -71,14 +95,3 @@ def _runs(folder: Path) -> Any:
     if runs.empty:
         raise InputError(f"{folder}: holds no finished run")
     return runs
-
-
-def _schedule(folder: Path, run: Any) -> Any:
-    from hybridray.runs.folder import CHECKPOINT, RunFolder
-
-    if run.problem != "flowshop":
-        raise InputError(f"a Gantt chart needs a flow shop, and this run is of a {run.problem}")
-    files = RunFolder(folder)
-    resumable = (folder / CHECKPOINT).exists()
-    shop: Any = files.load_problem(files.load_checkpoint()) if resumable else files.load("flowshop")
-    return shop.schedule(json.loads(run.solution))

@@ -1,13 +1,19 @@
 """How a result is printed."""
 
 import json
-import textwrap
+import re
+import shutil
+import sys
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
+from hybridray.cli.terminal import say
+from hybridray.problems.core.errors import InputError
+from hybridray.problems.core.plain import plain, width
 from hybridray.runs.progress import against_best_known, percent, short
 from hybridray.runs.result import Result
 
+MOST_COLUMNS = 100
 _STOPS = {
     "proof": "the search is complete",
     "target": "stopped at the target",
@@ -18,57 +24,110 @@ _STOPS = {
 }
 
 
-def print_result(result: Result, folder: Path | None, as_json: bool) -> None:
+def print_result(
+    result: Result,
+    folder: Path | None,
+    as_json: bool,
+    verbose: bool = False,
+    exports: Iterable[Path] = (),
+) -> None:
+    """The answer comes first, and is printed before any export can fail."""
     if as_json:
-        print(json.dumps(result.to_dict()))
-        return
-    workers = f"{result.workers} worker{'s' * (result.workers != 1)}"
-    rows = {
-        "instance": f"{result.instance} ({result.problem})",
-        "method": f"{result.method}, {workers}, {result.engine} engine, seed {result.seed}",
-        "status": f"{result.status}: {_STOPS[str(result.stopped_by)]}",
-    }
-    if result.objective is not None:
-        known = "" if result.best_known is None else against_best_known(result)
-        rows["objective"] = f"{result.objective} {known}"
-        if result.gap is not None:
-            left = result.unexplored
-            tree = f", {percent(left)} of the tree unexplored" if left else ""
-            rows["bound"] = f"{result.bound} (gap {percent(result.gap)}{tree})"
-        rows["time"] = f"{result.seconds:.2f} s, best found at {result.seconds_to_best:.2f} s"
-        counts = {"iterations": result.iterations, "nodes": result.nodes} | result.stats
-        rows["work"] = ", ".join(
-            f"{short(count)} {name.replace('_', ' ')}"
-            for name, count in counts.items()
-            if name == "iterations" or (count and not name.startswith("earlier_"))
-        )
-        rows["solution"] = (
-            _named(result.labelled) if result.labelled else _solution(result.solution)
-        )
-    if folder:
-        rows["saved in"] = str(folder)
-    print_rows(rows)
+        print(json.dumps(result.to_dict()), flush=True)
+    else:
+        rows = _answer(result) | _verdict(result) | (_effort(result) if verbose else {})
+        print_rows(rows | _saved(result, folder), len("objective"))
+    failures = []
+    for path in exports:
+        try:
+            _export(result, path, as_json)
+        except InputError as error:
+            failures.append(str(error))
+    if failures:
+        raise InputError("\n".join(failures))
 
 
-def print_rows(rows: dict[str, str]) -> None:
-    width = max(map(len, rows)) + 2
+def print_rows(rows: dict[str, str], heading: int = 0) -> None:
+    """Each text beside its heading, for which at least `heading` columns are kept."""
+    margin = max(heading, *map(len, rows)) + 2
+    columns = shutil.get_terminal_size().columns if sys.stdout.isatty() else MOST_COLUMNS
+    room = max(min(columns, MOST_COLUMNS) - margin, 40)
     for name, text in rows.items():
-        lines = [part for line in text.split("\n") for part in _wrap(line, 100 - width)]
-        print(name.ljust(width) + f"\n{' ' * width}".join(lines))
+        lines = [part for line in text.split("\n") for part in _wrap(plain(line), room)]
+        say(name.ljust(margin) + f"\n{' ' * margin}".join(lines))
 
 
-def _wrap(line: str, width: int) -> list[str]:
-    return textwrap.wrap(line, width, break_long_words=False, break_on_hyphens=False) or [""]
+def _answer(result: Result) -> dict[str, str]:
+    if result._answer is None:
+        return {}
+    measure = result._answer.measure
+    remark = f"({measure})" if measure else ""
+    if result.best_known is not None:
+        remark = against_best_known(result)
+    objective = f"{result.objective} {remark}"
+    return result._answer.lines() | {"objective": objective}
 
 
-def _named(labelled: Any) -> str:
-    if isinstance(labelled, dict):
-        return "\n".join(f"{facility} -> {location}" for facility, location in labelled.items())
-    return ", ".join(map(str, labelled))
+def _verdict(result: Result) -> dict[str, str]:
+    why = _STOPS[str(result.stopped_by)]
+    if result.status == "optimal":
+        why = "no better solution exists"
+    elif result.status == "infeasible":
+        why = "no solution keeps all the rules"
+    elif result.status == "unknown":
+        why = f"{why}, and no solution was found. There may be one"
+    rows = {"status": f"{result.status}: {why} ({result.seconds:.1f} s)"}
+    if result.conflict:
+        rows["conflict"] = plain(result.conflict)
+    if result.status not in ("optimal", "infeasible") and result.bound is not None:
+        gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
+        rows["bound"] = f"{result.bound}{gap}"
+    return rows
 
 
-def _solution(solution: Any) -> str:
-    if isinstance(solution, str):
-        return solution
-    lists = solution if solution and isinstance(solution[0], list) else [solution]
-    return "\n".join(" ".join(map(str, each)) or "nothing" for each in lists) + "  (from 0)"
+def _effort(result: Result) -> dict[str, str]:
+    workers = f"{result.workers} worker{'s' * (result.workers != 1)}"
+    best = result.seconds_to_best
+    counts = {"iterations": result.iterations, "nodes": result.nodes} | result.stats
+    work = [
+        f"{short(count)} {name.replace('_', ' ')}"
+        for name, count in counts.items()
+        if name == "iterations" or (count and not name.startswith("earlier_"))
+    ]
+    if result.unexplored:
+        work.append(f"{percent(result.unexplored)} of the tree unexplored")
+    return {
+        "instance": f"{plain(result.instance)} ({result.problem})",
+        "method": f"{result.method}, {workers}, {result.engine} engine, seed {result.seed}",
+        "time": f"{result.seconds:.2f} s" + (f", best found at {best:.2f} s" if best else ""),
+        "work": ", ".join(work),
+    }
+
+
+def _saved(result: Result, folder: Path | None) -> dict[str, str]:
+    return {"saved in": plain(folder)} if folder else {}
+
+
+def _export(result: Result, path: Path, as_json: bool) -> None:
+    if result.solution is None:
+        kept = ", and the earlier file is left as it was" * path.exists()
+        say(f"warning: nothing is exported to {path}, as there is no solution{kept}", sys.stderr)
+        return
+    from hybridray.analysis.exporting import export
+
+    export(result, path)
+    if not as_json:
+        print_rows({"exported": plain(path)}, len("objective"))
+
+
+def _wrap(line: str, room: int) -> list[str]:
+    """After commas where it has any, so that names stay whole; else at spaces."""
+    pieces = re.split(r"(?<=, )", line)
+    if max(map(width, pieces)) > room:
+        pieces = re.split(r"(?<= )", line)
+    lines = [""]
+    for piece in pieces:
+        if lines[-1] and width(lines[-1] + piece.rstrip()) > room:
+            lines.append("")
+        lines[-1] += piece
+    return [each.rstrip(" ") for each in lines]

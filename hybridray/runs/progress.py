@@ -27,8 +27,12 @@ class Progress:
     def show(self, result: Result) -> None:
         (then, before), self._last = self._last, (result.search_seconds, result.iterations)
         self._shown_at, self._news = time.monotonic(), False
-        parts = [f"{result.seconds:7.1f} s", f"best {result.objective}"]
-        if result.best_known is not None:
+        found = result.objective is not None
+        parts = [
+            f"{result.seconds:7.1f} s",
+            f"best {result.objective}" if found else "no solution yet",
+        ]
+        if found and result.best_known is not None:
             parts.append(against_best_known(result))
         if result.gap is not None:
             parts.append(f"gap {percent(result.gap)}")

@@ -7,6 +7,7 @@ from typing import Any
 
 from hybridray.actors.coordinator import Snapshot, Status
 from hybridray.problems.core.best_known import best_known
+from hybridray.problems.core.catalog import answer_to
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.units import Cost
 from hybridray.runs.checkpoint import Checkpoint
@@ -143,6 +144,7 @@ class Recorder:
             unexplored=0.0 if unexplored and stopped_by == "proof" else unexplored,
             stats=counts | {f"earlier_{key}": value for key, value in self._earlier.items()},
             _events=(*self._events, *self._closing(now, stopped_by)),
+            _answer=None if self._solution is None else answer_to(request.problem, self._solution),
         )
 
     def _closing(self, now: float, stopped_by: str | None) -> list[Event]:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from hybridray.problems.core.answer import Answer, Columns
+from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.units import Cost
 
 if TYPE_CHECKING:
@@ -47,6 +49,8 @@ class Result:
     stats: dict[str, float]
     conflict: str | None = None
     _events: tuple[Event, ...] = field(default=(), repr=False, compare=False)
+    _answer: Answer | None = field(default=None, repr=False, compare=False)
+    _columns: Columns | None = field(default=None, repr=False, compare=False)  # once pickled
 
     @property
     def trace(self) -> "pd.DataFrame":
@@ -54,6 +58,21 @@ class Result:
         import pandas as pd
 
         return pd.DataFrame(self._events, columns=Event._fields)
+
+    def table(self) -> "pd.DataFrame":
+        """The answer, in the user's names. docs/answers.md gives each problem's columns."""
+        import pandas as pd
+
+        columns = self._answer.columns() if self._answer else self._columns
+        if columns is None:
+            why = f": {self.conflict}" if self.conflict else ""
+            raise InputError(f"there is no solution to show, as the status is {self.status}{why}")
+        return pd.DataFrame(columns)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The table goes in place of the problem, which may be huge or hold any function."""
+        columns = self._answer.columns() if self._answer else self._columns
+        return vars(self) | {"_answer": None, "_columns": columns}
 
     def to_dict(self) -> dict[str, Any]:
         """The fields, as `--json` prints them."""

@@ -8,6 +8,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
+from hybridray.problems.core.answer import Answer
 from hybridray.problems.core.errors import unknown
 from hybridray.problems.core.problem import Problem
 
@@ -26,6 +27,7 @@ class Declaration(NamedTuple):
     built_in: Mapping[str, Callable[[], Problem]] = MappingProxyType({})  # by lower-case name
     everyday: Callable[[], Problem] | None = None  # one that needs the kernels that most do
     only_when_named: bool = False  # its files and instances are another problem's by default
+    answer: type[Answer] = Answer  # how its solutions are tabulated, printed and drawn
 
 
 @cache
@@ -45,3 +47,8 @@ def declaration(kind: str) -> Declaration:
     if kind not in declarations():
         raise unknown("problem", kind, declarations())
     return declarations()[kind]
+
+
+def answer_to(problem: Problem, solution: Any) -> Answer:
+    declared = declarations().get(problem.kind)
+    return (declared.answer if declared else Answer)(problem, solution)

@@ -4,6 +4,7 @@ from functools import partial
 
 from hybridray.problems.core.catalog import Declaration
 from hybridray.problems.flowshop import reader
+from hybridray.problems.flowshop.answer import Schedule
 from hybridray.problems.flowshop.generator import INSTANCES, taillard
 from hybridray.problems.flowshop.problem import FlowShop
 
@@ -12,4 +13,5 @@ DECLARATION = Declaration(
     reader,
     built_in={f"ta{k:03}": partial(taillard, k) for k in range(1, len(INSTANCES) + 1)},
     everyday=partial(taillard, 21),
+    answer=Schedule,
 )

@@ -4,6 +4,7 @@ import numpy as np
 
 from hybridray.problems.core.catalog import Declaration
 from hybridray.problems.knapsack import reader
+from hybridray.problems.knapsack.answer import Selection
 from hybridray.problems.knapsack.problem import Knapsack
 
 
@@ -12,4 +13,4 @@ def _everyday() -> Knapsack:
     return Knapsack(weights.sum(axis=0), weights, weights.sum(axis=1) // 2)
 
 
-DECLARATION = Declaration(Knapsack, reader, everyday=_everyday)
+DECLARATION = Declaration(Knapsack, reader, everyday=_everyday, answer=Selection)

@@ -4,6 +4,7 @@ from functools import partial
 
 from hybridray.problems.core.catalog import Declaration
 from hybridray.problems.q3ap import reader
+from hybridray.problems.q3ap.answer import TwoPlaces
 from hybridray.problems.q3ap.problem import Q3AP
 from hybridray.problems.qap.generator import SIZES, taillard
 
@@ -19,4 +20,5 @@ DECLARATION = Declaration(
     built_in={f"tai{size}a": partial(_from_taillard, size) for size in SIZES},
     everyday=partial(_from_taillard, 12),
     only_when_named=True,
+    answer=TwoPlaces,
 )

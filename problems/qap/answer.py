@@ -1,0 +1,109 @@
+"""Which facility goes where, and a plan of the locations with the heaviest flows."""
+
+import textwrap
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hybridray.problems.core import drawing
+from hybridray.problems.core.answer import Answer, Columns, listed
+from hybridray.problems.core.components import Array
+from hybridray.problems.core.plain import figure, padded, plain, width
+from hybridray.problems.qap import floor_plan
+from hybridray.problems.qap.problem import QAP
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_FLOWS, MOST_BOXES = 30, 100
+
+
+class Layout(Answer):
+    problem: QAP
+
+    def columns(self) -> Columns:
+        return {
+            "facility": self.names("facilities", range(len(self.solution))),
+            "location": self.names("locations", self.solution),
+        }
+
+    def lines(self) -> dict[str, str]:
+        if not any(self.problem.labels.values()):
+            return {"solution": listed(self.solution)}
+        facilities, locations = (list(map(plain, each)) for each in self.columns().values())
+        longest = min(max(map(width, facilities)), 40)
+        pairs = zip(facilities, locations, strict=True)
+        return {"layout": "\n".join(f"{padded(one, longest)} -> {other}" for one, other in pairs)}
+
+    def inches(self) -> tuple[float, float]:
+        across, down = np.ptp(self._plan, axis=0)
+        wide = float(np.clip(2.2 * len(self._plan) ** 0.5, 8, 14))
+        return wide, wide * float(np.clip(down / (across or 1), 0.4, 0.8))
+
+    def draw(self, ax: "Axes") -> None:
+        """In points, so that boxes of text can be kept from covering each other."""
+        room, count = np.array(drawing.points(ax)), len(self._plan)
+        size = 9 if count <= 16 else 7
+        texts = self._texts(12 if count > 16 else 18) if count <= MOST_BOXES else []
+        boxes = np.array([_box(text, size) for text in texts] or [(4, 4)])
+        plan = floor_plan.fitted(self._plan, room, boxes)
+        note = self._draw_flows(ax, plan[self.solution])
+        taken = np.isin(range(count), self.solution)
+        for (x, y), text, used in zip(plan, texts, taken, strict=False):
+            box = {"boxstyle": "round,pad=0.4", "facecolor": "#E3EEF7" if used else "white"}
+            box |= {"edgecolor": drawing.BLUE if used else "0.7", "linestyle": "-" if used else ":"}
+            colour = "black" if used else "0.45"
+            ax.text(x, y, text, ha="center", va="center", size=size, color=colour, bbox=box)
+        if not texts:
+            ax.scatter(
+                plan[:, 0], plan[:, 1], 8, np.where(taken, drawing.BLUE, "#CCCCCC"), zorder=3
+            )
+        ax.set(xlim=(0, room[0]), ylim=(0, room[1]), xticks=[], yticks=[])
+        ax.spines[:].set_visible(False)
+        ax.set_xlabel(f"Locations are placed to fit their distances. {note}", size=8, color="0.35")
+
+    @cached_property
+    def _plan(self) -> Array:
+        return floor_plan.coordinates(self.problem.distance)
+
+    def _texts(self, columns: int) -> list[str]:
+        """For each location, its facility and then its own name."""
+        facilities = dict(zip(self.solution, self.columns()["facility"], strict=True))
+        texts = []
+        for place, location in enumerate(self.names("locations", range(len(self._plan)))):
+            name = drawing.caption(facilities.get(place, "(empty)"), 2 * columns)
+            where = f"at {drawing.caption(location, columns)}"
+            texts.append("\n".join([*textwrap.wrap(name, columns), where]))
+        return texts
+
+    def _draw_flows(self, ax: "Axes", spots: Array) -> str:
+        """As arcs, so that those along a corridor stay apart. Returns a note on what they are."""
+        from matplotlib.patches import FancyArrowPatch
+
+        flow = self.problem.flow.astype(float)
+        both_ways = not (flow == flow.T).all()
+        pairs = np.triu(np.abs(flow) + both_ways * np.abs(flow.T), 1)
+        total = int(np.count_nonzero(pairs))
+        shown = min(total, MOST_FLOWS, 2 * len(spots))
+        if not shown:
+            return "There are no flows."
+        heaviest = np.argpartition(pairs, -shown, axis=None)[-shown:]
+        weights = pairs.flat[heaviest]
+        for one, other, share in zip(
+            *np.divmod(heaviest, len(spots)), weights / weights.max(), strict=True
+        ):
+            style = {"linewidth": 0.5 + 5 * share, "alpha": 0.3 + 0.45 * share}
+            arc: dict[str, Any] = {"arrowstyle": "-", "connectionstyle": "arc3,rad=0.15"}
+            ax.add_patch(
+                FancyArrowPatch(spots[one], spots[other], color=drawing.RED, **arc, **style)
+            )
+        which = f"the {shown} heaviest of {total:,} flows" if shown < total else "the flows"
+        span = " to ".join(dict.fromkeys([figure(weights.min()), figure(weights.max())]))
+        return f"Lines are {which} ({span}{', both ways added' * both_ways})."
+
+
+def _box(text: str, size: int) -> tuple[float, float]:
+    """Its width and height in points, with a margin."""
+    lines = text.split("\n")
+    return size * (drawing.LETTER * max(map(width, lines)) + 1.8), size * (1.2 * len(lines) + 1.6)
