@@ -31,7 +31,7 @@ class TwoPlaces(Answer):
 
     def draw(self, ax: "Axes") -> None:
         p, q = self.solution
-        drawing.matching(ax, p, q, self.columns()["item"])
+        drawing.matching(ax, p, q, self.names("items", range(len(p))))
         if len(p) <= drawing.MOST_TICKS:
             places = self.names("places", range(len(p)))
             ax.set_xticks(range(len(p)), [drawing.caption(place, 20) for place in places])
