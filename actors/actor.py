@@ -1,4 +1,4 @@
-"""A role together with its context: the unit that both engines drive."""
+"""A role with its context and its mailbox: the unit that both engines drive."""
 
 import math
 import zlib
@@ -7,8 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hybridray.actors.context import Context, Incumbent, Message, SharedState
+from hybridray.actors.context import Context
+from hybridray.actors.message import Message
 from hybridray.actors.role import ActorSpec
+from hybridray.actors.shared_state import Incumbent, SharedState
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.units import Cost, Units
 
@@ -23,10 +25,11 @@ class RunSettings:
     iterations: float = math.inf  # for each worker
     lease_seconds: float = math.inf  # of silence, after which a child is given up
     earlier: int = 0  # iterations before a resume
+    ceiling: Cost = math.inf  # the model's
 
 
 class Actor:
-    """Carries the incumbent and the state in every message, so that no role has to.
+    """Carries the incumbent and the shared state in every message, so that no role has to.
 
     A report that closes an interval thus always holds the solution that it was pruned against.
     """
@@ -44,7 +47,13 @@ class Actor:
         rng = np.random.default_rng(entropy)
         self.spec = spec
         self.context = Context(
-            spec.name, spec.parent, model, rng, saved, settings.cutoff, allowance
+            spec.name,
+            spec.parent,
+            model,
+            rng,
+            saved,
+            min(settings.cutoff, settings.ceiling),
+            allowance,
         )
         self.role = spec.role(self.context)
         self._cost_told, self._ends_told = self.context.best.cost, set[str]()

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from hybridray.actors.context import Context, Message
+from hybridray.actors.context import Context
+from hybridray.actors.message import Message
 from hybridray.actors.role import Role
 from hybridray.actors.work_stealing import Dispatcher, LeaseReply, LeaseReport
 from hybridray.problems.core.components import Path
@@ -120,7 +121,7 @@ class BBIsland(Role):
         if grant.lease:
             dispatcher.pool.add(grant.lease)
             self._asked = False
-        elif grant.share and (free := dispatcher.pool.held_by(None)):
+        elif grant.share and len(free := dispatcher.pool.held_by(None)) > self._needed():
             self._returned.append(free[-1])
             dispatcher.pool.close(free[-1].start, free[-1].end)
         elif grant.share:
@@ -136,6 +137,10 @@ class BBIsland(Role):
     def describe(self) -> str:
         pool, promising = self._dispatcher.pool, self._dispatcher.promising
         return f"{len(pool.intervals())} intervals, {len(promising)} promising nodes"
+
+    def _needed(self) -> int:
+        """Free intervals that stay. Islands would pass the last to and fro, and never search it."""
+        return len(self._dispatcher.idle)
 
     def _unexplored(self) -> list[Interval]:
         stale = self._migrations - self._last_record

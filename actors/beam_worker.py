@@ -4,7 +4,8 @@ import math
 from collections import deque
 from typing import NamedTuple
 
-from hybridray.actors.context import Context, Message
+from hybridray.actors.context import Context
+from hybridray.actors.message import Bulk, Message
 from hybridray.actors.role import Role
 from hybridray.problems.core.components import Children
 from hybridray.search.beam import BeamSearch, Chunk, Key
@@ -17,10 +18,14 @@ class BeamSettings(NamedTuple):
     megabytes: float  # for one level, which limits the widening
 
 
+class ToExpand(NamedTuple):
+    chunk: Bulk[Chunk]
+
+
 class Expanded(NamedTuple):
     """A helper's report."""
 
-    results: list[tuple[Key, Children]]
+    results: list[Bulk[tuple[Key, Children]]]
     idle: bool
 
 
@@ -64,10 +69,10 @@ class BeamWorker(Role):
 
     def answer(self, sender: str, report: Message, reply: Message) -> None:
         if expanded := report.get(Expanded):
-            for key, children in expanded.results:
-                self.search.take(key, children)
+            for result in filter(None, (each.value for each in expanded.results)):
+                self.search.take(*result)
             if expanded.idle and (chunk := self.search.lend(self.context.limit)):
-                reply.put(chunk)
+                reply.put(ToExpand(Bulk(chunk)))
 
     def describe(self) -> str:
         return "" if self.done else f"beam of {self.search.width:,} at level {self.search.depth}"
@@ -80,7 +85,7 @@ class BeamHelper(Role):
         super().__init__(context)
         self.beam = context.model.beam(guide)
         self._chunks: deque[Chunk] = deque()
-        self._results: list[tuple[Key, Children]] = []
+        self._results: list[Bulk[tuple[Key, Children]]] = []
         self._fed = False
 
     def step(self) -> bool:
@@ -92,7 +97,7 @@ class BeamHelper(Role):
         self.context.count("nodes", len(chunk.nodes))
         self.context.count("chunks_shared")
         self.context.spend(len(chunk.nodes))
-        self._results.append((chunk.key, children))
+        self._results.append(Bulk((chunk.key, children)))
         return True
 
     def write(self, report: Message) -> None:
@@ -100,7 +105,7 @@ class BeamHelper(Role):
         self._results, self._fed = [], False
 
     def read(self, reply: Message) -> None:
-        if chunk := reply.get(Chunk):
+        if (work := reply.get(ToExpand)) and (chunk := work.chunk.value):
             self._chunks.append(chunk)
             self._fed = True
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple, cast
 
-from hybridray.actors.context import Context, Message
+from hybridray.actors.context import Context
+from hybridray.actors.message import Message
 from hybridray.actors.role import Role
 from hybridray.actors.work_stealing import LeaseReply, LeaseReport
 from hybridray.problems.core.components import Candidate, Genes, Path
@@ -54,7 +55,7 @@ class CLMIsland(Role):
         if self._nodes is None:
             return False
         for _ in range(self._stride):
-            if self.context.finished or next(self._work, True):
+            if self.context.finished or next(self._work, True) or self._model.time_is_up():
                 break
         return True
 

@@ -1,71 +1,15 @@
-"""What a role knows of its run, and the messages by which that knowledge travels."""
+"""What a role knows of its run."""
 
-import math
-from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from hybridray.actors.message import Bulk
+from hybridray.actors.shared_state import Incumbent, Pool, SharedState
 from hybridray.problems.core.components import Candidate
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.units import Cost
-
-Part = TypeVar("Part")
-
-
-class Message:
-    """A report or a reply. It holds at most one part of each type, so roles can share one."""
-
-    def __init__(self) -> None:
-        self._parts: dict[type, Any] = {}
-
-    def put(self, part: object) -> None:
-        self._parts[type(part)] = part
-
-    def get(self, kind: type[Part]) -> Part | None:
-        return self._parts.get(kind)
-
-
-class Incumbent(NamedTuple):
-    """A solution, and the role that found it."""
-
-    candidate: Candidate
-    found_by: str
-
-
-@dataclass
-class SharedState:
-    """Results that add up on their way to the coordinator, whose own go into the checkpoint."""
-
-    incumbent: Incumbent | None = None
-    bound: Cost = -math.inf  # no solution costs less
-    counts: Counter[str] = field(default_factory=Counter)  # nodes, adoptions and the like
-    steps: Counter[str] = field(default_factory=Counter)  # iterations, by worker
-    pools: dict[str, list[Candidate]] = field(default_factory=dict)  # elites and populations
-    notes: dict[str, float] = field(default_factory=dict)  # such as the width that a beam reached
-    finished: set[str] = field(default_factory=set)  # workers that have nothing more to do
-    silent: set[str] = field(default_factory=set)  # senders given up for lost
-
-    def add(self, other: "SharedState") -> None:
-        if other.incumbent and (
-            not self.incumbent or other.incumbent.candidate.cost < self.incumbent.candidate.cost
-        ):
-            self.incumbent = other.incumbent
-        self.bound = max(self.bound, other.bound)
-        self.counts.update(other.counts)
-        self.steps.update(other.steps)
-        self.pools.update(other.pools)
-        self.notes.update(other.notes)
-        self.finished |= other.finished
-        self.silent |= other.silent
-
-    def copy(self) -> "SharedState":
-        copy = SharedState()
-        copy.add(self)
-        return copy
 
 
 class Context:
@@ -84,7 +28,7 @@ class Context:
         assert saved.incumbent is not None
         self.name = name
         self.rng = rng
-        self.saved = saved  # the run's state when this role began: it resumes from them
+        self.saved = saved  # the run's state when this role began: it resumes from that
         self.incumbent = saved.incumbent
         self.parent = parent  # a role may change it, and so move to another place in the topology
         self.outbox = SharedState()
@@ -136,11 +80,18 @@ class Context:
         if self.spent >= self._allowance:
             self.finish()
 
+    def run(self, advance: Callable[[int], int | None], steps: int) -> tuple[int, bool]:
+        """Makes and counts the steps that are allowed: how many, and whether they were cut short."""
+        asked = self.allow(steps)
+        made = advance(asked)
+        self.spend(made := asked if made is None else made)
+        return made, made < asked
+
     def count(self, what: str, number: int = 1) -> None:
         self.outbox.counts[what] += number
 
     def save_pool(self, name: str, candidates: list[Candidate]) -> None:
-        self.outbox.pools[name] = list(candidates)
+        self.outbox.pools[name] = Bulk(Pool.of(candidates))
 
     def save_note(self, name: str, value: float) -> None:
         self.outbox.notes[name] = value

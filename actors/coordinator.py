@@ -1,21 +1,24 @@
 """The coordinator: the incumbent, the unexplored intervals and the elite pools of a run."""
 
 from collections import Counter
-from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple, cast
 
 from hybridray.actors.actor import Actor, RunSettings
-from hybridray.actors.context import Context, Incumbent, Message, SharedState
+from hybridray.actors.context import Context
 from hybridray.actors.head_node import Diversify, TeamBest
+from hybridray.actors.message import Message
 from hybridray.actors.migration import Migration
 from hybridray.actors.role import COORDINATOR, ActorSpec, Role
+from hybridray.actors.shared_state import Incumbent, SharedState
 from hybridray.actors.work_stealing import Dispatcher, LeaseReport
 from hybridray.problems.core.components import Candidate
 from hybridray.problems.core.model import Model
+from hybridray.problems.core.shares import percent
 from hybridray.problems.core.units import Cost
 from hybridray.search.elite import distance
 from hybridray.search.intervals import Interval, IntervalPool
+from hybridray.search.tree_identity import TreeIdentity
 
 
 class Proof(NamedTuple):
@@ -24,6 +27,7 @@ class Proof(NamedTuple):
     size: int  # of the whole
     intervals: list[Interval]
     reference: Cost | None  # the tree is frozen at the best cost known when it is first lent
+    tree: TreeIdentity | None = None  # left out while the proof stays within one process
 
 
 class Snapshot(NamedTuple):
@@ -47,8 +51,9 @@ class Status(NamedTuple):
 class Coordinator(Role):
     def __init__(self, context: Context, proof: Proof | None) -> None:
         super().__init__(context)
-        context.outbox = context.saved.copy()  # with no parent to send them to, state gather here
+        context.outbox = context.saved.copy()  # with no parent to send it to, it adds up
         self._size = proof.size if proof else None
+        self._tree = proof.tree if proof else None
         pool = IntervalPool(proof.intervals if proof else ())
         self._dispatcher = Dispatcher(pool, proof.reference if proof else None)
         self._teams: dict[str, Candidate] = {}
@@ -92,11 +97,11 @@ class Coordinator(Role):
         if self._size is None:
             return Snapshot(state, None)
         intervals = self._dispatcher.pool.intervals()
-        return Snapshot(state, Proof(self._size, intervals, self._dispatcher.reference))
+        return Snapshot(state, Proof(self._size, intervals, self._dispatcher.reference, self._tree))
 
     def describe(self) -> str:
         unexplored = self.status().unexplored
-        return "" if unexplored is None else f"{unexplored:.3%} left"
+        return "" if unexplored is None else f"{percent(unexplored)} left"
 
     def _is_crowded(self, sender: str, team: TeamBest) -> bool:
         self._teams.pop(sender, None)
@@ -109,12 +114,14 @@ class Coordinator(Role):
         return False
 
 
-def build_coordinator(
-    settings: RunSettings, model: Callable[[], Model], saved: Snapshot
-) -> tuple[Actor, Coordinator]:
+def build_coordinator(settings: RunSettings, saved: Snapshot) -> tuple[Actor, Coordinator]:
     spec = ActorSpec(COORDINATOR, partial(Coordinator, proof=saved.proof), parent="", worker=False)
-    actor = Actor(spec, settings, model, saved.state)
+    actor = Actor(spec, settings, _no_model, saved.state)
     return actor, cast(Coordinator, actor.role)
+
+
+def _no_model() -> Model:
+    raise AssertionError("the coordinator has no use for the model")
 
 
 def _share(part: int, whole: int) -> float:

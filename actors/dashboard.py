@@ -3,12 +3,12 @@
 import math
 import time
 
-import ray
 from ray.util.metrics import Gauge
 
-from hybridray.actors.actor import Actor
+from hybridray.actors.actor import Actor, RunSettings
 from hybridray.actors.coordinator import Status
-from hybridray.problems.core.units import Units
+from hybridray.actors.ray_internals import dashboard_address, set_process_title
+from hybridray.problems.core.units import Cost
 
 _METRICS = {
     "incumbent": "The objective of the best solution",
@@ -20,8 +20,9 @@ _METRICS = {
 
 
 class Display:
-    def __init__(self, run: str, actor: Actor, units: Units) -> None:
-        self._run, self._actor, self._units = run, actor, units
+    def __init__(self, run: str, actor: Actor, settings: RunSettings) -> None:
+        self._run, self._actor, self._units = run, actor, settings.units
+        self._ceiling = settings.ceiling
         self._gauges: dict[str, Gauge] = {}
         self._born, self._title_due, self._title = time.monotonic(), 0.0, actor.context.name
         self._last: dict[str, tuple[float, int]] = {}
@@ -31,7 +32,8 @@ class Display:
         context = self._actor.context
         rate = self._rate("iterations", status.iterations if status else context.spent)
         parts = [context.name, self._actor.role.describe()]
-        parts.append(f"best {self._units.objective(context.best.cost)}")
+        best = self._objective(context.best.cost)
+        parts.append("no solution yet" if best is None else f"best {best}")
         if status or self._actor.spec.worker:
             parts.append(f"{rate:,.0f} it/s")
         if (age := time.monotonic() - self._born) >= self._title_due:
@@ -44,12 +46,12 @@ class Display:
 
     def show(self) -> None:
         """The state is the process's title, which the dashboard reads every few seconds."""
-        ray._raylet.setproctitle(f"ray::{self._title}")
+        set_process_title(f"ray::{self._title}")
 
     def _export(self, status: Status, rate: float) -> None:
         values = {
-            "incumbent": self._units.objective(status.incumbent.candidate.cost),
-            "bound": self._units.objective(status.bound) if math.isfinite(status.bound) else None,
+            "incumbent": self._objective(status.incumbent.candidate.cost),
+            "bound": self._objective(status.bound),
             "iterations_per_second": rate,
             "nodes_per_second": self._rate("nodes", status.counts["nodes"]),
             "unexplored": status.unexplored,
@@ -60,6 +62,9 @@ class Display:
             if value is not None:
                 self._gauges[name].set(float(value), {"run": self._run})
 
+    def _objective(self, cost: Cost) -> Cost | None:
+        return self._units.objective(cost) if -math.inf < cost < self._ceiling else None
+
     def _rate(self, what: str, total: int) -> float:
         now = time.monotonic()
         then, before = self._last.get(what, (now - 1, total))
@@ -69,7 +74,7 @@ class Display:
 
 def directions() -> str:
     """Where the dashboard is, and how to sign in."""
-    address = ray._private.worker.get_dashboard_url()
+    address = dashboard_address()
     if not address:
         return "This Ray runs no dashboard."
     return (

@@ -4,8 +4,9 @@ from collections import deque
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from hybridray.actors.context import Context, Message
+from hybridray.actors.context import Context
 from hybridray.actors.head_node import Elites, Visited
+from hybridray.actors.message import Message
 from hybridray.actors.role import Role
 from hybridray.problems.core.components import Candidate, Walk
 from hybridray.problems.core.user_explorer import UserWalk
@@ -36,7 +37,7 @@ class Explorer(Role):
             if user_explorer
             else model.walk(walk, context.rng, **settings)
         )
-        self._elites = Elites(context.saved.pools.get(team, []), epoch=None)
+        self._elites = Elites(context.saved.pool(team), epoch=None)
         self._visited: deque[Candidate] = deque(maxlen=16)
         self._age = 0
         self._walk.restart(self._start().genes)
@@ -46,15 +47,14 @@ class Explorer(Role):
         budget = self.context.allow(self._walk.stride)
         for _ in range(64):  # very short intervals must not stretch the slice
             steps = min(budget, report - self._age % report, update - self._age % update)
-            self._walk.advance(steps)
-            self.context.spend(steps)
+            steps, cut_short = self.context.run(self._walk.advance, steps)
             self._age, budget = self._age + steps, budget - steps
             self.context.offer(self._walk.best(), self._name)
-            if self._age % report == 0:
+            if steps and self._age % report == 0:
                 self._visited.append(self._walk.current())
-            if self._age % update == 0:
+            if steps and self._age % update == 0:
                 self._update()
-            if not budget:
+            if cut_short or not budget:
                 break
         return True
 

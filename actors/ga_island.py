@@ -5,7 +5,8 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from hybridray.actors.bb_island import MOST_PROMISING, GAReport, OpenIntervals
-from hybridray.actors.context import Context, Message
+from hybridray.actors.context import Context
+from hybridray.actors.message import Message
 from hybridray.actors.role import Role
 from hybridray.actors.slave import Slave
 from hybridray.problems.permutation.model import PermutationModel

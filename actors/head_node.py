@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from hybridray.actors.context import Context, Message
+from hybridray.actors.context import Context
+from hybridray.actors.message import Message
 from hybridray.actors.role import Role
 from hybridray.problems.core.components import Candidate
 from hybridray.search.elite import ElitePool
@@ -38,7 +39,7 @@ class HeadNode(Role):
 
     def __init__(self, context: Context, pool_size: int, apart: float, patience: int) -> None:
         super().__init__(context)
-        self._pool = ElitePool(pool_size, context.saved.pools.get(context.name, []))
+        self._pool = ElitePool(pool_size, context.saved.pool(context.name))
         self._apart, self._patience = apart, patience
         self._epoch = self._stale = 0
         self._synced: list[Candidate] | None = None

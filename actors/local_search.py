@@ -20,9 +20,7 @@ class LocalSearch(Role):
         context = self.context
         if context.best.cost < self._known:
             self._walk.restart(context.best.genes)
-        steps = context.allow(self._walk.stride)
-        self._walk.advance(steps)
-        context.spend(steps)
+        context.run(self._walk.advance, self._walk.stride)
         context.offer(self._walk.best(), self._name)
         self._known = context.best.cost
         return True

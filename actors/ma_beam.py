@@ -3,11 +3,13 @@
 from typing import NamedTuple
 
 from hybridray.actors.beam_worker import BeamHelper, BeamSettings, BeamWorker
-from hybridray.actors.context import Context, Message
+from hybridray.actors.context import Context
 from hybridray.actors.memetic_island import MemeticIsland, MemeticSettings
+from hybridray.actors.message import Bulk, Message
 from hybridray.actors.migration import Migration
 from hybridray.actors.role import Role
 from hybridray.problems.core.components import Array, Beam
+from hybridray.problems.core.numeric import frozen
 
 
 class Turns(NamedTuple):
@@ -19,17 +21,17 @@ class Turns(NamedTuple):
 class Seeds(NamedTuple):
     """The best nodes of a recent level."""
 
-    nodes: Array
+    nodes: Bulk[Array]
     depth: int
 
 
-class Settled(NamedTuple):
+class NeedsSeeds(NamedTuple):
     """An island's request for new seeds."""
 
     wanted: bool = True
 
 
-class Over(NamedTuple):
+class BeamEnded(NamedTuple):
     """The beam has ended."""
 
     over: bool = True
@@ -38,7 +40,9 @@ class Over(NamedTuple):
 def _seed_island(island: MemeticIsland, beam: Beam, seeds: Seeds) -> None:
     """Where there are fewer nodes than members, random solutions make up the rest."""
     model, rng = island.context.model, island.context.rng
-    nodes, depth = seeds
+    nodes, depth = seeds.nodes.value, seeds.depth
+    if nodes is None:  # they were lost on the way, so the island asks again
+        return
     island.seed(
         lambda k: beam.complete(nodes[k], depth, rng) if k < len(nodes) else model.random(rng)
     )
@@ -82,7 +86,9 @@ class Leader(Role):
             self._search, self._due = beam_worker.search, self._turns.first_levels
         if self._search.depth < self._due:
             return beam_worker.step(self._due - self._search.depth)
-        self._seeds = Seeds(self._search.nodes[: self._size].copy(), self._search.depth)
+        self._seeds = Seeds(
+            Bulk(frozen(self._search.nodes[: self._size].copy())), self._search.depth
+        )
         self._due = self._search.depth + self._turns.levels
         self.context.save_note("ma-beam depth", self._search.depth)
         if not island.running:
@@ -100,8 +106,8 @@ class Leader(Role):
         self._beam_worker.answer(sender, report, reply)
         self._migration.answer(sender, report, reply)
         if self.context.finished:
-            reply.put(Over())
-        elif self._seeds and report.get(Settled):
+            reply.put(BeamEnded())
+        elif self._seeds and report.get(NeedsSeeds):
             reply.put(self._seeds)
 
     def describe(self) -> str:
@@ -128,7 +134,7 @@ class Follower(Role):
             self._island.write(report)
             self._asked = not self._island.running
             if self._asked:
-                report.put(Settled())
+                report.put(NeedsSeeds())
 
     def read(self, reply: Message) -> None:
         self._helper.read(reply)
@@ -136,7 +142,7 @@ class Follower(Role):
             self._island.read(reply)
             if seeds := reply.get(Seeds):
                 _seed_island(self._island, self._helper.beam, seeds)
-        if reply.get(Over):
+        if reply.get(BeamEnded):
             self.context.finish()
 
     def urgent(self) -> bool:

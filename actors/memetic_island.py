@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any, NamedTuple
 
-from hybridray.actors.context import Context, Message
+from hybridray.actors.context import Context
+from hybridray.actors.message import Message
 from hybridray.actors.migration import Migrant
 from hybridray.actors.role import Role
 from hybridray.problems.core.components import Candidate, Genes
@@ -29,7 +30,7 @@ class MemeticIsland(Role):
         self._arriving: Iterator[Candidate] | None = None
         self._slices = self._since_migrant = 0
         self.running = False
-        if saved := context.saved.pools.get(context.name):
+        if saved := context.saved.pool(context.name):
             self._arriving, self.running = iter(saved), True
 
     def seed(self, make: Callable[[int], Genes]) -> None:
@@ -48,9 +49,8 @@ class MemeticIsland(Role):
                 population.add(candidate)
             self._arriving = self._arriving if batch else None
         else:
-            children = context.allow(min(population.stride, self._memetics.stable))
-            population.evolve(children)
-            context.spend(children)
+            most = min(population.stride, self._memetics.stable)
+            children, _ = context.run(population.evolve, most)
             self._since_migrant += children
             self.running = population.stale < self._memetics.stable
             self._slices += 1

@@ -4,7 +4,8 @@ from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, cast
 
-from hybridray.actors.context import Context, Message
+from hybridray.actors.context import Context
+from hybridray.actors.message import Message
 from hybridray.actors.migration import Migrant
 from hybridray.actors.role import Role
 from hybridray.problems.core.components import Candidate
@@ -42,7 +43,7 @@ class MemeticSearch(Role):
         self._recent: deque[float] = deque(maxlen=30)  # the costs of the latest children
         self._arm = self._steps_left = 0
         self._begin(int(context.saved.notes.get(f"{self._key} epoch", 0)))
-        self._pool.members = list(context.saved.pools.get(self._key, [context.best]))
+        self._pool.members = context.saved.pool(self._key) or [context.best]
         self._born = int(context.saved.notes.get(f"{self._key} children", 0))
 
     def step(self) -> bool:
@@ -52,10 +53,9 @@ class MemeticSearch(Role):
                 self._conceive()
                 effort += 0.02
             walk = self._walks[self._arm]
-            steps = context.allow(min(walk.stride, self._steps_left))
-            walk.advance(steps)
-            context.spend(steps)
-            self._steps_left, effort = self._steps_left - steps, effort + steps / walk.stride
+            steps, cut_short = context.run(walk.advance, min(walk.stride, self._steps_left))
+            self._steps_left -= steps
+            effort += 1 if cut_short else steps / walk.stride
             context.offer(child := walk.best(), self._names[self._arm])
             if not self._steps_left:
                 self._deliver(child)

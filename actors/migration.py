@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridray.actors.context import Message
+from hybridray.actors.message import Message
 from hybridray.problems.core.components import Candidate
 
 

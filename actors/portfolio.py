@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
-from hybridray.actors.context import Context, Message
+from hybridray.actors.context import Context
+from hybridray.actors.message import Message
 from hybridray.actors.role import Role
 from hybridray.actors.slave import Slave
 
@@ -52,7 +53,9 @@ class Portfolio(Role):
             if self._parts[index].step():
                 self._credits[index] = max(self._credits[index] - 1, -1)
                 return True
-        return False
+        if self._waiting is None:  # no prover, and every heuristic has come to its end
+            self.context.finish()
+        return self._prover is None
 
     def write(self, report: Message) -> None:
         for part in self._parts:

@@ -1,9 +1,10 @@
-"""Roles, and the specs that arrange them into a topology."""
+"""Roles, and how they are arranged into a topology."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
-from hybridray.actors.context import Context, Message
+from hybridray.actors.context import Context
+from hybridray.actors.message import Message
 
 COORDINATOR = "coordinator"
 
@@ -49,7 +50,7 @@ class Role:
 
 
 class ActorSpec(NamedTuple):
-    """A place in a topology."""
+    """One actor of a topology, before it is built."""
 
     name: str  # such as "explorer-3"
     role: Callable[[Context], Role]  # a class, or a `partial` of one

@@ -2,9 +2,11 @@
 
 import math
 
-from hybridray.actors.context import Context, Message
+from hybridray.actors.context import Context
+from hybridray.actors.message import Message
 from hybridray.actors.role import Role
 from hybridray.actors.work_stealing import LeaseReply, LeaseReport
+from hybridray.problems.core.shares import percent
 from hybridray.search.coded_tree import CodedTree, Span
 from hybridray.search.interval_search import IntervalSearch
 from hybridray.search.intervals import Interval
@@ -68,7 +70,7 @@ class Slave(Role):
     def describe(self) -> str:
         if self._search is None:
             return "waiting for an interval"
-        return f"holds {self._search.interval.size / self._code.size:.3%} of the tree"
+        return f"holds {percent(self._search.interval.size / self._code.size)} of the tree"
 
     def _settle(self) -> list[Interval]:
         """Books what has been explored as closed, and returns what has not."""

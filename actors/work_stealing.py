@@ -1,4 +1,4 @@
-"""The lending of intervals: by the coordinator to slaves and islands, and by islands to slaves."""
+"""Work stealing: the coordinator leases intervals to slaves and islands, islands to slaves."""
 
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ class LeaseReport(NamedTuple):
 
 
 class LeaseReply(NamedTuple):
-    """A dispatcher's reply."""
+    """A dispatcher's reply. Stealing is by request: the holder chooses what to give up."""
 
     reference: Cost | None  # what the tree is frozen at
     lease: Interval | None = None

@@ -21,10 +21,11 @@ import psutil
 
 import hybridray as hr
 from hybridray.actors.actor import RunSettings
-from hybridray.actors.context import Incumbent, Message, SharedState
 from hybridray.actors.coordinator import Proof, Snapshot
 from hybridray.actors.head_node import HeadNode, Visited
+from hybridray.actors.message import Message
 from hybridray.actors.role import COORDINATOR, ActorSpec, Role
+from hybridray.actors.shared_state import Incumbent, SharedState
 from hybridray.actors.work_stealing import LeaseReport
 from hybridray.engines.ray_process import PRIVATE
 from hybridray.problems.core.components import Candidate

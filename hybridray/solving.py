@@ -3,16 +3,24 @@
 import time
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
+from hybridray.engines.driver import Driver
+from hybridray.problems.core.catalog import declarations
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.problem import Problem
 from hybridray.problems.core.text import Text
 from hybridray.problems.reading.read import read
 from hybridray.runs.checkpoint import Checkpoint
+from hybridray.runs.clock import Clock
+from hybridray.runs.environment import environment
 from hybridray.runs.folder import SOLUTION, RunFolder
+from hybridray.runs.progress import Progress
+from hybridray.runs.recorder import Recorder
 from hybridray.runs.request import Request
+from hybridray.runs.restoring import restore
 from hybridray.runs.result import Result
 
 
@@ -99,12 +107,12 @@ def resume(
     with files:
         saved = files.load_checkpoint()
         problem, before = files.load_problem(saved, problem), saved.settings
-        if method in (None, before["method"]):
-            method, params = before["method"], before["params"] | dict(params or {})
+        method = before["method"] if method is None else method
+        inherited = before["params"] if method == before["method"] else {}
         rules = {"time_limit": time_limit, "target": target, "iterations": iterations}
         rules["cutoff"], seed = before["cutoff"], before["seed"]
         request = Request(
-            problem, str(method), params, rules, workers, seed, engine, address, dashboard
+            problem, method, params, rules, workers, seed, engine, address, dashboard, inherited
         )
         latest = None  # the solution file is written more often than the checkpoint
         with suppress(InputError):
@@ -123,28 +131,38 @@ def _run(
     on_improvement: Callable[[Result], Any] | None,
     progress: bool,
 ) -> Result:
-    # These bring in numba, which takes a moment: bad input has been refused by now.
-    from hybridray.engines.driver import Driver
-    from hybridray.runs.clock import Clock
-    from hybridray.runs.environment import environment
-    from hybridray.runs.progress import Progress
-    from hybridray.runs.recorder import Recorder
-
-    display = Progress() if progress else None
-    with Clock(start) as clock:
+    problem, display = request.problem, Progress() if progress else None
+    with Clock(start, foreign_code=problem.kind not in declarations()) as clock:
         recorder = Recorder(request, clock, folder, saved, on_improvement, display)
         try:
-            model = recorder.model = request.problem.model()
-            model.user_explorers = request.problem.explorers
-            start_from = None if initial is None else model.candidate(model.encode(initial))
-            driver = Driver(request, model, clock, recorder)
-            stopped_by = driver.run(start_from, saved.snapshot if saved else None)
+            stopped_by = _search(request, clock, recorder, initial, saved)
         except KeyboardInterrupt:
             stopped_by = "interrupt"
+        except BaseException:
+            if folder and (so_far := recorder.result("error")).objective is not None:
+                folder.save_result(so_far, environment())
+            raise
         finally:
             if display:
                 display.close()
         result = recorder.result(stopped_by)
         if folder:
             folder.save_result(result, environment())
-    return result
+    return replace(result, unsaved=folder.unsaved) if folder else result
+
+
+def _search(
+    request: Request, clock: Clock, recorder: Recorder, initial: Any, saved: Checkpoint | None
+) -> str:
+    problem, snapshot = request.problem, None
+    model = problem.model()
+    if saved:
+        model, snapshot, stored = restore(saved, problem, model)
+        initial = stored if initial is None else initial
+        if snapshot is None or (saved.snapshot.proof and not snapshot.proof):
+            recorder.forget_trace()
+    model.user_explorers = problem.explorers
+    model.holds_gil = model.holds_gil or bool(problem.explorers)
+    recorder.model = model
+    start = None if initial is None else model.candidate(model.encode(initial))
+    return Driver(request, model, clock, recorder).run(start, snapshot)

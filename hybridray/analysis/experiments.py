@@ -18,7 +18,9 @@ from rich import progress as bars
 from rich.console import Console
 
 from hybridray.analysis import table
-from hybridray.engines import connection
+from hybridray.engines.address import has_joined, running_address
+from hybridray.engines.cpus import local_cpus
+from hybridray.engines.ray_process import connect
 from hybridray.methods.parameters import number
 from hybridray.methods.registry import METHODS
 from hybridray.problems.core.errors import unknown
@@ -122,9 +124,9 @@ def _carry_out(runs: list[_Run], address: str | None) -> Any:
     """Yields each run as it ends, with its outcome and its machine."""
     if not runs:
         return
-    address = None if connection.has_joined() else connection.running_address(address)
-    cpus = max(connection.local_cpus(), *(run.options["workers"] or 1 for run in runs))
-    with closing(connection.connect(address, cpus, dashboard=False)) as ray:
+    address = None if has_joined() else running_address(address)
+    cpus = max(local_cpus(), *(run.options["workers"] or 1 for run in runs))
+    with closing(connect(address, cpus, dashboard=False)) as ray:
         batch = ray.create("hybridray.analysis.batch:Batch")
         waiting, left = deque(enumerate(runs)), len(runs)
         while left:
@@ -144,7 +146,8 @@ def _save_run(path: Path, run: _Run, outcome: Result | str, machine: dict[str, A
     if isinstance(outcome, Result):
         if sum(each.nbytes for each in run.problem.arrays().values()) < 2**17:
             folder.save_problem(run.problem)  # small enough to keep with every run, for plots
-        folder.save_solution(run.problem.format_solution(outcome.solution))
+        if outcome.solution is not None:
+            folder.save_solution(run.problem.format_solution(outcome.solution))
         folder.save_result(outcome, extras)
     else:
         known = {key: run.options[key] for key in ("method", "seed", "workers")}

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 from hybridray.problems.core.errors import InputError
-from hybridray.runs.checkpoint import FORMAT_VERSION, check_version
 from hybridray.runs.folder import RESULT
+from hybridray.runs.migrations import FORMAT_VERSION, check_version
 
 if TYPE_CHECKING:
     import pandas as pd

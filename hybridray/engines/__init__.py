@@ -1,1 +1,1 @@
-"""The two ways to run a topology of roles: in this process, or as Ray actors."""
+"""The two ways to run a topology of roles, on threads or as Ray actors, and their driver."""

@@ -1,68 +1,82 @@
-"""The driver: it sets a topology going on an engine, watches it, and says when to stop."""
+"""The driver: it sets the actors going on an engine, watches them, and says when to stop."""
 
 import math
 import time
 from contextlib import closing, suppress
+from functools import cached_property
 
 import numpy as np
 
 from hybridray.actors.actor import RunSettings
-from hybridray.actors.context import Incumbent, SharedState
 from hybridray.actors.coordinator import Proof, Snapshot, Status, build_coordinator
+from hybridray.actors.failure import ActorFailure
+from hybridray.actors.shared_state import Incumbent, SharedState
+from hybridray.engines.cpus import local_cpus
 from hybridray.engines.engine import Engine, Topology
 from hybridray.engines.handover import Handover
 from hybridray.engines.local import LocalEngine
 from hybridray.problems.core.components import Candidate
 from hybridray.problems.core.model import Model
+from hybridray.problems.core.units import Cost
 from hybridray.runs.clock import Clock
 from hybridray.runs.recorder import Recorder
 from hybridray.runs.request import Request
 from hybridray.search.intervals import Interval
+from hybridray.search.tree_identity import TreeIdentity, identify_tree
 
 LEASE_SECONDS = 30  # of silence, after which an actor is given up and replaced
-MOST_WHILE_WAITING = 8  # workers that take turns on the local engine until Ray is up
+MOST_WHILE_WAITING = 8  # workers, or one for each CPU, until a cluster has room for the rest
+SIGNAL_SECONDS = 0.3  # by which a scheduler's signal may reach Ray's processes before this one
 
 
 class Driver:
     def __init__(self, request: Request, model: Model, clock: Clock, recorder: Recorder) -> None:
         self._request, self._model, self._clock, self._recorder = request, model, clock, recorder
         units = model.units
-        cutoff = math.inf if request.cutoff is None else units.at_least(request.cutoff)
-        iterations = math.inf if request.iterations is None else request.iterations
-        earlier = recorder.earlier_iterations
         self._settings = RunSettings(
-            request.seed, units, cutoff, iterations, LEASE_SECONDS, earlier
+            request.seed,
+            units,
+            cutoff=math.inf if request.cutoff is None else units.at_least(request.cutoff),
+            iterations=math.inf if request.iterations is None else request.iterations,
+            lease_seconds=LEASE_SECONDS,
+            earlier=recorder.earlier_iterations,
+            ceiling=model.ceiling,
         )
         self._goal = -math.inf if request.target is None else units.at_most(request.target)
+        model.time_is_up, model.repeatable = self._late, request.iterations is not None
+        self._proves = request.definition.proves(model)  # or refuses, before anything is saved
+        self._handover = Handover(request, model.holds_gil)
         self._engine: Engine | None = None
+        self._first: Snapshot  # the state that the search begins from
 
     def run(self, initial: Candidate | None, saved: Snapshot | None) -> str:
         """Searches, and returns what stopped it."""
         request = self._request
-        self._proves = request.definition.proves(
-            self._model
-        )  # or refuses, before anything is saved
-        with closing(Handover(request)) as handover:
-            request.workers = handover.workers
-            topology = self._topology(handover.workers)
-            saved = self._opening(initial, saved)
-            status = build_coordinator(self._settings, lambda: self._model, saved)[1].status()
-            self._recorder.observe(status)
-            self._recorder.checkpoint(saved)
-            if reason := self._reason(
-                status, finished=request.iterations == 0 or not topology.specs
-            ):
-                return reason
-            self._start_locally(topology, saved, handover)
+        self._recorder.workers = workers = request.workers or local_cpus()
+        topology = self._topology(workers)
+        request.warn_of_unused_parameters(self._model, workers, resumed=saved is not None)
+        self._first = self._opening(initial, saved)
+        status = build_coordinator(self._settings, self._first)[1].status()
+        self._recorder.observe(status)
+        self._checkpoint(self._first)
+        if reason := self._reason(status, finished=request.iterations == 0 or not topology.specs):
+            return reason
+        if self._handover.possible and workers > (most := max(MOST_WHILE_WAITING, local_cpus())):
+            topology = self._topology(most)
+        local = LocalEngine(topology, self._first)
+        with closing(self._handover), closing(local):
             try:
-                reason = self._watch(topology, saved, status, handover)
-            except BaseException:
-                self._recorder.silence()
-                with suppress(Exception):
-                    self._end()
+                return self._search(local, status)
+            except ActorFailure as failure:
+                self._salvage()
+                raise failure.original() from None
+            except Exception:
+                on_ray = self._engine is not local
+                self._salvage()
+                time.sleep(SIGNAL_SECONDS if on_ray else 0)
+                if on_ray and self._clock.interrupted:
+                    return "interrupt"
                 raise
-            last = self._end()
-            return "proof" if last and self._reason(last, finished=False) == "proof" else reason
 
     def _topology(self, workers: int) -> Topology:
         specs = self._request.definition.topology(self._model, self._request.params, workers)
@@ -74,36 +88,37 @@ class Driver:
         state, proof = saved or (SharedState(), None)
         if initial:
             state.add(SharedState(Incumbent(initial, "initial")))
+        if state.bound == -math.inf:
+            for bound in model.bounds():
+                state.bound = max(state.bound, bound)
+                if self._clock.interrupted or self._clock.seconds >= request.time_limit / 3:
+                    break
         if saved is None:
-            state.bound = max(model.bounds(), default=-math.inf)
             rng = np.random.default_rng(request.seed)
             for candidate in request.definition.opening(model, request.params, rng):
                 state.add(SharedState(Incumbent(candidate, "opening")))
-                late = self._clock.interrupted or self._clock.seconds >= request.time_limit
-                if late or candidate.cost <= max(state.bound, self._goal):
+                if self._late() or self._suffices(candidate.cost, state.bound):
                     break
         if proof is None and self._proves:
             size = math.prod(model.radices())
             proof = Proof(size, [Interval(0, size)], None)
         return Snapshot(state, proof)
 
-    def _start_locally(self, topology: Topology, saved: Snapshot, handover: Handover) -> None:
+    def _search(self, local: LocalEngine, status: Status) -> str:
         """Even for Ray the roles are first built here, which compiles what the actors will need."""
-        if handover.planned and handover.workers > MOST_WHILE_WAITING:
-            topology = self._topology(MOST_WHILE_WAITING)
-        engine = LocalEngine(topology, saved)
+        while not self._late() and not local.ready():
+            pass
         if self._request.engine != "ray":
-            self._engine = engine
+            self._engine = local
             self._recorder.begin_search("local")
-
-    def _watch(
-        self, topology: Topology, saved: Snapshot, status: Status, handover: Handover
-    ) -> str:
-        began, finished = self._clock.seconds, False
+        self._handover.begin(self._topology, lambda: self._identified(self._first))
+        finished = False
         while not (reason := self._reason(status, finished)):
-            if on_ray := handover.poll(topology, saved, self._clock.seconds - began):
-                on_ray.start(self._engine.stop()[1] if self._engine else saved)
-                self._engine = on_ray
+            if prepared := self._handover.poll():
+                prepared.engine.start(
+                    self._identified(self._stop()[1] if self._engine else self._first)
+                )
+                self._engine, self._recorder.workers = prepared
                 self._recorder.begin_search("ray")
             if self._engine is None:
                 time.sleep(0.02)
@@ -111,27 +126,58 @@ class Driver:
             status, finished = self._engine.poll(self._request.time_limit - self._clock.seconds)
             self._recorder.observe(status)
             if self._recorder.checkpoint_due:
-                self._recorder.checkpoint(self._engine.snapshot())
-        return reason
-
-    def _end(self) -> Status | None:
+                self._checkpoint(self._engine.snapshot())
         if self._engine is None:
-            return None
+            return reason
         self._recorder.end_search()
+        return "proof" if self._reason(self._stop()[0], finished=False) == "proof" else reason
+
+    def _stop(self) -> tuple[Status, Snapshot]:
+        assert self._engine is not None
         status, saved = self._engine.stop()
         self._recorder.observe(status)
-        self._recorder.checkpoint(saved)
-        return status
+        self._checkpoint(saved)
+        return status, saved
+
+    def _salvage(self) -> None:
+        """After an error, saves what the coordinator has, if it can still be asked."""
+        self._recorder.silence()
+        with suppress(Exception):
+            if self._engine:
+                saved = self._engine.snapshot()
+                self._recorder.observe(build_coordinator(self._settings, saved)[1].status())
+                self._checkpoint(saved)
+
+    def _checkpoint(self, saved: Snapshot) -> None:
+        if self._recorder.saves:
+            self._recorder.checkpoint(self._identified(saved))
+
+    def _identified(self, saved: Snapshot) -> Snapshot:
+        """Before intervals leave this process, their tree is named."""
+        if saved.proof is None or saved.proof.tree:
+            return saved
+        return Snapshot(saved.state, saved.proof._replace(tree=self._tree))
+
+    @cached_property
+    def _tree(self) -> TreeIdentity:
+        assert self._first.state.incumbent is not None
+        return identify_tree(self._model, self._first.state.incumbent.candidate.cost)
+
+    def _late(self) -> bool:
+        return self._clock.interrupted or self._clock.seconds >= self._request.time_limit
+
+    def _suffices(self, cost: Cost, bound: Cost) -> bool:
+        return cost <= bound or (cost <= self._goal and cost < self._model.ceiling)
 
     def _reason(self, status: Status, finished: bool) -> str | None:
         """Why the run should end now, if it should."""
-        cost = status.incumbent.candidate.cost
-        if status.bound >= min(cost, self._settings.cutoff):
+        cost, settings = status.incumbent.candidate.cost, self._settings
+        if status.bound >= min(cost, settings.cutoff, settings.ceiling):
             return "proof"
-        if cost <= self._goal:
+        if self._suffices(cost, status.bound):
             return "target"
         if self._clock.interrupted:
             return "interrupt"
         if finished:
-            return "iterations" if status.most_steps >= self._settings.iterations else "method"
-        return "time" if self._clock.seconds >= self._request.time_limit else None
+            return "iterations" if status.most_steps >= settings.iterations else "method"
+        return "time" if self._late() else None

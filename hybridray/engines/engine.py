@@ -27,3 +27,6 @@ class Engine(Protocol):
 
     def stop(self) -> tuple[Status, Snapshot]:
         """Ends the search, after the workers' last reports."""
+
+    def close(self) -> None:
+        """Lets go of the workers at once, whatever they are doing."""

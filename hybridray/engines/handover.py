@@ -1,92 +1,127 @@
-"""Decides whether a run is to use Ray, and gets its topology there while the search goes on."""
+"""Decides whether a run is to use Ray, and gets its actors there while the search goes on."""
 
 import logging
-import math
 import threading
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from hybridray.actors.coordinator import Snapshot
-from hybridray.engines import connection
+from hybridray.actors.failure import ActorFailure
+from hybridray.actors.shipping import ShippedModel
+from hybridray.engines.address import has_joined, running_address
+from hybridray.engines.connection import DirectConnection, RayConnection
+from hybridray.engines.cpus import local_cpus, task_cpus
 from hybridray.engines.engine import Topology
+from hybridray.engines.ray_process import connect
 from hybridray.runs.request import Request
 
 log = logging.getLogger("hybridray")
 
-# With engine="auto", in seconds:
-HEAD_START = 0.7  # many searches end before this, and Ray is never started
-WORTH_STARTING, WORTH_JOINING = 12, 4  # the shortest limits that repay a new Ray, or new actors
+
+class Timing(NamedTuple):
+    """When `engine="auto"` moves to Ray, in seconds."""
+
+    shortest_limit: float  # that repays the move
+    delay: float  # many searches end before this, and Ray is never started
+
+
+JOINING = Timing(4, 0.7)  # a Ray that is running may have more CPUs than this machine
+STARTING = Timing(20, 5)  # threads already use every core
+STARTING_FOR_PYTHON = Timing(8, 0.7)  # but not for a search that holds the GIL
+
+
+class Prepared(NamedTuple):
+    engine: Any  # a `RayEngine`, or a proxy for one
+    workers: int
 
 
 class Handover:
-    def __init__(self, request: Request) -> None:
+    """All that may take time happens on a thread of its own."""
+
+    def __init__(self, request: Request, holds_gil: bool) -> None:
         self._request = request
-        self._connection: connection.RayConnection | None = None
-        self._thread: threading.Thread | None = None
-        self._outcome: Any = None  # a prepared `RayEngine`, or an error
-        self._closed = False
-        joined = request.engine != "local" and connection.has_joined()
-        searching = request.engine != "local" and not joined
-        self._address = connection.running_address(request.address) if searching else None
-        running = joined or self._address is not None
+        self._starting = STARTING_FOR_PYTHON if holds_gil else STARTING
         self._insisted = request.engine == "ray" or bool(request.address)
-        worthwhile = request.time_limit >= (WORTH_JOINING if running else WORTH_STARTING)
-        at_once = self._insisted or request.dashboard
-        wanted = at_once or (request.engine == "auto" and worthwhile)
-        self.workers = request.workers or connection.local_cpus()
-        if request.workers is None and wanted and running:
-            try:
-                self.workers = connection.cluster_cpus(self._connect()) or self.workers
-            except BaseException:
-                self.close()
-                raise
-        self._due = 0 if at_once else HEAD_START if wanted and self.workers > 1 else math.inf
+        self._at_once = self._insisted or request.dashboard
+        self._connection: RayConnection | None = None
+        self._thread: threading.Thread | None = None
+        self._outcome: Prepared | Exception | None = None
+        self._running = False  # whether the Ray was there before this run
+        self._closed, self._lock = threading.Event(), threading.Lock()
+        if request.address and not has_joined():
+            running_address(request.address)  # a wrong one is refused before any work
 
     @property
-    def planned(self) -> bool:
-        return self._due < math.inf
+    def possible(self) -> bool:
+        request = self._request
+        workers = request.workers or task_cpus()
+        worthwhile = request.time_limit >= JOINING.shortest_limit and workers != 1
+        return self._at_once or (request.engine == "auto" and worthwhile)
 
-    def poll(self, topology: Topology, saved: Snapshot, searched: float) -> Any:
-        """Never waits. Returns the Ray engine, once, when its actors are ready to start."""
-        if searched < self._due:
-            return None
-        if self._thread is None:
-            arguments = self._connect(), topology, saved
-            self._thread = threading.Thread(target=self._prepare, args=arguments, daemon=True)
+    def begin(self, topology: Callable[[int], Topology], saved: Callable[[], Snapshot]) -> None:
+        """`topology` takes the number of workers, which may be the cluster's to decide."""
+        if self.possible:
+            self._thread = threading.Thread(target=self._run, args=(topology, saved), daemon=True)
             self._thread.start()
-        if self._outcome is None:
+
+    def poll(self) -> Prepared | None:
+        """Never waits. Returns the Ray engine, once, when its actors are ready to start."""
+        if (outcome := self._outcome) is None:
             return None
-        self._due = math.inf
-        if not isinstance(self._outcome, Exception):
-            return self._outcome
-        if self._insisted:
-            raise self._outcome
-        log.warning("Staying on the local engine: %s", self._outcome)
+        self._outcome = None
+        if not isinstance(outcome, Exception):
+            return outcome
+        if self._insisted or isinstance(outcome, ActorFailure):
+            raise outcome
+        log.warning("Staying on the local engine: %s", outcome)
         return None
 
     def close(self) -> None:
-        self._closed = True
-        if self._thread and isinstance(
-            self._connection, connection.DirectConnection
-        ):  # a pilot is simply cut off
-            self._thread.join()
+        with self._lock:
+            self._closed.set()
+        if self._thread and isinstance(self._connection, DirectConnection):
+            self._thread.join()  # whereas a child process is simply cut off
         if self._connection:
             self._connection.close()
 
-    def _connect(self) -> connection.RayConnection:
-        self._connection = self._connection or connection.connect(
-            self._address, self.workers, self._request.dashboard
-        )
-        return self._connection
-
-    def _prepare(self, ray: connection.RayConnection, topology: Topology, saved: Snapshot) -> None:
-        problem = self._request.problem
+    def _run(self, topology: Callable[[int], Topology], saved: Callable[[], Snapshot]) -> None:
         try:
-            if self._request.dashboard:
-                log.warning(ray.call("hybridray.actors.dashboard:directions"))
-            label = problem.name or problem.kind
-            engine = ray.create("hybridray.engines.on_ray:RayEngine", topology, saved, label)
-            while not self._closed and not engine.ready():
-                pass
-            self._outcome = engine
+            if ray := self._connect():
+                self._outcome = self._prepare(ray, topology, saved())
         except Exception as error:
             self._outcome = error
+
+    def _connect(self) -> RayConnection | None:
+        """None if the run ends first, or is better off without Ray."""
+        request = self._request
+        if self._closed.wait(0 if self._at_once else JOINING.delay):
+            return None
+        address = None if has_joined() else running_address(request.address)
+        self._running = has_joined() or address is not None
+        cpus = request.workers or local_cpus()
+        if not (self._at_once or self._running):
+            if cpus == 1 or request.time_limit < self._starting.shortest_limit:
+                return None
+            self._closed.wait(self._starting.delay - JOINING.delay)
+        with self._lock:
+            if not self._closed.is_set():
+                self._connection = connect(address, cpus, request.dashboard)
+        return self._connection
+
+    def _prepare(
+        self, ray: RayConnection, topology: Callable[[int], Topology], saved: Snapshot
+    ) -> Prepared:
+        request = self._request
+        workers = request.workers or (0 if self._at_once else task_cpus())
+        if not workers and self._running:
+            workers = ray.call("hybridray.engines.placement:cluster_cpus")
+        workers = workers or local_cpus()
+        model, settings, specs = topology(workers)
+        if request.dashboard:
+            log.warning(ray.call("hybridray.actors.dashboard:directions"))
+        label = request.problem.name or request.problem.kind
+        arguments = specs, settings, ShippedModel.of(model), saved, label
+        engine = ray.create("hybridray.engines.on_ray:RayEngine", *arguments)
+        while not self._closed.is_set() and not engine.ready():
+            pass
+        return Prepared(engine, workers)

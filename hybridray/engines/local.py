@@ -1,38 +1,120 @@
-"""The local engine: every role in this process, by turns. It reads no clock, so runs repeat."""
+"""The local engine: every role in this process, with the workers' slices on threads.
 
-from itertools import cycle
+All messages are exchanged on the calling thread, between a worker's turns. Under an iteration limit
+the turns are collected in the order in which they began. That fixes every exchange, so the run
+repeats on any machine. Otherwise no worker waits for another.
+"""
+
+import math
+from collections import Counter, defaultdict, deque
 
 from hybridray.actors.actor import Actor
 from hybridray.actors.coordinator import Snapshot, Status, build_coordinator
+from hybridray.actors.message import Message
 from hybridray.actors.role import COORDINATOR
+from hybridray.engines.cpus import local_cpus
 from hybridray.engines.engine import Topology
+from hybridray.engines.threads import Turn, TurnPool
+
+POLL, LAST_WAIT = 0.05, 0.5  # seconds
+MOST_SLICES = 8  # in a turn. Longer turns keep the exchanges of many workers from holding the GIL
 
 
 class LocalEngine:
     def __init__(self, topology: Topology, saved: Snapshot) -> None:
-        model, settings, specs = topology
-        root, self._coordinator = build_coordinator(settings, lambda: model, saved)
+        self._topology, self._saved = topology, saved
+        root, self._coordinator = build_coordinator(topology.settings, saved)
         self.actors = {COORDINATOR: root}
-        for spec in specs:
-            self.actors[spec.name] = Actor(spec, settings, lambda: model, saved.state)
-        self._workers = [actor for actor in self.actors.values() if actor.spec.worker]
-        self._turns = cycle(self._workers)
+        self._unbuilt = deque(topology.specs)
+        self._workers = {spec.name for spec in topology.specs if spec.worker}
+        self._idle: list[Actor] = []
+        self._turns: Counter[str] = Counter()
+        self._computing: set[str] = set()
+        self._mailboxes: dict[str, list[tuple[str, Message]]] = defaultdict(list)  # by parent
+        self._replies: dict[str, Message | None] = {}  # by child; None until the parent answers
+        self._stopped = False
+        self._stopping = lambda: self._stopped or topology.model.time_is_up()
+        self._repeatable = topology.settings.iterations < math.inf
+        threads = 1 if topology.model.holds_gil else min(len(self._workers), local_cpus())
+        self._pool = TurnPool(threads if threads > 1 else 0, self._repeatable)
 
-    def poll(self, within: float = 0) -> tuple[Status, bool]:
-        worker = next(self._turns)
-        worker.step()
-        self._report_upwards(worker)
-        return self._coordinator.status(), all(each.context.finished for each in self._workers)
+    def ready(self) -> bool:
+        """Builds one more actor, which may take a moment, and says whether all are there."""
+        if self._unbuilt:
+            model, settings, _ = self._topology
+            spec = self._unbuilt.popleft()
+            self.actors[spec.name] = Actor(spec, settings, lambda: model, self._saved.state)
+            self._idle += [self.actors[spec.name]] * spec.worker
+        return not self._unbuilt
+
+    def poll(self, within: float = POLL) -> tuple[Status, bool]:
+        if self._pool.running:
+            if turn := self._pool.collect(min(within, POLL)):
+                self._end(turn)
+                if turn.busy:
+                    self._idle.insert(0, turn.worker)
+                    self._start_turns()
+                else:
+                    self._idle.append(turn.worker)
+        elif self.ready():
+            self._start_turns()
+        status = self._coordinator.status()
+        return status, self._workers <= status.finished
 
     def snapshot(self) -> Snapshot:
         return self._coordinator.snapshot()
 
     def stop(self) -> tuple[Status, Snapshot]:
+        """A run that is to repeat drops the turns under way, as it is chance how far they got."""
+        self._stopped = True
+        self._pool.close(LAST_WAIT)
+        while self._pool.running and (turn := self._pool.collect(0)):
+            self._end(turn)
+            if not self._repeatable:
+                self._exchange(turn.worker)
         return self._coordinator.status(), self.snapshot()
 
-    def _report_upwards(self, actor: Actor) -> None:
+    def close(self) -> None:
+        self._stopped = True
+        self._pool.close(0)
+
+    def _start_turns(self) -> None:
+        """Every worker that is between turns exchanges messages, and goes on unless it is done."""
+        workers, self._idle = self._idle, []
+        for worker in workers:
+            self._exchange(worker)
+            if worker.role.urgent():  # such as to hand in the interval that it was asked to share
+                self._exchange(worker)
+            name = worker.spec.name
+            if worker.context.finished:
+                self._idle.append(worker)
+                continue
+            self._turns[name] += 1
+            slices = min(1 + self._turns[name] // 16, len(self._workers), MOST_SLICES)
+            self._computing.add(name)
+            self._pool.start(Turn(worker, slices, self._stopping))
+
+    def _end(self, turn: Turn) -> None:
+        self._computing.remove(turn.worker.spec.name)
+        if turn.error:  # its search may be left half changed, so only its best solution counts
+            self.actors[COORDINATOR].context.hear(turn.worker.context.incumbent)
+            raise turn.error
+
+    def _exchange(self, actor: Actor) -> None:
+        """Answers its children, and reports upwards as far as no parent is computing."""
         while actor.context.parent:
-            report = actor.write()
+            name = actor.spec.name
+            for child, report in self._mailboxes.pop(name, ()):
+                self._replies[child] = actor.answer(child, report)
+            if name in self._replies:
+                if (reply := self._replies[name]) is None:
+                    return
+                del self._replies[name]
+                actor.read(reply)
             parent = self.actors[actor.context.parent]
-            actor.read(parent.answer(actor.spec.name, report))
+            if parent.spec.name in self._computing:
+                self._mailboxes[parent.spec.name].append((name, actor.write()))
+                self._replies[name] = None
+                return
+            actor.read(parent.answer(name, actor.write()))
             actor = parent

@@ -1,23 +1,30 @@
-"""The Ray engine: one actor a spec, taken in as the cluster has room, and replaced when lost."""
+"""The Ray engine: actors that are taken in as the cluster has room, and replaced when lost."""
 
 import pickle
 import time
 import uuid
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 import ray
 
+from hybridray.actors.actor import RunSettings
 from hybridray.actors.coordinator import Snapshot, Status, build_coordinator
+from hybridray.actors.failure import ActorFailure
+from hybridray.actors.message import Bulk
 from hybridray.actors.ray_actor import RayActor
 from hybridray.actors.role import COORDINATOR, ActorSpec, Role
-from hybridray.engines.engine import Topology
+from hybridray.actors.shared_state import Pool
+from hybridray.actors.shipping import ShippedModel
+from hybridray.actors.transport import unpack
+from hybridray.engines.cpus import task_cpus
 from hybridray.engines.placement import near, plan_nodes
 
 POLL = 0.05  # seconds
-SHORT_LIFE, MOST_SHORT_LIVES = 10, 6  # a spec whose actors keep dying this young ends the run
+SHORT_LIFE, MOST_SHORT_LIVES = 10, 6  # an actor that keeps dying this young ends the run
 
 
 @dataclass
@@ -35,16 +42,27 @@ class _Remote:
 class RayEngine:
     """Launches its actors at once. They search after `start`."""
 
-    def __init__(self, topology: Topology, saved: Snapshot, label: str) -> None:
-        self._specs = [ActorSpec(COORDINATOR, Role, parent="", worker=False), *topology.specs]
-        self._settings, self._label = topology.settings, label
-        self._model = ray.put(topology.model)
+    def __init__(
+        self,
+        specs: list[ActorSpec],
+        settings: RunSettings,
+        model: ShippedModel,
+        saved: Snapshot,
+        label: str,
+    ) -> None:
+        self._specs = [ActorSpec(COORDINATOR, Role, parent="", worker=False), *specs]
+        self._settings, self._label = settings, label
+        self._model = ray.put(model)
+        # Within a task, some workers use the task's own CPUs. Tasks may be holding all the others.
+        self._on_own_cpus = [spec.name for spec in specs if spec.worker][: task_cpus()]
         self._actors: dict[str, _Remote] = {}
         self._launches = 0
         self._started = False
         self._first_ready: float | None = None
         self._status: Status
+        self._saved: Snapshot
         self._kept_at: float
+        self._stored: Any = None  # the snapshot in the object store, once an actor has needed it
         self._keep(saved)
         self._launch_all()
 
@@ -75,8 +93,10 @@ class RayEngine:
         return self._status, bool(working) and working <= self._status.finished
 
     def snapshot(self) -> Snapshot:
-        if answer := self._ask("snapshot"):
-            self._status, self._saved = pickle.loads(answer)
+        if packet := self._ask("snapshot"):
+            (self._status, saved), _ = unpack(packet)
+            saved.state.pools = self._saved.state.pools | self._fetched(saved.state.pools)
+            self._saved, self._stored = saved, None
         self._kept_at = time.monotonic()
         self._saved.state.incumbent = self._status.incumbent
         return self._saved
@@ -89,8 +109,10 @@ class RayEngine:
         for depth in range(max(depths.values()), 0, -1):
             tier = [a for name, a in self._actors.items() if a.running and depths[name] == depth]
             calls = [actor.handle.halt.remote() for actor in tier]
-            if calls:
-                ray.wait(calls, num_returns=len(calls), timeout=max(0, deadline - time.monotonic()))
+            left = max(0, deadline - time.monotonic())
+            for call in ray.wait(calls, num_returns=len(calls), timeout=left)[0] if calls else ():
+                with suppress(ray.exceptions.RayActorError):
+                    _outcome(call)
         saved = self.snapshot()
         return self._status, saved
 
@@ -98,12 +120,22 @@ class RayEngine:
         for actor in self._actors.values():
             ray.kill(actor.handle)
         self._actors.clear()
-        self._model = None
+        self._model = self._stored = None
 
     def _keep(self, saved: Snapshot) -> None:
         """Remembers the state that new actors begin from, a new coordinator among them."""
-        self._saved, self._kept_at = saved, time.monotonic()
-        self._status = build_coordinator(self._settings, self._model, saved)[1].status()
+        self._saved, self._stored, self._kept_at = saved, None, time.monotonic()
+        self._status = build_coordinator(self._settings, saved)[1].status()
+
+    def _fetched(self, pools: dict[str, Bulk[Pool]]) -> dict[str, Bulk[Pool]]:
+        """Copies of the pools, which outlive their actors. Those that are lost are left out."""
+        stored = [pool.reference for pool in pools.values() if pool.reference]
+        near = set(ray.wait(stored, num_returns=len(stored), timeout=0.2)[0] if stored else ())
+        for pool in pools.values():
+            with suppress(ray.exceptions.RayError):
+                if pool.reference in near:
+                    pool.value = deepcopy(ray.get(pool.reference, timeout=0.2))
+        return {name: Bulk(pool.value) for name, pool in pools.items() if pool.value}
 
     def _ask(self, question: str, *arguments: Any) -> Any:
         """The coordinator's answer, or None if it gives none in time."""
@@ -120,6 +152,7 @@ class RayEngine:
     def _launch_all(self, short_lives: int = 0) -> None:
         self._namespace = f"hybridray-{self._label}-{uuid.uuid4().hex[:6]}"
         self._nodes = plan_nodes(self._specs)
+        self._nodes |= dict.fromkeys(self._on_own_cpus, self._nodes[COORDINATOR])
         self._vacant = {spec.name: 0 for spec in self._specs} | {COORDINATOR: short_lives}
         self._fill_vacancies()
 
@@ -144,16 +177,17 @@ class RayEngine:
             .options(
                 name=spec.name,
                 namespace=self._namespace,
-                num_cpus=int(spec.worker),
+                num_cpus=int(spec.worker and spec.name not in self._on_own_cpus),
                 scheduling_strategy=near(node),
             )
             .remote(spec, sender, self._namespace, self._settings, [self._model])
         )
-        call = handle.prepare.remote(self._pickled_snapshot())
+        call = handle.prepare.remote(self._stored_snapshot())
         self._actors[spec.name] = _Remote(spec, sender, handle, call, short_lives, time.monotonic())
 
-    def _pickled_snapshot(self) -> bytes:
-        return pickle.dumps(self._saved, protocol=4)
+    def _stored_snapshot(self) -> Any:
+        self._stored = self._stored or ray.put(pickle.dumps(self._saved, protocol=4))
+        return self._stored
 
     def _tend(self, timeout: float) -> None:
         """Notes the actors that are prepared or lost, and sets the prepared ones running."""
@@ -167,14 +201,11 @@ class RayEngine:
         self._fill_vacancies()
         for actor in self._actors.values():
             if self._started and actor.node and not actor.running:
-                actor.call, actor.running = actor.handle.run.remote(self._pickled_snapshot()), True
+                actor.call, actor.running = actor.handle.run.remote(self._stored_snapshot()), True
 
     def _hear(self, actor: _Remote) -> None:
         try:
-            actor.node, actor.call = ray.get(actor.call), None
-        except ray.exceptions.RayTaskError as error:
-            error.cause.add_note(f"Raised in {actor.spec.name}:\n{error}")
-            raise error.cause from None
+            actor.node, actor.call = _outcome(actor.call), None
         except ray.exceptions.RayError as error:
             self._replace(actor, str(error))
 
@@ -201,8 +232,18 @@ class RayEngine:
                 self._actors[name].handle.forget.remote(actor.sender)
 
 
+def _outcome(call: Any) -> Any:
+    """A call's result. An error in a role or in the user's code is raised as an `ActorFailure`."""
+    try:
+        return ray.get(call)
+    except ray.exceptions.RayTaskError as error:
+        if isinstance(error.cause, ActorFailure):
+            raise error.cause from None
+        raise RuntimeError(str(error)) from None
+
+
 @cache
 def actor_class(role: str) -> Any:
-    """The host under the role's name, which is what the dashboard lists as an actor's class."""
+    """`RayActor` under the role's name, which is what the dashboard lists as an actor's class."""
     name = role.title().replace("-", "").replace("Ga", "GA").replace("Bb", "BB")
     return ray.remote(enable_task_events=False, max_concurrency=5000)(type(name, (RayActor,), {}))

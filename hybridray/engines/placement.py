@@ -4,8 +4,8 @@ from collections import defaultdict
 from typing import Any
 
 import ray
-from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
+from hybridray.actors.ray_internals import preferably_on
 from hybridray.actors.role import COORDINATOR, ActorSpec
 
 
@@ -14,7 +14,7 @@ def cluster_cpus() -> int:
 
 
 def plan_nodes(specs: list[ActorSpec]) -> dict[str, str]:
-    """Nodes for the specs that today's cluster has room for, with each team or couple together.
+    """Nodes for the actors that today's cluster has room for, with each team or couple together.
 
     The coordinator stays with the driver, which outlives spot workers.
     """
@@ -43,6 +43,4 @@ def pack(specs: list[ActorSpec], room: dict[str, int]) -> dict[str, str]:
 
 
 def near(node: str | None) -> Any:
-    if node is None:
-        return "DEFAULT"
-    return NodeAffinitySchedulingStrategy(node, soft=True, _spill_on_unavailable=True)
+    return preferably_on(node) if node else "DEFAULT"

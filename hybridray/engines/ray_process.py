@@ -1,28 +1,31 @@
-"""The pilot: a child process that starts or joins Ray on the caller's behalf.
+"""A child process that starts or joins Ray on the caller's behalf.
 
-So Ray's settings stay out of the caller's environment, its chatter goes to a log, Ctrl-C does not
-reach it, and a boot that is no longer needed ends at once.
+Ray reads its settings from the environment, prints as it boots, takes over SIGTERM, and cannot be
+stopped while it starts. In a process of its own, none of that touches the caller.
+
+The standard library's process pools and managers do not fit. They import the user's script again,
+or fork a process that has threads; they cannot give the child an environment or a session of its
+own; and their children outlive a parent that is killed. What is left to write is small: requests
+and answers are pickles on the child's standard input and output.
 """
 
 import os
 import pickle
 import shutil
-import socket
 import subprocess
 import sys
 import tempfile
-import threading
-import time
 from contextlib import suppress
 from functools import partial
-from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
 import cloudpickle
-import psutil
 
-from hybridray.engines.connection import DirectConnection
+from hybridray.engines.address import FROM_OUTSIDE, has_joined
+from hybridray.engines.connection import DirectConnection, RayConnection
+from hybridray.engines.cpus import local_cpus
+from hybridray.engines.process_family import end_family
 from hybridray.problems.core.errors import InputError
 
 # Stock Ray listens on every interface, and asks cloud metadata addresses where it is running.
@@ -45,154 +48,96 @@ _UNWATCHED = {
 }
 
 
+_PROGRAM = "from hybridray.engines.ray_server import serve; serve()"
+MOST_TEMPORARY = 12  # characters. We and Ray add about 85 for a socket, and macOS allows 103
+
+
+def connect(address: str | None, cpus: int, dashboard: bool) -> RayConnection:
+    """Returns at once. Without an address, a private Ray starts to boot.
+
+    Within reason it offers the CPUs that are asked for, so a laptop can rehearse a larger run.
+    """
+    if has_joined():
+        return DirectConnection()
+    return RayProcess(address, min(cpus, max(8, 2 * local_cpus())), dashboard)
+
+
 class RayProcess:
     """A `RayConnection`. Each call waits until Ray is up."""
 
     def __init__(self, address: str | None, cpus: int, dashboard: bool) -> None:
-        self._private = address is None
-        # Ray keeps sockets in this folder, and the path of a socket has to be short.
-        short = tempfile.gettempdir() if len(tempfile.gettempdir()) < 20 else "/tmp"
-        self._folder = Path(tempfile.mkdtemp(prefix="hr-", dir=short))
-        ours, theirs = socket.socketpair()
-        program = f"import sys; sys.path[:] = {sys.path!r}; import {__name__} as p; p.serve()"
-        search_path = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}  # for actors
-        settings = PRIVATE | search_path | ({} if dashboard else _UNWATCHED)
-        with theirs, (self._folder / "pilot.log").open("w") as log:
-            self._process = subprocess.Popen(
-                [sys.executable, "-c", program, str(theirs.fileno()), self._folder],
-                env=os.environ | (settings if self._private else {}),
+        self._address, self._answered = address, False
+        self._folder = short_temporary_folder()
+        environment = {name: value for name, value in os.environ.items() if name != "RAY_ADDRESS"}
+        environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
+        if address is None:
+            environment |= PRIVATE | ({} if dashboard else _UNWATCHED)
+        with (self._folder / "ray.log").open("w") as log:
+            self._process: Any = subprocess.Popen(
+                [sys.executable, "-P", "-c", _PROGRAM],
+                env=environment,
                 stdin=subprocess.PIPE,
-                stdout=log,
+                stdout=subprocess.PIPE,
                 stderr=log,
-                pass_fds=[theirs.fileno()],
                 start_new_session=True,
             )
-        self._line = Connection(ours.detach())
-        self._line.send((address, cpus, dashboard))
+        self._send((address, cpus, dashboard, str(self._folder)))
 
     def call(self, name: str, *arguments: Any) -> Any:
-        return self._request(None, "call", name, *arguments)
+        return self.request(None, "call", name, *arguments)
 
     def create(self, name: str, *arguments: Any) -> Any:
-        return _StandIn(self, self._request(None, "create", name, *arguments))
+        return _Proxy(self, self.request(None, "create", name, *arguments))
 
     def close(self) -> None:
-        assert self._process.stdin is not None
-        self._process.stdin.close()
-        if not self._private:  # leaving a shared cluster in good order frees its CPUs sooner
-            with suppress(subprocess.TimeoutExpired):
+        if self._address and self._answered:  # leaving in good order frees a cluster's CPUs sooner
+            with suppress(OSError, subprocess.TimeoutExpired):
+                self._process.stdin.close()
                 self._process.wait(0.4)
-        _end_session(self._process.pid)
+        end_family(self._process.pid)
         self._process.wait()
+        for pipe in self._process.stdin, self._process.stdout:
+            with suppress(OSError):
+                pipe.close()
         shutil.rmtree(self._folder, ignore_errors=True)
 
-    def _request(self, target: int | None, method: str, *arguments: Any) -> Any:
+    def request(self, target: int | None, method: str, *arguments: Any) -> Any:
+        """Calls a method of the child's own connection, or of an object that this has created."""
+        self._send((target, method, arguments))
         try:
-            with suppress(BrokenPipeError):  # a pilot that failed has left its reason to be read
-                self._line.send_bytes(cloudpickle.dumps((target, method, arguments)))
-            result, error = pickle.loads(self._line.recv_bytes())
-        except (EOFError, ConnectionError):
-            log = self._folder / "pilot.log"
-            tail = log.read_text(errors="replace")[-2000:] if log.exists() else ""
-            raise RuntimeError(f"Ray ended unexpectedly.\n{tail}") from None
+            result, error = pickle.load(self._process.stdout)
+        except (EOFError, pickle.UnpicklingError):
+            raise self._death() from None
+        self._answered = True
         if error:
             raise error
         return result
 
+    def _send(self, message: Any) -> None:
+        """As bytes, so that what the child cannot unpickle does not derail the stream."""
+        with suppress(BrokenPipeError):  # which the missing answer will show
+            pickle.dump(cloudpickle.dumps(message), self._process.stdin)
+            self._process.stdin.flush()
 
-class _StandIn:
-    """Passes method calls on to an object in the pilot."""
+    def _death(self) -> Exception:
+        if self._address and not self._answered:
+            return InputError(f"cannot join the Ray at {self._address}. {FROM_OUTSIDE}")
+        log = self._folder / "ray.log"
+        tail = log.read_text(errors="replace")[-2000:] if log.exists() else ""
+        return RuntimeError(f"Ray ended unexpectedly.\n{tail}")
 
-    def __init__(self, pilot: RayProcess, target: int) -> None:
-        self._request = partial(pilot._request, target)
+
+class _Proxy:
+    """Passes method calls on to an object in the child."""
+
+    def __init__(self, process: RayProcess, target: int) -> None:
+        self._request = partial(process.request, target)
 
     def __getattr__(self, method: str) -> Any:
         return partial(self._request, method)
 
 
-def serve() -> None:
-    """The pilot's own program."""
-    line, folder = Connection(int(sys.argv[1])), sys.argv[2]
-    os.set_inheritable(line.fileno(), False)
-    address, cpus, dashboard = line.recv()
-    connection = DirectConnection()
-    threading.Thread(target=_leave_with_parent, args=(connection, folder), daemon=True).start()
-    failure = _start_ray(address, cpus, dashboard, folder)
-    answer: tuple[Any, Exception | None]
-    while True:
-        request = line.recv_bytes()
-        try:
-            if failure:
-                raise failure
-            target, method, arguments = pickle.loads(request)
-            result = getattr(connection if target is None else connection.objects[target], method)(
-                *arguments
-            )
-            answer = len(connection.objects) - 1 if method == "create" else result, None
-        except Exception as error:
-            answer = None, error
-        line.send_bytes(cloudpickle.dumps(answer))
-
-
-def _start_ray(address: str | None, cpus: int, dashboard: bool, folder: str) -> Exception | None:
-    import ray
-
-    try:
-        if address:
-            ray.init(address, log_to_driver=False)
-        else:
-            ray.init(
-                "local",
-                num_cpus=cpus,
-                num_gpus=0,
-                include_dashboard=dashboard,
-                log_to_driver=False,
-                _temp_dir=folder,
-            )
-    except Exception as error:
-        if address:
-            return InputError(f"cannot join the Ray at {address}: {error}")
-        return RuntimeError(f"Ray did not start ({error}). The local engine needs no Ray.")
-    return None
-
-
-def _leave_with_parent(connection: DirectConnection, folder: str) -> None:
-    """The parent holds the other end of standard input, so this notices even a SIGKILL."""
-    os.read(0, 1)
-    threading.Timer(0.3, _leave, [folder]).start()
-    with suppress(Exception):
-        connection.close()
-        sys.modules["ray"].shutdown()
-    _leave(folder)
-
-
-def _leave(folder: str) -> None:
-    _end_session(os.getpid())
-    shutil.rmtree(folder, ignore_errors=True)
-    os._exit(0)
-
-
-def _end_session(leader: int) -> None:
-    """Kills what the pilot started, and the pilot unless that is the caller."""
-    deadline = time.monotonic() + 2
-    while (processes := _session(leader)) and time.monotonic() < deadline:
-        for process in processes:
-            with suppress(psutil.Error):
-                process.kill()
-        time.sleep(0.01)
-
-
-def _session(leader: int) -> list[psutil.Process]:
-    members = set()
-    for pid in psutil.pids():
-        with suppress(OSError, psutil.Error):
-            if os.getsid(pid) == leader:
-                members |= {psutil.Process(pid)}
-    with suppress(psutil.Error):
-        members |= set(psutil.Process(leader).children(recursive=True))
-    alive = []
-    for process in members:
-        with suppress(psutil.Error):
-            if process.pid != os.getpid() and process.status() != psutil.STATUS_ZOMBIE:
-                alive.append(process)
-    return alive
+def short_temporary_folder() -> Path:
+    usual = tempfile.gettempdir()
+    fits = len(usual) <= MOST_TEMPORARY or not os.access("/tmp", os.W_OK)
+    return Path(tempfile.mkdtemp(prefix="hr", dir=usual if fits else "/tmp"))

@@ -12,7 +12,7 @@ from hybridray.actors.memetic_search import Epoch, MemeticSearch
 from hybridray.actors.portfolio import Portfolio
 from hybridray.actors.role import ActorSpec, Role
 from hybridray.methods import ma_beam
-from hybridray.methods.method import Method
+from hybridray.methods.method import Method, Run, Unused, because
 from hybridray.methods.parameters import parameter
 from hybridray.problems.core.mix import Breed, Evolve, Heuristic, Polish, Widen
 from hybridray.problems.core.model import Model
@@ -48,10 +48,16 @@ def _role(model: Model, heuristic: Heuristic) -> Callable[[Context], Role]:
             return partial(BeamWorker, beam_settings=widening)
 
 
+def unused(run: Run) -> Unused:
+    if not run.model.can_bound or run.model.mix(run.workers).head_start is None:
+        yield from because("no prover takes part for this instance", "prove")
+
+
 AUTO = Method(
     "the strongest mix, with a prover where a proof is in reach",
     Params,
     topology,
     needs=lambda model: bool(model.walks) or model.offers("tree"),
     proves=lambda model: model.can_bound and model.mix(1).uses_tree,
+    unused=unused,
 )

@@ -7,7 +7,7 @@ import numpy as np
 
 from hybridray.actors.role import ActorSpec
 from hybridray.actors.slave import Slave
-from hybridray.methods.method import Method, always, construction
+from hybridray.methods.method import Method, Run, Unused, always, because, construction
 from hybridray.methods.parameters import parameter
 from hybridray.problems.core.components import Candidate
 from hybridray.problems.core.model import Model
@@ -34,6 +34,13 @@ def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
     return [ActorSpec(f"slave-{number}", Slave) for number in range(workers)]
 
 
+def unused(run: Run) -> Unused:
+    if run.resumed:
+        yield from because("a resumed run has had its warm-up", "warm_up")
+    elif not run.model.walks:
+        yield from because("this problem has no local search", "warm_up")
+
+
 BB = Method(
     "branch and bound",
     Params,
@@ -41,4 +48,5 @@ BB = Method(
     lambda model: model.offers("tree"),
     always,
     opening=warm_up,
+    unused=unused,
 )

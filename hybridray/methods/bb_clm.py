@@ -6,7 +6,7 @@ from functools import partial
 
 from hybridray.actors.clm_island import CLMIsland, CLMSettings
 from hybridray.actors.role import ActorSpec
-from hybridray.methods.method import Method, always
+from hybridray.methods.method import Method, Run, Unused, always, because
 from hybridray.methods.parameters import parameter
 from hybridray.problems.core.model import Model
 from hybridray.problems.permutation.model import PermutationModel
@@ -44,8 +44,17 @@ def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
     return [ActorSpec(f"island-{number}", island) for number in range(workers)]
 
 
+def unused(run: Run) -> Unused:
+    if run.params.kc == 0:
+        yield from because("kc=0 leaves out the local search", "local_search", *Thresholds._fields)
+    elif run.params.local_search == "tabu":
+        yield from because("it belongs to CLM, and tabu search was chosen", *Thresholds._fields)
+    elif not run.params.alpha:
+        yield from because("it shrinks alpha, which is 0", "beta")
+
+
 def needs(model: type[Model]) -> bool:
     return issubclass(model, PermutationModel) and model.count == 1 and model.offers("tree")
 
 
-BB_CLM = Method("B&B with complete local search", Params, topology, needs, always)
+BB_CLM = Method("B&B with complete local search", Params, topology, needs, always, unused=unused)

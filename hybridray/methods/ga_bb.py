@@ -8,7 +8,7 @@ from hybridray.actors.ga_island import GAIsland, GASettings
 from hybridray.actors.role import ActorSpec
 from hybridray.actors.slave import Slave
 from hybridray.methods import bb
-from hybridray.methods.method import Method, always
+from hybridray.methods.method import Method, Run, Unused, always, because
 from hybridray.methods.parameters import parameter
 from hybridray.problems.core.model import Model
 from hybridray.problems.permutation.model import PermutationModel
@@ -29,7 +29,7 @@ class Params(bb.Params):
 
 
 def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
-    couples = min(params.couples or max(1, workers // 16), workers)
+    couples = _couples(params, workers)
     genetics = GASettings(*(getattr(params, field) for field in GASettings._fields))
     island = partial(
         BBIsland,
@@ -50,10 +50,28 @@ def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
     return specs
 
 
+def unused(run: Run) -> Unused:
+    yield from bb.unused(run)
+    if run.workers == 1:
+        yield from because("one worker makes one couple", "couples")
+    if run.workers <= 2 * _couples(run.params, run.workers):
+        yield from because("no couple has more than two workers", "ga_share")
+
+
+def _couples(params: Params, workers: int) -> int:
+    return min(params.couples or max(1, workers // 16), workers)
+
+
 def needs(model: type[Model]) -> bool:
     return issubclass(model, PermutationModel) and model.offers("tree")
 
 
 GA_BB = Method(
-    "genetic and B&B islands in couples", Params, topology, needs, always, opening=bb.warm_up
+    "genetic and B&B islands in couples",
+    Params,
+    topology,
+    needs,
+    always,
+    opening=bb.warm_up,
+    unused=unused,
 )

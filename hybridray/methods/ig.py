@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from hybridray.actors.role import ActorSpec
 from hybridray.methods.method import Method
 from hybridray.methods.parameters import parameter
-from hybridray.methods.teams import TeamParams, teams
+from hybridray.methods.teams import TeamParams, teams, unused_in_teams
 from hybridray.problems.core.model import Model
 
 
@@ -21,4 +21,10 @@ def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
     return teams(walks, params, workers, update=400 * model.size)
 
 
-IG = Method("iterated greedy in teams", Params, topology, lambda model: "ig" in model.walks)
+IG = Method(
+    "iterated greedy in teams",
+    Params,
+    topology,
+    lambda model: "ig" in model.walks,
+    unused=unused_in_teams,
+)

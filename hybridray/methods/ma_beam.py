@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from typing import TypeVar
 
 from hybridray.actors.beam_worker import BeamSettings
 from hybridray.actors.ma_beam import Follower, Leader, Turns
 from hybridray.actors.memetic_island import MemeticIsland, MemeticSettings
 from hybridray.actors.role import ActorSpec
-from hybridray.methods.method import Method
+from hybridray.methods.method import Method, Run, Unused, because
 from hybridray.methods.parameters import parameter
 from hybridray.problems.core.model import Model
 
@@ -71,6 +72,20 @@ def island_topology(model: Model, params: MemeticParams, workers: int) -> list[A
     return [ActorSpec(f"island-{number}", island) for number in range(workers)]
 
 
+def unused_in_beam(run: Run, widens_by_default: bool) -> Unused:
+    if not _or(run.params.complete, widens_by_default):
+        yield from because("it limits the doubling, which needs complete=true", "memory")
+    if not run.model.guides_differ:
+        yield from because("this problem has one guide", "guide")
+
+
+def unused_in_islands(run: Run) -> Unused:
+    if run.workers == 1:
+        yield from because("there is only one island", "migration")
+    if not run.model.descends:
+        yield from because("this problem's population has no descent", "local_search")
+
+
 def _specs(
     beam_settings: BeamSettings, turns: Turns, islands: MemeticSettings | None, workers: int
 ) -> list[ActorSpec]:
@@ -94,8 +109,19 @@ MA_BEAM = Method(
     Params,
     hybrid_topology,
     lambda model: model.offers("beam") and model.offers("population"),
+    unused=lambda run: chain(unused_in_beam(run, False), unused_in_islands(run)),
 )
-BEAM = Method("beam search", BeamParams, beam_topology, lambda model: model.offers("beam"))
+BEAM = Method(
+    "beam search",
+    BeamParams,
+    beam_topology,
+    lambda model: model.offers("beam"),
+    unused=lambda run: unused_in_beam(run, run.model.beam_defaults().widen),
+)
 MA = Method(
-    "memetic algorithm", MemeticParams, island_topology, lambda model: model.offers("population")
+    "memetic algorithm",
+    MemeticParams,
+    island_topology,
+    lambda model: model.offers("population"),
+    unused=unused_in_islands,
 )

@@ -2,13 +2,29 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hybridray.actors.role import ActorSpec
 from hybridray.problems.core.components import Candidate
 from hybridray.problems.core.model import Model
+
+
+class Run(NamedTuple):
+    """What decides whether a parameter has any effect."""
+
+    model: Model
+    params: Any
+    workers: int
+    resumed: bool
+
+
+Unused = Iterator[tuple[str, str]]  # the names of parameters, each with why it has no effect
+
+
+def because(reason: str, *names: str) -> Unused:
+    return ((name, reason) for name in names)
 
 
 def construction(model: Model, params: Any, rng: np.random.Generator) -> Iterator[Candidate]:
@@ -34,6 +50,7 @@ class Method:
         needs: Whether a kind of model has the components that the method needs.
         proves: Whether its roles lease intervals of this model's tree from the coordinator.
         opening: Yields the first solutions of a new run, one a slice.
+        unused: Yields the parameters that have no effect in a run.
     """
 
     summary: str
@@ -42,3 +59,4 @@ class Method:
     needs: Callable[[type[Model]], bool]
     proves: Callable[[Model], bool] = lambda model: False
     opening: Callable[[Model, Any, np.random.Generator], Iterator[Candidate]] = construction
+    unused: Callable[[Run], Unused] = lambda run: iter(())

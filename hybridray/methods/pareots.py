@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from hybridray.actors.role import ActorSpec
-from hybridray.methods.method import Method
+from hybridray.methods.method import Method, Run, Unused, because
 from hybridray.methods.parameters import parameter, settle
-from hybridray.methods.teams import TeamParams, teams
+from hybridray.methods.teams import TeamParams, teams, unused_in_teams
 from hybridray.problems.core.errors import InputError, unknown
 from hybridray.problems.core.model import Model
 from hybridray.problems.permutation.ranks import DISTRIBUTIONS
@@ -57,10 +57,25 @@ def _walk(model: Model, params: Params, name: str, own: str) -> tuple[str, dict[
     return name, settings
 
 
+def unused(run: Run) -> Unused:
+    yield from unused_in_teams(run)
+    running = _ENTRY.findall(run.params.explorers)[: run.workers]
+    for walk, names in _SETTINGS.items():
+        owns = [own for name, own in running if name == walk]
+        if not owns:
+            yield from because(f"no explorer runs {walk}", *names)
+        elif overridden := [name for name in names if all(name in own for own in owns)]:
+            yield from because(f"each {walk} explorer sets its own", *overridden)
+
+
 def _having(*walks: str) -> Callable[[type[Model]], bool]:
     return lambda model: set(walks) <= set(model.walks)
 
 
-PAREOTS = Method("tabu and extremal explorers in teams", Params, topology, _having("rots", "eo"))
-ROTS = Method("robust tabu search in teams", TabuParams, topology, _having("rots"))
-EO = Method("extremal optimisation in teams", ExtremalParams, topology, _having("eo"))
+PAREOTS = Method(
+    "tabu and extremal explorers in teams", Params, topology, _having("rots", "eo"), unused=unused
+)
+ROTS = Method("robust tabu search in teams", TabuParams, topology, _having("rots"), unused=unused)
+EO = Method(
+    "extremal optimisation in teams", ExtremalParams, topology, _having("eo"), unused=unused
+)

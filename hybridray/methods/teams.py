@@ -8,6 +8,7 @@ from typing import Any
 from hybridray.actors.explorer import Cooperation, Explorer
 from hybridray.actors.head_node import HeadNode
 from hybridray.actors.role import ActorSpec
+from hybridray.methods.method import Run, Unused, because
 from hybridray.methods.parameters import parameter
 
 
@@ -20,6 +21,15 @@ class TeamParams:
     adopt: float = parameter(1.0, "the chance of adopting a better elite", 0, 1)
     apart: float = parameter(0.1, "a team scatters within this distance of a better one", 0, 1)
     patience: int = parameter(8, "or after so many reports each with no record; 0 for never", 0)
+
+
+def unused_in_teams(run: Run) -> Unused:
+    if run.params.team_size == 1:
+        yield from because(
+            "team_size=1 makes the walks independent", "pool_size", "update", "adopt", "apart"
+        )
+    elif run.workers <= run.params.team_size:
+        yield from because("there is only one team", "apart")
 
 
 def teams(

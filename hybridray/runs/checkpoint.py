@@ -7,35 +7,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybridray.actors.context import Incumbent, SharedState
 from hybridray.actors.coordinator import Proof, Snapshot
+from hybridray.actors.message import Bulk
+from hybridray.actors.shared_state import Incumbent, Pool, SharedState
 from hybridray.problems.core.components import Candidate
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.units import Cost
+from hybridray.runs.migrations import FORMAT_VERSION, check_version, migrated
 from hybridray.runs.result import Event
 from hybridray.search.intervals import Interval
-
-# An interval means something only in the tree that it was cut from. So a change to how any problem
-# branches, or to its genes or cost units, needs a new version as much as a change to the fields.
-FORMAT_VERSION = 1
+from hybridray.search.tree_identity import TreeIdentity
 
 
 class Checkpoint(NamedTuple):
     problem: str
     fingerprint: str
+    identity: str | None
     settings: dict[str, Any]  # what a resume keeps, unless it is told otherwise
     snapshot: Snapshot
     totals: dict[str, float]  # over all calls so far
     events: list[Event]
-
-
-def check_version(document: Any) -> None:
-    version = document["format_version"]
-    if version > FORMAT_VERSION:
-        raise InputError(
-            f"written by a newer hybridray (format version {version}; this one reads up to "
-            f"{FORMAT_VERSION}). Upgrade to open it"
-        )
 
 
 def dumps(checkpoint: Checkpoint) -> str:
@@ -44,18 +35,20 @@ def dumps(checkpoint: Checkpoint) -> str:
     state = {
         "problem": checkpoint.problem,
         "fingerprint": checkpoint.fingerprint,
+        "identity": checkpoint.identity,
         "settings": checkpoint.settings,
         "totals": checkpoint.totals,
         "trace": checkpoint.events,
         "best": _plain(shared.incumbent.candidate),
         "found_by": shared.incumbent.found_by,
         "bound": _finite(shared.bound),
-        "pools": {name: list(map(_plain, pool)) for name, pool in shared.pools.items()},
+        "pools": {name: list(map(_plain, shared.pool(name))) for name in shared.pools},
         "notes": shared.notes,
         "proof": proof
         and {
             "size": hex(proof.size),
             "reference": proof.reference,
+            "tree": proof.tree and proof.tree._asdict(),
             "intervals": [[hex(a), hex(b), _finite(bound)] for a, b, bound in proof.intervals],
         },
     }
@@ -69,6 +62,7 @@ def loads(text: bytes) -> Checkpoint:
         state = document["state"]
         if _digest(state) != document["sha256"]:
             raise InputError("damaged: its checksum does not match")
+        state = migrated(state, document["format_version"])
     except InputError:
         raise
     except (ValueError, KeyError, TypeError):
@@ -76,15 +70,21 @@ def loads(text: bytes) -> Checkpoint:
     shared = SharedState(
         Incumbent(_candidate(state["best"]), state["found_by"]),
         _bound(state["bound"]),
-        pools={name: list(map(_candidate, pool)) for name, pool in state["pools"].items()},
+        pools={
+            name: Bulk(Pool.of(list(map(_candidate, pool))))
+            for name, pool in state["pools"].items()
+        },
         notes=state["notes"],
     )
     if proof := state["proof"]:
         intervals = [Interval(int(a, 16), int(b, 16), _bound(c)) for a, b, c in proof["intervals"]]
-        proof = Proof(int(proof["size"], 16), intervals, proof["reference"])
+        proof = Proof(
+            int(proof["size"], 16), intervals, proof["reference"], TreeIdentity(**proof["tree"])
+        )
     return Checkpoint(
         state["problem"],
         state["fingerprint"],
+        state["identity"],
         state["settings"],
         Snapshot(shared, proof),
         state["totals"],

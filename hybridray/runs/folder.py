@@ -1,5 +1,6 @@
 """The files of a run. docs/runs.md describes them."""
 
+import errno
 import json
 import logging
 import os
@@ -17,7 +18,8 @@ from hybridray.problems.core.catalog import declaration, declarations
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.problem import Problem
 from hybridray.runs import checkpoint
-from hybridray.runs.checkpoint import FORMAT_VERSION, Checkpoint
+from hybridray.runs.checkpoint import Checkpoint
+from hybridray.runs.migrations import FORMAT_VERSION
 from hybridray.runs.result import Event, Result
 
 log = logging.getLogger("hybridray")
@@ -33,6 +35,7 @@ class RunFolder:
         self.path = Path(path)
         self._lock = FileLock(self.path / ".lock", timeout=0)
         self._failing: set[str] = set()
+        self._solution = ""
 
     def __enter__(self) -> Self:
         try:
@@ -40,12 +43,18 @@ class RunFolder:
             self._lock.acquire()
         except Timeout:
             raise InputError(f"{self.path}: another run is using this folder") from None
-        except OSError as error:
-            raise InputError(f"{self.path}: cannot write here ({error.strerror})") from None
+        except OSError as error:  # a full disk may have room later, and the answer is wanted anyway
+            if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+                raise InputError(f"{self.path}: cannot write here ({error.strerror})") from None
         return self
 
     def __exit__(self, *_: object) -> None:
         self._lock.release()
+
+    @property
+    def unsaved(self) -> list[str]:
+        """The files that are missing or out of date, as they could not be written."""
+        return sorted(self._failing)
 
     def refuse_earlier_run(self) -> None:
         for name in CHECKPOINT, RESULT, SOLUTION, TRACE, INSTANCE:
@@ -90,9 +99,18 @@ class RunFolder:
         self._save(INSTANCE, lambda file: np.savez(file, **arrays))
 
     def save_solution(self, text: str) -> None:
+        self._solution = text
         self._save(SOLUTION, lambda file: file.write(text.encode()))
 
-    def save_checkpoint(self, saved: Checkpoint) -> None:
+    def save_checkpoint(self, saved: Checkpoint, problem: Problem) -> None:
+        """With whatever could not be written earlier. It is of no use without the instance."""
+        if not (self.path / INSTANCE).exists():
+            self.save_problem(problem)
+        if SOLUTION in self._failing:
+            self.save_solution(self._solution)
+        if INSTANCE in self._failing:
+            self._failing.add(CHECKPOINT)
+            return
         self._save(CHECKPOINT, lambda file: file.write(checkpoint.dumps(saved).encode()))
 
     def save_result(self, result: Result, environment: dict[str, Any]) -> None:
@@ -105,7 +123,7 @@ class RunFolder:
         types = zip(Event._fields, [pa.float64(), value, value, pa.string()], strict=True)
         schema = pa.schema(types, metadata={"format_version": str(FORMAT_VERSION)})
         self._save(TRACE, lambda file: pq.write_table(pa.table(columns, schema), file))
-        self.save_document(result.to_dict() | environment)
+        self.save_document(result.to_dict() | {"unsaved": self.unsaved} | environment)
 
     def save_document(self, fields: dict[str, Any]) -> None:
         document = {"format_version": FORMAT_VERSION} | fields
@@ -114,6 +132,7 @@ class RunFolder:
     def _save(self, name: str, write: Callable[[BinaryIO], object]) -> None:
         """A failure, such as a full disk, leaves the old file whole and the search running."""
         try:
+            self.path.mkdir(parents=True, exist_ok=True)
             write_atomically(self.path / name, write)
             self._failing.discard(name)
         except OSError as error:

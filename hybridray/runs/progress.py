@@ -4,6 +4,7 @@ import math
 import sys
 import time
 
+from hybridray.problems.core.shares import percent
 from hybridray.runs.result import Result, gap
 
 
@@ -61,11 +62,6 @@ def against_best_known(result: Result) -> str:
         return "(the best known)"
     side = "above" if result.objective > result.best_known else "below"
     return f"({gap(result.best_known, result.objective):.3%} {side} the best known)"
-
-
-def percent(share: float) -> str:
-    """A share that is not zero is never shown as such."""
-    return f"{100 * share:.1e}%" if 0 < share < 1e-4 else f"{share:.2%}"
 
 
 def short(count: float) -> str:

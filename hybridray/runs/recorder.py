@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 from hybridray.actors.coordinator import Snapshot, Status
@@ -45,6 +46,7 @@ class Recorder:
         self._search_began = self._search_ended = math.inf
         self._checkpoint_at = -math.inf
         self.model: Model | None = None
+        self.workers = request.workers or 1
 
     @property
     def earlier_iterations(self) -> int:
@@ -57,31 +59,33 @@ class Recorder:
     def end_search(self) -> None:
         self._search_ended = self._clock.seconds
 
+    def forget_trace(self) -> None:
+        """For a resumed run whose earlier objectives and bounds cannot be trusted."""
+        self._events.clear()
+
     def silence(self) -> None:
         """After an error, the user's callback is left alone."""
         self._callback = None
 
     def observe(self, status: Status) -> None:
-        previous, self._status = self._status, status
-        now = self._clock.seconds
-        improved = (
-            previous is None or status.incumbent.candidate.cost < previous.incumbent.candidate.cost
-        )
+        assert self.model is not None
+        now, cost = self._clock.seconds, status.incumbent.candidate.cost
+        known = self._status.incumbent.candidate.cost if self._status else math.inf
+        improved = cost < min(known, self.model.ceiling)
         if improved:
             self._accept(status, now)
-        assert self._objective is not None
-        event = Event(now + self._earlier.get("seconds", 0), self._objective, self._bound(), None)
-        last = self._events[-1] if self._events else None
-        if last is None or last.objective != event.objective:
-            self._events.append(event._replace(found_by=status.incumbent.found_by))
-        elif last.bound != event.bound:
-            # Bounds creep for days: a row is kept for each 1% of the time, and the latest.
-            recent = len(self._events) > 1 and last.seconds < 1.01 * self._events[-2].seconds
-            self._events[len(self._events) - (recent and last.found_by is None) :] = [event]
+        self._status = status
+        if self._objective is not None:
+            seconds = now + self._earlier.get("seconds", 0)
+            self._trace(Event(seconds, self._objective, self._bound(), status.incumbent.found_by))
         if improved and self._callback:
             self._callback(self.result(None))
         if self._progress and self._progress.due(improved):
             self._progress.show(self.result(None))
+
+    @property
+    def saves(self) -> bool:
+        return self._folder is not None
 
     @property
     def checkpoint_due(self) -> bool:
@@ -89,8 +93,6 @@ class Recorder:
 
     def checkpoint(self, snapshot: Snapshot) -> None:
         if self._folder:
-            if self._checkpoint_at == -math.inf and not self._earlier:
-                self._folder.save_problem(self._request.problem)
             self._checkpoint_at = self._clock.seconds
             result = self.result(None)
             spent = {
@@ -106,18 +108,14 @@ class Recorder:
             }
             problem, cutoff = self._request.problem, self._request.cutoff
             settings |= {"instance": problem.name, "labels": dict(problem.labels), "cutoff": cutoff}
-            self._folder.save_checkpoint(
-                Checkpoint(
-                    problem.kind, problem.fingerprint, settings, snapshot, totals, self._events
-                )
-            )
+            saved = Checkpoint(*self._identities, settings, snapshot, totals, self._events)
+            self._folder.save_checkpoint(saved, problem)
 
     def result(self, stopped_by: str | None) -> Result:
         request, status, now = self._request, self._status, self._clock.seconds
         counts = dict(status.counts) if status else {}
         nodes = counts.pop("nodes", 0)
         bound = self._bound()
-        verdict = "unknown" if status is None else "optimal" if self._proved else "feasible"
         unexplored = status.unexplored if status else None
         return Result(
             problem=request.problem.kind,
@@ -126,13 +124,13 @@ class Recorder:
             method=request.method,
             params=dataclasses.asdict(request.params),
             seed=request.seed,
-            workers=request.workers or 1,
+            workers=self.workers,
             engine=self._engine,
-            status=verdict,
+            status=self._verdict,
             stopped_by=stopped_by,
             objective=self._objective,
             solution=self._solution,
-            labelled=None if status is None else request.problem.label(self._solution),
+            labelled=None if self._objective is None else request.problem.label(self._solution),
             bound=bound,
             gap=gap(self._objective, bound),
             best_known=self._best_known,
@@ -143,9 +141,26 @@ class Recorder:
             nodes=nodes,
             unexplored=0.0 if unexplored and stopped_by == "proof" else unexplored,
             stats=counts | {f"earlier_{key}": value for key, value in self._earlier.items()},
+            conflict=request.problem.conflict() if self._verdict == "infeasible" else None,
             _events=(*self._events, *self._closing(now, stopped_by)),
             _answer=None if self._solution is None else answer_to(request.problem, self._solution),
         )
+
+    @cached_property
+    def _identities(self) -> tuple[str, str, str | None]:
+        """Read once, as that may call the user's functions."""
+        problem = self._request.problem
+        return problem.kind, problem.fingerprint, problem.identity
+
+    def _trace(self, event: Event) -> None:
+        last = self._events[-1] if self._events else None
+        if last is None or last.objective != event.objective:
+            self._events.append(event)
+        elif last.bound != event.bound:
+            # Bounds creep for days: a row is kept for each 1% of the time, and the latest.
+            recent = len(self._events) > 1 and last.seconds < 1.01 * self._events[-2].seconds
+            kept = len(self._events) - (recent and last.found_by is None)
+            self._events[kept:] = [event._replace(found_by=None)]
 
     def _closing(self, now: float, stopped_by: str | None) -> list[Event]:
         """The last row of a finished run's trace marks its end."""
@@ -171,13 +186,16 @@ class Recorder:
             self._folder.save_solution(problem.format_solution(solution))
 
     @property
-    def _proved(self) -> bool:
-        return (
-            self._status is not None and self._status.bound >= self._status.incumbent.candidate.cost
-        )
+    def _verdict(self) -> str:
+        if self._status is None or self.model is None:
+            return "unknown"
+        if self._objective is None:
+            return "infeasible" if self._status.bound >= self.model.ceiling else "unknown"
+        proved = self._status.bound >= self._status.incumbent.candidate.cost
+        return "optimal" if proved else "feasible"
 
     def _bound(self) -> Cost | None:
-        if self._proved:
+        if self._verdict in ("optimal", "infeasible"):
             return self._objective
         if self._status is None or self.model is None or self._status.bound == -math.inf:
             return None

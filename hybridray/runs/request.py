@@ -2,12 +2,15 @@
 
 import math
 import secrets
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
+from hybridray.methods.method import Run
 from hybridray.methods.parameters import number, settle
 from hybridray.methods.registry import find_method
-from hybridray.problems.core.errors import InputError, unknown
+from hybridray.problems.core.errors import InputError, InputWarning, unknown
+from hybridray.problems.core.model import Model
 from hybridray.problems.core.problem import Problem
 from hybridray.problems.core.units import Cost
 
@@ -30,12 +33,19 @@ class Request:
         engine: str,
         address: str | None,
         dashboard: bool,
+        inherited: Mapping[str, Any] | None = None,
     ) -> None:
-        """`rules` has the time limit, the target, the iterations and the cutoff."""
+        """`rules` has the time limit, the target, the iterations and the cutoff.
+
+        `inherited` has the parameters of the run that is resumed.
+        """
         self.problem, self.method, self.definition = problem, method, find_method(method, problem)
         if not isinstance(params, Mapping | None):
             raise InputError("params must be a dict from names to values")
-        self.params = settle(self.definition.params, params or {}, method)
+        self._given = [name for name, value in (params or {}).items() if value is not None]
+        self.params = settle(
+            self.definition.params, {**(inherited or {}), **(params or {})}, method
+        )
         if engine not in ENGINES:
             raise unknown("engine", engine, ENGINES)
         if engine == "local" and (address or dashboard):
@@ -52,6 +62,13 @@ class Request:
         self.workers: int | None = _optional("workers", workers, int, 1, MOST_WORKERS)
         drawn = secrets.randbelow(2**31) if seed is None else seed
         self.seed: int = number("seed", drawn, int, 0, 2**63 - 1)
+
+    def warn_of_unused_parameters(self, model: Model, workers: int, resumed: bool) -> None:
+        unused = dict(self.definition.unused(Run(model, self.params, workers, resumed)))
+        for name in self._given:
+            if name in unused:
+                text = f"the parameter {name} has no effect in this run: {unused[name]}"
+                warnings.warn(text, InputWarning, stacklevel=6)
 
 
 def _optional(name: str, value: Any, kind: type, *limits: float) -> Any:

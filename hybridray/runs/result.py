@@ -48,6 +48,7 @@ class Result:
     unexplored: float | None
     stats: dict[str, float]
     conflict: str | None = None
+    unsaved: list[str] = field(default_factory=list)
     _events: tuple[Event, ...] = field(default=(), repr=False, compare=False)
     _answer: Answer | None = field(default=None, repr=False, compare=False)
     _columns: Columns | None = field(default=None, repr=False, compare=False)  # once pickled

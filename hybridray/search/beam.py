@@ -9,6 +9,7 @@ import numpy as np
 
 from hybridray.problems.core.components import Array, Beam, Candidate, Children
 from hybridray.problems.core.errors import require_memory
+from hybridray.problems.core.numeric import frozen
 from hybridray.problems.core.units import Cost
 
 Key = tuple[int, int, int]  # of a chunk: its search, its depth, and its first row
@@ -32,7 +33,7 @@ class BeamSearch:
     def __init__(self, beam: Beam, width: int) -> None:
         require_memory(3 * width * beam.node_bytes, f"a beam of {width:,}")
         self._beam, self.width = beam, width
-        self.nodes, self.depth = beam.root(), 0  # the most promising first
+        self.nodes, self.depth = frozen(beam.root()), 0  # the most promising first
         self._token = secrets.randbits(63)  # tells its chunks from those of any other search
         self.cut: Cost = math.inf
         self._spare = 1 if beam.sift(self.nodes) is None else 2  # room for what sifting will drop
@@ -116,12 +117,17 @@ class BeamSearch:
             self._descend(self._grown, self._chosen.bounds[self._order])
 
     def _descend(self, nodes: Array, bounds: Array) -> None:
-        if (fresh := self._beam.sift(nodes)) is not None:
+        if (fresh := self._beam.sift(frozen(nodes))) is not None:
             rows = np.flatnonzero(fresh)
             if len(rows) > self.width:
                 self.cut = min(self.cut, bounds[rows[self.width :]].min().item())
             nodes = nodes[rows[: self.width]]
-        self.nodes, self.depth, self._chosen, self._grown = nodes, self.depth + 1, None, None
+        self.nodes, self.depth, self._chosen, self._grown = (
+            frozen(nodes),
+            self.depth + 1,
+            None,
+            None,
+        )
         self._open_level()
 
 

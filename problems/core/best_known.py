@@ -11,7 +11,8 @@ from hybridray.problems.core.units import Cost
 
 def best_known(problem: Problem) -> Cost | None:
     """The best published objective, if the instance's content is that of a public benchmark."""
-    return _records(problem.kind).get(problem.fingerprint)
+    records = _records(problem.kind)
+    return records.get(problem.fingerprint) if records else None
 
 
 @cache

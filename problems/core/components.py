@@ -36,7 +36,8 @@ class Walk(Protocol):
     def restart(self, genes: Genes) -> None:
         """Goes on from this solution, and forgets `best`."""
 
-    def advance(self, steps: int) -> None: ...
+    def advance(self, steps: int) -> int | None:
+        """Makes so many steps. A walk whose steps outlast a slice returns how many it made."""
 
     def current(self) -> Candidate: ...
 
@@ -103,7 +104,7 @@ class Children(NamedTuple):
 
 
 class Beam(Protocol):
-    """Branching for a breadth-first search. A node is a row of an array, whole in itself."""
+    """Branching for a breadth-first search. A node is a row of a read-only array."""
 
     stride: int  # nodes whose expansion makes one slice
     node_bytes: int  # at most
@@ -137,7 +138,8 @@ class Population(Protocol):
     def add(self, candidate: Candidate) -> None:
         """Takes an empty place, or else that of the worst member. Duplicates are refused."""
 
-    def evolve(self, children: int) -> None: ...
+    def evolve(self, children: int) -> int | None:
+        """As `Walk.advance`."""
 
     def members(self, most: int) -> list[Candidate]:
         """The best first."""

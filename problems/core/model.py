@@ -2,7 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,7 +53,24 @@ class Model(ABC):
     can_bound = False  # it has a `tree`, and this instance is neither too large nor without a bound
     tree_name = "tree"
     tree_version = 1  # rises whenever the branching changes: see `earlier_tree`
+    descends = False  # its population has a local search
+    guides_differ = True  # its beam has more than one guide
+    holds_gil = False  # its slices run as Python, so that threads gain nothing
     user_explorers: Mapping[str, Any] = {}  # by name
+
+    # The driver sets these two, for steps that may be slow. Only a run that need not repeat may
+    # let the clock decide anything but its end.
+    time_is_up: Callable[[], bool] = staticmethod(lambda: False)
+    repeatable = True
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what belongs to this process: its clock, and all cached properties."""
+        return {
+            name: value
+            for name, value in list(vars(self).items())
+            if name != "time_is_up"
+            and not isinstance(getattr(type(self), name, None), cached_property)
+        }
 
     @classmethod
     def offers(cls, component: str) -> bool:

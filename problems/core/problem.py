@@ -90,6 +90,11 @@ class Problem(ABC):
             digest.update(np.ascontiguousarray(array).data)
         return digest.hexdigest()[:16]
 
+    @property
+    def identity(self) -> str | None:
+        """What must be the same for a stored proof to go on. None if that cannot be known."""
+        return self.fingerprint
+
     def __repr__(self) -> str:
         label = f" {self.name}" if self.name else ""
         return f"<{type(self).__name__}{label}: {self.describe()}>"

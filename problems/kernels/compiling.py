@@ -13,9 +13,14 @@ class CompileWatch(event.Listener):
     """Counts and times compilations, between `start` and `stop`."""
 
     def __init__(self, announce: Callable[[], None] | None = None) -> None:
-        self.seconds = 0.0
+        self._ended = 0.0  # seconds, in compilations that are over
         self.depth = 0
         self._announce, self._count, self._since = announce, 0, 0.0
+
+    @property
+    def seconds(self) -> float:
+        """So far: another thread may be compiling just now."""
+        return self._ended + (time.monotonic() - self._since if self.depth else 0)
 
     def start(self) -> None:
         for kind in _EVENTS:
@@ -39,9 +44,9 @@ class CompileWatch(event.Listener):
         self._count += _is_kernel(happening)
 
     def on_end(self, happening: Any) -> None:
-        self.depth -= 1
-        if not self.depth:
-            self.seconds += time.monotonic() - self._since
+        if self.depth == 1:
+            self._ended += time.monotonic() - self._since
+        self.depth = max(0, self.depth - 1)  # one may have begun before `start`
 
 
 def _is_kernel(happening: Any) -> bool:

@@ -9,9 +9,9 @@ import pytest
 import hybridray as hr
 from hybridray.actors.actor import RunSettings
 from hybridray.actors.bb_island import NodeDispatcher
-from hybridray.actors.context import Incumbent, SharedState
 from hybridray.actors.coordinator import Proof, Snapshot
 from hybridray.actors.pacing import BUSY, Pacer
+from hybridray.actors.shared_state import Incumbent, SharedState
 from hybridray.actors.work_stealing import Dispatcher, LeaseReport
 from hybridray.engines.engine import Topology
 from hybridray.engines.local import LocalEngine

@@ -1,0 +1,74 @@
+"""Decides how much of a checkpoint a resumed run may trust."""
+
+import math
+import warnings
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from hybridray.actors.coordinator import Proof, Snapshot
+from hybridray.problems.core.errors import InputError, InputWarning
+from hybridray.problems.core.model import Model
+from hybridray.problems.core.problem import Problem
+from hybridray.runs.checkpoint import Checkpoint
+from hybridray.search.coded_tree import CodedTree
+
+
+class Restored(NamedTuple):
+    model: Model  # which may search an earlier release's tree
+    snapshot: Snapshot | None  # None if no stored cost can be trusted
+    start: Any = None  # then the stored solution, to be evaluated again
+
+
+def restore(saved: Checkpoint, problem: Problem, model: Model) -> Restored:
+    state, proof = saved.snapshot
+    if saved.identity is None or problem.identity != saved.identity:
+        doubt = "it cannot be shown that this is the same problem as the stored one"
+        return _anew(saved, problem, model, doubt)
+    earlier = _model_for(proof, model) if proof else model
+    if not _same_costs(saved.snapshot, earlier or model):
+        return _anew(saved, problem, model, "the stored solution no longer has its stored cost")
+    if earlier is None:
+        _say("the stored intervals were cut from another search tree than this one")
+        state.bound, state.counts["nodes"] = -math.inf, 0
+        return Restored(model, Snapshot(state, None))
+    if proof and proof.tree and proof.tree.fingerprint is None:
+        proof = proof._replace(tree=None)  # the driver takes its fingerprint from now on
+    return Restored(earlier, Snapshot(state, proof))
+
+
+def _model_for(proof: Proof, model: Model) -> Model | None:
+    """The model whose tree these intervals were cut from, if there is one."""
+    assert proof.tree is not None
+    if not model.can_bound:
+        return None
+    code = CodedTree(model.radices())
+    ends = {end for start, stop, _ in proof.intervals for end in (start, stop - 1)}
+    edges = [code.leaf(end) for end in sorted(ends) if end < code.size]
+    earlier = model.earlier_tree(proof.tree.name or model.tree_name, proof.tree.version, edges)
+    if earlier and math.prod(earlier.radices()) == proof.size and proof.tree.fits(earlier):
+        return earlier
+    return None
+
+
+def _same_costs(snapshot: Snapshot, model: Model) -> bool:
+    assert snapshot.state.incumbent is not None
+    stored, genes = snapshot.state.incumbent.candidate
+    with suppress(ValueError, IndexError):  # the genes no longer fit the model
+        cost = model.cost(genes)
+        return cost == stored if model.units.whole else math.isclose(cost, stored, rel_tol=1e-12)
+    return False
+
+
+def _anew(saved: Checkpoint, problem: Problem, model: Model, doubt: str) -> Restored:
+    _say(doubt)
+    assert saved.snapshot.state.incumbent is not None
+    with suppress(InputError, IndexError):  # it is no solution any more
+        solution = model.decode(saved.snapshot.state.incumbent.candidate.genes)
+        problem.evaluate(solution)
+        return Restored(model, None, solution)
+    return Restored(model, None)
+
+
+def _say(doubt: str) -> None:
+    text = f"{doubt}. The best solution is kept as a start, and the proof begins anew"
+    warnings.warn(text, InputWarning, stacklevel=5)

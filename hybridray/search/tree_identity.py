@@ -1,0 +1,44 @@
+"""Tells one tree from another. An interval has a meaning only in the tree that it was cut from."""
+
+import hashlib
+from typing import NamedTuple
+
+import numpy as np
+
+from hybridray.problems.core.components import Path
+from hybridray.problems.core.model import Model
+from hybridray.problems.core.units import Cost
+
+WALKS = 3
+MOST_WALKED, LEVELS = 32, 3  # a deeper tree has dear nodes, so its walks end after so many levels
+
+
+class TreeIdentity(NamedTuple):
+    name: str
+    version: int
+    reference: Cost  # what the tree was frozen at for the fingerprint
+    fingerprint: str | None  # None in a migrated checkpoint: format 1 stored none
+
+    def fits(self, model: Model) -> bool:
+        """Whether this model, on this machine, branches in the same way."""
+        return self.fingerprint in (None, identify_tree(model, self.reference).fingerprint)
+
+
+def identify_tree(model: Model, reference: Cost) -> TreeIdentity:
+    """Hashes the tree's shape, and its branching along fixed walks from the root.
+
+    Bounds are left out, as they may differ between CPUs where they only prune.
+    """
+    tree, radices = model.tree(), list(map(int, model.radices()))
+    tree.freeze(reference)
+    digest = hashlib.sha256(repr(radices).encode())
+    for walk in range(WALKS):
+        node: Path = ()
+        for depth in range(len(radices) if len(radices) <= MOST_WALKED else LEVELS):
+            ranks = tree.expand(node).ranks
+            if not len(ranks):
+                break
+            for decided in tree.choices(node):
+                digest.update(np.asarray(decided, "<i8").tobytes())
+            node = (*node, int(ranks[walk * (2 * depth + 1) % len(ranks)]))
+    return TreeIdentity(model.tree_name, model.tree_version, reference, digest.hexdigest()[:16])
