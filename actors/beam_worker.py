@@ -10,6 +10,8 @@ from hybridray.actors.role import Role
 from hybridray.problems.core.components import Children
 from hybridray.search.beam import BeamSearch, Chunk, Key
 
+MOST_WAITS = 8  # steps without a helper's answer, after which its chunk counts as lost
+
 
 class BeamSettings(NamedTuple):
     guide: str
@@ -40,6 +42,7 @@ class BeamWorker(Role):
             if beam_settings.widen
             else 0
         )
+        self._waits = 0
         self._note = f"{context.name} {beam_settings.guide} width"
         width = int(context.saved.notes.get(self._note, 0)) if beam_settings.widen else 0
         self.search = BeamSearch(self.beam, max(width, beam_settings.width))
@@ -50,7 +53,8 @@ class BeamWorker(Role):
 
     def step(self, levels: float = math.inf) -> bool:
         """A slice, or less if that takes it down so many levels."""
-        if self.done:
+        self._waits = self._waits + 1 if self.search.waiting else 0
+        if self.done or 0 < self._waits <= MOST_WAITS:
             return False
         context, search, effort = self.context, self.search, 0.0
         last = search.depth + levels
@@ -60,6 +64,8 @@ class BeamWorker(Role):
             context.count("nodes", nodes)
             context.spend(nodes)
             effort += max(nodes / self.beam.stride, 0.02) if nodes else 1
+            if search.waiting:
+                break
         if search.done:
             context.prove(search.cut)
             if search.width < self._widest:
@@ -71,6 +77,7 @@ class BeamWorker(Role):
         if expanded := report.get(Expanded):
             for result in filter(None, (each.value for each in expanded.results)):
                 self.search.take(*result)
+                self._waits = 0
             if expanded.idle and (chunk := self.search.lend(self.context.limit)):
                 reply.put(ToExpand(Bulk(chunk)))
 

@@ -81,7 +81,7 @@ class Context:
             self.finish()
 
     def run(self, advance: Callable[[int], int | None], steps: int) -> tuple[int, bool]:
-        """Makes and counts the steps that are allowed: how many, and whether they were cut short."""
+        """Makes and counts the steps allowed: how many, and whether they were cut short."""
         asked = self.allow(steps)
         made = advance(asked)
         self.spend(made := asked if made is None else made)

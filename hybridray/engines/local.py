@@ -43,7 +43,7 @@ class LocalEngine:
         if self._unbuilt:
             model, settings, _ = self._topology
             spec = self._unbuilt.popleft()
-            self.actors[spec.name] = Actor(spec, settings, lambda: model, self._saved.state)
+            self.actors[spec.name] = Actor(spec, settings, model.for_worker, self._saved.state)
             self._idle += [self.actors[spec.name]] * spec.worker
         return not self._unbuilt
 

@@ -47,11 +47,16 @@ class BeamSearch:
     def done(self) -> bool:
         return not len(self.nodes)
 
+    @property
+    def waiting(self) -> bool:
+        """Whether all that this level still lacks is with helpers."""
+        return bool(self._missing) and not self._unlent
+
     def step(self, limit: Cost) -> tuple[int, Candidate | None]:
         """About a slice of work, within one level: the nodes expanded, and a solution met."""
         expanded, found = 0, None
         if self._missing:
-            # What a helper has not sent back by now is done again here, rather than waited for.
+            # What a helper has not sent back by now is done again here.
             chunk = self._chunk(
                 self._unlent.popleft() if self._unlent else min(self._missing), limit
             )

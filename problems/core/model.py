@@ -1,10 +1,11 @@
 """An instance as the searches see it."""
 
+import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -38,6 +39,7 @@ class Model(ABC):
 
     A component that it lacks rules out the methods that need it. It has no name and no best known
     value. It goes to the actors through Ray's object store, so its arrays are read-only.
+    Each worker has a shallow copy, so scratch arrays belong in cached properties.
 
     The time limit is checked between calls. So no call, the constructor included, may take more
     than a moment at any accepted size: longer work is a generator, or comes in slices.
@@ -71,6 +73,12 @@ class Model(ABC):
             if name != "time_is_up"
             and not isinstance(getattr(type(self), name, None), cached_property)
         }
+
+    def for_worker(self) -> Self:
+        """A copy that shares the data, but has scratch of its own, as it would in a Ray actor."""
+        own = copy.copy(self)
+        own.time_is_up = self.time_is_up
+        return own
 
     @classmethod
     def offers(cls, component: str) -> bool:

@@ -35,9 +35,6 @@ class CustomModel(PermutationModel):
         self._delta_effort = _effort(self._delta, order, 0, self.size - 1) or self._cost_effort
         self._bound_effort = _effort(self._bound, order[: (self.size + 1) // 2])
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_costs"}
-
     def encode(self, solution: Any) -> Genes:
         return np.array(solution, np.int32)
 

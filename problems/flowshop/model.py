@@ -36,7 +36,7 @@ class FlowShopModel(PermutationModel):
         self._scratch: insertion.Insertions | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_scratch": None}
+        return super().__getstate__() | {"_scratch": None}
 
     def encode(self, solution: Any) -> Genes:
         return np.array(solution, np.int32)

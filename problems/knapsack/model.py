@@ -60,7 +60,7 @@ class KnapsackModel(Model):
         self._counts = hyperplanes(self.items, self._values.sum())
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_packing": None}
+        return super().__getstate__() | {"_packing": None}
 
     def encode(self, solution: Any) -> Genes:
         return np.isin(self._kept, list(solution)).astype(np.int32)

@@ -41,7 +41,7 @@ class SupersequenceModel(Model):
         self.size = len(self._first)  # no tree needs to go deeper than this solution
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_merger": None}
+        return super().__getstate__() | {"_merger": None}
 
     def encode(self, solution: Any) -> Genes:
         return np.array([self._codes[each] for each in solution if each in self._codes], np.int32)
