@@ -9,9 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybridray.problems.core.components import Array, Genes
+from hybridray.problems.flowshop.iterated_greedy import Greedy, Orders, iterate
+from hybridray.problems.flowshop.memetic import Breeder, breed
+from hybridray.problems.flowshop.moves import Gap, Moves, best_lane, best_place, neh, shift
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, routine, signed, unsigned
 from hybridray.problems.kernels.random import RandomState, below
+from hybridray.problems.kernels.steady_state import Pool, evolve
 
 
 class Insertions(NamedTuple):
@@ -25,11 +29,13 @@ class Insertions(NamedTuple):
     free: Array  # [machine]: for a plain makespan
 
 
-def insertions(times: Array, lane: np.dtype[Any]) -> Insertions:
+def moves(times: Array, lane: np.dtype[Any]) -> Moves:
     jobs, machines = times.shape
     own, heads = simd.aligned((2, machines, 1), lane)
     tails, spans = simd.aligned((jobs, machines, 1), lane), simd.aligned((jobs, 1), lane)
-    return Insertions(times.astype(lane), own, tails, heads, spans, np.zeros(machines, np.int64))
+    state = Insertions(times.astype(lane), own, tails, heads, spans, np.zeros(machines, np.int64))
+    blocks = -(-jobs // spans.shape[1])
+    return Moves(state, _costs, _table, _neh, _iterate, _evolve, 3 * times.size, blocks, jobs)
 
 
 @inline
@@ -45,7 +51,7 @@ def makespan(s: Insertions, order: Any, count: int) -> int:
 
 
 @kernel
-def makespans(s: Insertions, population: Genes, result: Array) -> None:
+def _costs(s: Insertions, population: Genes, result: Array) -> None:
     for row in range(len(population)):
         result[row] = makespan(s, population[row], population.shape[1])
 
@@ -94,63 +100,54 @@ def _jobs_at(s: Insertions, order: Genes, first: int, position: int, after: int)
 
 
 @inline
-def shift(order: Any, old: int, new: int) -> None:
-    """Moves the job at one position to another."""
-    job, step = order[old], 1 if new > old else -1
-    for position in range(old, new, step):
-        order[position] = order[position + step]
-    order[new] = job
+def insert(s: Insertions, order: Genes, count: int, low: int, high: int, start: int) -> None:
+    evaluate(s, order, count, count - 1)
+    shift(order, count - 1, best_place(s.spans[:, 0], low, high, start))
 
 
-@inline
-def best_position(s: Insertions, lane: int, low: int, high: int, start: int) -> int:
-    """The best of the positions from `low` to `high`. Ties go to the first from `start` on."""
-    best = start
-    for step in range(high - low + 1):
-        position = start + step if start + step <= high else start + step - (high - low + 1)
-        if s.spans[position, lane] < s.spans[best, lane]:
-            best = position
-    return best
-
-
-@kernel
-def neh(s: Insertions, order: Genes, front: int, back: int) -> None:
-    """The order holds the front, the back, and then the jobs to insert between them, one by one."""
-    for count in range(front + back + 1, len(order) + 1):
-        evaluate(s, order, count, count - 1)
-        shift(order, count - 1, best_position(s, 0, front, count - 1 - back, front))
+@routine
+def descend(s: Insertions, order: Genes, count: int, random: RandomState, most: int) -> int:
+    """Makes the best insertion of each block of jobs in turn, until none improves the makespan."""
+    step, span = simd.lanes(s.spans), makespan(s, order, count)
+    blocks = (count + step - 1) // step
+    block, idle = below(random, blocks) if most else 0, 0
+    while idle < blocks and most:
+        first = block * step
+        evaluate(s, order, count, first)
+        lane = best_lane(s.spans, count, simd.iota(s.spans) + first < count, span, random)
+        idle, block, most = idle + 1, (block + 1) % blocks, most - 1
+        if lane >= 0:
+            new = best_place(s.spans[:, lane], 0, count - 1, below(random, count))
+            shift(order, first + lane, new)
+            span, idle = signed(s.spans[new, lane]), 0
+    return span
 
 
 @kernel
-def all_insertions(s: Insertions, order: Genes, table: Array) -> None:
+def _table(s: Insertions, order: Genes, table: Array) -> None:
     count = len(order)
     for first in range(0, count, simd.lanes(s.spans)):
         evaluate(s, order, count, first)
         for old in range(first, min(first + simd.lanes(s.spans), count)):
             for new in range(count):
-                table[old, new] = np.inf if 0 <= old - new <= 1 else s.spans[new, old - first]
+                table[old, new] = s.spans[new, old - first]
 
 
-@routine
-def descend(s: Insertions, order: Genes, count: int, random: RandomState) -> int:
-    """Makes the best insertion of each block of jobs in turn, until none improves the makespan."""
-    step = simd.lanes(s.spans)
-    blocks = (count + step - 1) // step
-    span, block, idle = makespan(s, order, count), below(random, blocks), 0
-    while idle < blocks:
-        first = block * step
-        evaluate(s, order, count, first)
-        lowest = simd.load(s.spans, (0, 0))
-        for position in range(1, count):
-            lowest = simd.minimum(lowest, simd.load(s.spans, (position, 0)))
-        real = simd.iota(s.spans) + first < count
-        least = signed(simd.least(simd.where(real, lowest, span)))
-        idle, block = idle + 1, (block + 1) % blocks
-        if least < span:
-            tied = simd.bits(real & (lowest == least))
-            for _ in range(below(random, simd.count_bits(tied))):
-                tied &= tied - 1
-            lane = simd.lowest_bit(tied)
-            shift(order, first + lane, best_position(s, lane, 0, count - 1, below(random, count)))
-            span, idle = least, 0
-    return span
+@kernel
+def _neh(s: Insertions, order: Genes, gap: Gap, done: int, until: int) -> None:
+    neh(insert, s, order, gap, done, until)
+
+
+@kernel
+def _iterate(s: Insertions, orders: Orders, greedy: Greedy, steps: int) -> None:
+    iterate(insert, descend, s, orders, greedy, steps)
+
+
+@kernel
+def _evolve(breeder: Breeder, pool: Pool, children: int) -> None:
+    evolve(_breed, breeder, pool, children)
+
+
+@inline
+def _breed(breeder: Breeder, pool: Pool, mother: int, father: int) -> tuple[int, int]:
+    return breed(descend, breeder, pool, mother, father)

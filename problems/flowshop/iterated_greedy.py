@@ -1,61 +1,91 @@
-"""Iterated greedy (Ruiz and Stützle, 2007)."""
+"""Iterated greedy (Ruiz and Stützle, 2007), over any of the ways to rate `moves`."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hybridray.problems.core.components import Array, Candidate, Genes
 from hybridray.problems.core.model import Model
-from hybridray.problems.flowshop.insertion import (
-    Insertions,
-    best_position,
-    descend,
-    evaluate,
-    shift,
-)
-from hybridray.problems.kernels.jit import inline, kernel
+from hybridray.problems.flowshop.moves import Moves, shift
+from hybridray.problems.kernels.jit import inline
 from hybridray.problems.kernels.random import RandomState, below, random_state, uniform
 
 CURRENT, BEST, TRIAL = range(3)
 
 
-class Greedy(NamedTuple):
-    orders: Genes  # [CURRENT, BEST, TRIAL]
-    spans: Array  # [CURRENT, BEST, TRIAL]
+class Orders(NamedTuple):
+    """Where a walk stands."""
+
+    jobs: Genes  # [CURRENT, BEST or TRIAL, position]
+    costs: Array  # [CURRENT, BEST or TRIAL]
     random: RandomState
 
 
-@kernel
-def iterate(
-    s: Insertions, g: Greedy, removed: int, temperature: float, thorough: bool, steps: int
-) -> None:
-    """A step takes out some jobs, puts each back at its best, and descends to a local optimum."""
-    trial, jobs = g.orders[TRIAL], g.orders.shape[1]
-    for _ in range(steps):
-        _copy(g, CURRENT, TRIAL)
-        for count in range(jobs, jobs - removed, -1):
-            shift(trial, below(g.random, count), count - 1)
-        if thorough and jobs > removed:
-            descend(s, trial, jobs - removed, g.random)
-        for count in range(jobs - removed + 1, jobs + 1):
-            evaluate(s, trial, count, count - 1)
-            shift(trial, count - 1, best_position(s, 0, 0, count - 1, below(g.random, count)))
-        g.spans[TRIAL] = descend(s, trial, jobs, g.random)
-        if g.spans[TRIAL] - g.spans[CURRENT] <= -temperature * np.log1p(-uniform(g.random)):
-            _copy(g, TRIAL, CURRENT)
-        if g.spans[TRIAL] < g.spans[BEST]:
-            _copy(g, TRIAL, BEST)
+class Greedy(NamedTuple):
+    origins: Genes  # [job]: scratch, for where it was taken out
+    removed: int
+    temperature: float
+    thorough: bool
+    reach: int
+    most_ratings: int
 
 
 @inline
-def _copy(g: Greedy, source: int, target: int) -> None:
-    g.spans[target] = g.spans[source]
-    for position in range(g.orders.shape[1]):
-        g.orders[target, position] = g.orders[source, position]
+def iterate(insert: Any, descend: Any, state: Any, o: Orders, g: Greedy, steps: int) -> None:
+    """A step takes out some jobs, puts each back at its best, and descends to a local optimum."""
+    trial, jobs = o.jobs[TRIAL], o.jobs.shape[1]
+    for _ in range(steps):
+        copy(o, CURRENT, TRIAL)
+        for count in range(jobs, jobs - g.removed, -1):
+            old = below(o.random, count)
+            g.origins[trial[old]] = old
+            shift(trial, old, count - 1)
+        if g.thorough and jobs > g.removed:
+            descend(state, trial, jobs - g.removed, o.random, g.most_ratings)
+        for count in range(jobs - g.removed + 1, jobs + 1):
+            origin = g.origins[trial[count - 1]]
+            low, high = max(0, origin - g.reach), min(count - 1, origin + g.reach)
+            insert(state, trial, count, low, high, low + below(o.random, high - low + 1))
+        o.costs[TRIAL] = descend(state, trial, jobs, o.random, g.most_ratings)
+        settle(o, g.temperature)
 
 
-class IteratedGreedy:
-    """The temperature is given in tenths of the mean operation time.
+@inline
+def settle(o: Orders, temperature: float) -> None:
+    """Accepts the trial by Metropolis' rule."""
+    if o.costs[TRIAL] - o.costs[CURRENT] <= -temperature * np.log1p(-uniform(o.random)):
+        copy(o, TRIAL, CURRENT)
+    if o.costs[TRIAL] < o.costs[BEST]:
+        copy(o, TRIAL, BEST)
+
+
+@inline
+def copy(o: Orders, source: int, target: int) -> None:
+    o.costs[target] = o.costs[source]
+    for position in range(o.jobs.shape[1]):
+        o.jobs[target, position] = o.jobs[source, position]
+
+
+class OrderWalk:
+    """The part of a `Walk` that all those over `Orders` share."""
+
+    def __init__(self, model: Model, rng: np.random.Generator) -> None:
+        self._model = model
+        jobs = np.zeros((3, model.size), np.int32)
+        self._orders = Orders(jobs, np.zeros(3, np.int64), random_state(rng))
+
+    def restart(self, genes: Genes) -> None:
+        self._orders.jobs[:], self._orders.costs[:] = genes, self._model.cost(genes)
+
+    def current(self) -> Candidate:
+        return Candidate(int(self._orders.costs[CURRENT]), self._orders.jobs[CURRENT].copy())
+
+    def best(self) -> Candidate:
+        return Candidate(int(self._orders.costs[BEST]), self._orders.jobs[BEST].copy())
+
+
+class IteratedGreedy(OrderWalk):
+    """The temperature is given in tenths of `unit`, the cost of a delay by a mean operation.
 
     With `thorough`, the jobs that are left also descend before the others come back.
     """
@@ -63,34 +93,26 @@ class IteratedGreedy:
     def __init__(
         self,
         model: Model,
-        scratch: Insertions,
+        moves: Moves,
+        unit: float,
         rng: np.random.Generator,
         removed: int = 4,
         temperature: float = 0.4,
         thorough: bool = False,
     ) -> None:
-        self._model, self._scratch = model, scratch
-        orders = np.zeros((3, model.size), np.int32)
-        self._state = Greedy(orders, np.zeros(3, np.int64), random_state(rng))
-        self._settings = (
+        super().__init__(model, rng)
+        self._moves = moves
+        self._greedy = Greedy(
+            np.zeros(model.size, np.int32),
             min(removed, model.size),
-            temperature * float(scratch.times.mean()) / 10,
+            temperature * unit / 10,
             thorough,
+            moves.reach,
+            moves.most_ratings,
         )
-        blocks = -(-model.size // scratch.spans.shape[1])
-        self.stride = max(
-            1, 10**7 // (1000 + 3 * scratch.times.size * (6 + 2 * blocks * (1 + thorough)))
-        )
+        ratings = 6 + 2 * moves.ratings * (1 + thorough)
+        self.stride = max(1, 10**7 // (1000 + moves.effort * ratings))
         self.advance(0)
 
-    def restart(self, genes: Genes) -> None:
-        self._state.orders[:], self._state.spans[:] = genes, self._model.cost(genes)
-
     def advance(self, steps: int) -> None:
-        iterate(self._scratch, self._state, *self._settings, steps)
-
-    def current(self) -> Candidate:
-        return Candidate(int(self._state.spans[CURRENT]), self._state.orders[CURRENT].copy())
-
-    def best(self) -> Candidate:
-        return Candidate(int(self._state.spans[BEST]), self._state.orders[BEST].copy())
+        self._moves.iterate(self._moves.state, self._orders, self._greedy, steps)

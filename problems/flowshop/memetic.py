@@ -1,24 +1,22 @@
 """The flow shop's memetic operators: order crossover, and now and then a descent by insertions."""
 
+from typing import Any, NamedTuple
+
 from hybridray.problems.core.components import Array
-from hybridray.problems.flowshop.insertion import Insertions, descend, makespan
-from hybridray.problems.kernels.jit import inline, kernel
+from hybridray.problems.kernels.jit import inline
 from hybridray.problems.kernels.random import uniform
-from hybridray.problems.kernels.steady_state import LOCAL_SEARCH, Pool, evolve
+from hybridray.problems.kernels.steady_state import LOCAL_SEARCH, Pool
 from hybridray.problems.permutation.orders import breed_order
 
 
-@kernel
-def run(state: tuple[Insertions, Array], pool: Pool, children: int) -> None:
-    evolve(_breed, state, pool, children)
+class Breeder(NamedTuple):
+    state: Any  # of the `Moves`
+    kept: Array  # [job]: scratch
+    most_ratings: int
 
 
 @inline
-def _breed(
-    state: tuple[Insertions, Array], pool: Pool, mother: int, father: int
-) -> tuple[int, int]:
-    (scratch, kept), jobs = state, len(pool.child)
-    breed_order(pool, mother, father, kept)
-    if uniform(pool.random) < pool.rates[LOCAL_SEARCH]:
-        return descend(scratch, pool.child, jobs, pool.random), jobs
-    return makespan(scratch, pool.child, jobs), jobs
+def breed(descend: Any, b: Breeder, pool: Pool, mother: int, father: int) -> tuple[int, int]:
+    breed_order(pool, mother, father, b.kept)
+    most = b.most_ratings if uniform(pool.random) < pool.rates[LOCAL_SEARCH] else 0
+    return descend(b.state, pool.child, len(pool.child), pool.random, most), len(pool.child)

@@ -1,68 +1,129 @@
 """A permutation flow shop."""
 
-from typing import TYPE_CHECKING, Any
+import math
+import warnings
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from hybridray.problems.core.components import Array
-from hybridray.problems.core.errors import InputError, require_size
-from hybridray.problems.core.labels import labelled, pick, unique
+from hybridray.problems.core.errors import InputError, InputWarning, require_size
+from hybridray.problems.core.labels import along, pick, shape_of, unpack
 from hybridray.problems.core.model import Model
-from hybridray.problems.core.numeric import indices, integers, numbers
+from hybridray.problems.core.numeric import MOST_DECIMALS, indices, numbers
 from hybridray.problems.core.problem import Problem
 from hybridray.problems.core.solution_file import format_indices, parse_indices
 from hybridray.problems.core.text import Text
 from hybridray.problems.core.units import Cost
-from hybridray.problems.flowshop.horizon import longest_makespan
+from hybridray.problems.flowshop import timetable
+from hybridray.problems.flowshop.rules import (
+    BUFFERS,
+    OBJECTIVES,
+    Rules,
+    due_dates,
+    one_of,
+    setup_times,
+)
+from hybridray.problems.flowshop.ticks import in_ticks
 
 if TYPE_CHECKING:
     import pandas as pd
 
-MOST_JOBS, MOST_OPERATIONS = 5000, 500_000
+MOST_JOBS, MOST_OPERATIONS, MOST_SETUPS = 5000, 500_000, 25_000_000
+_NAMES = {"objective": OBJECTIVES, "buffer": BUFFERS}
 
 
 class FlowShop(Problem):
-    """Orders jobs so that the last one ends early. `times` has a row a job, a column a machine.
+    """Orders jobs that pass the machines from first to last. Every machine takes them in one order.
 
-    Every job passes the machines from first to last, and every machine takes the jobs in one order.
+    Args:
+        times: A row for each job, and a column for each machine.
+        objective: `makespan`, the end of the last job; `flowtime`, the sum of weight × (end -
+            release); or `tardiness`, the sum of weight × max(0, end - due).
+        due: Each job's due date, or infinity for none.
+        release: When each job may start.
+        weights: 1 for each job by default.
+        setups: [machine, previous job, next job], or one table for all machines. A setup starts
+            when the previous job has left the machine. The first job has none.
+        buffer: `unlimited`; `blocking`, where a job holds its machine until the next is ready for
+            it; or `no-wait`, where it starts so late that it never has to wait.
     """
 
     kind = "flowshop"
 
-    def __init__(self, times: Any) -> None:
-        times, jobs, machines = labelled(times)
-        self.times = numbers(times, "times", 2, signed=False)
-        self.labels = {"jobs": unique(jobs, "jobs"), "machines": machines}
-        require_size(len(self.times), MOST_JOBS, "jobs")
-        require_size(self.times.size, MOST_OPERATIONS, "operations")
+    def __init__(
+        self,
+        times: Any,
+        *,
+        objective: str = "makespan",
+        due: Any = None,
+        release: Any = None,
+        weights: Any = None,
+        setups: Any = None,
+        buffer: str = "unlimited",
+    ) -> None:
+        _require_shape(shape_of(times))
+        require_size(math.prod(shape_of(setups)), MOST_SETUPS, "setup times")
+        values, jobs, machines = unpack(times, "times", table=True)
+        self.times = numbers(values, "times", 2, signed=False)
+        _require_shape(self.times.shape)
         if not self.times.size:
             raise InputError("a flow shop needs at least one job and one machine")
-        # Up to 2⁵³, floats hold makespans exactly too, and beam search relies on that.
-        self.ticks, self.units = integers(self.times, longest_makespan(self.times), 2.0**53)
+        self.labels = {"jobs": jobs.unique("jobs").names, "machines": machines.names}
+        self.objective = one_of(OBJECTIVES, objective, "objective")
+        self.buffer = one_of(BUFFERS, buffer, "buffer")
+        self.due = None if due is None else due_dates(jobs, due)
+        self.release = None if release is None else along(jobs, release, "release", signed=False)
+        self.weights = None if weights is None else along(jobs, weights, "weights", signed=False)
+        self.setups = None if setups is None else setup_times(jobs, machines, setups)
+        if objective == "tardiness" and due is None:
+            raise InputError("the objective 'tardiness' needs due dates, and there are none")
+        self._rules = Rules(*(getattr(self, field) for field in Rules._fields))
+        self._ticks = in_ticks(self._rules)
+        self._warn_of_unused()
 
     def evaluate(self, solution: Any) -> Cost:
-        return self._ends(solution)[-1][-1]
+        order, units = self._order(solution), self._ticks.units
+        if units.exact:
+            return units.objective(timetable.objective(self._ticks.rules, order))
+        return float(timetable.objective(self._rules, order))
 
     def schedule(self, solution: Any) -> "pd.DataFrame":
-        """A row for each operation: job, machine, start and end."""
+        """A row for each operation: job, machine, start and end, and more for each rule.
+
+        Setups add `setup_start` and `setup_end`. Blocking adds `leave`, when the job frees the
+        machine. `release`, `weight`, `due` and `lateness` are the job's, on each of its rows.
+        """
         import pandas as pd
 
-        ends = np.array(self._ends(solution))
-        earlier = np.pad(ends, ((1, 0), (1, 0)))
-        starts = np.maximum(earlier[:-1, 1:], earlier[1:, :-1])
-        names = (
-            pick(self.labels["jobs"], solution),
-            pick(self.labels["machines"], range(len(ends[0]))),
-        )
-        jobs, machines = np.meshgrid(*names, indexing="ij")
-        columns = {"job": jobs, "machine": machines, "start": starts, "end": ends}
+        order, machines = self._order(solution), self.times.shape[1]
+        names = pick(self.labels["jobs"], order), pick(self.labels["machines"], range(machines))
+        columns = dict(zip(("job", "machine"), np.meshgrid(*names, indexing="ij"), strict=True))
+        moments = self._moments(order)
+        shown = ["start", "end"]
+        shown += ["setup_start", "setup_end"] * (self.setups is not None)
+        shown += ["leave"] * (self.buffer == "blocking")
+        columns |= {name: moments[name] for name in shown}
+        given = {"release": self.release, "weight": self.weights, "due": self.due}
+        of_jobs = {name: values[order] for name, values in given.items() if values is not None}
+        if self.due is not None:
+            lateness = moments["end"][:, -1] - of_jobs["due"]
+            of_jobs["lateness"] = lateness.round(MOST_DECIMALS) if self._exact else lateness
+        columns |= {name: values.repeat(machines) for name, values in of_jobs.items()}
         return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
 
     def label(self, solution: Any) -> Any | None:
         return self.labels["jobs"] and pick(self.labels["jobs"], solution)
 
     def describe(self) -> str:
-        return "{} jobs, {} machines".format(*self.times.shape)
+        parts = ["{} jobs, {} machines".format(*self.times.shape)]
+        if self.objective != OBJECTIVES[0]:
+            parts.append("weighted " * (self.weights is not None) + self.objective)
+        parts += ["release times"] * (self.release is not None)
+        parts += ["setups"] * (self.setups is not None)
+        parts += [self.buffer] * (self.buffer != BUFFERS[0])
+        return ", ".join(parts)
 
     @classmethod
     def model_type(cls) -> type[Any]:
@@ -71,10 +132,27 @@ class FlowShop(Problem):
         return FlowShopModel
 
     def model(self) -> Model:
-        return self.model_type()(self.ticks, self.units)
+        rules, _, units = self._ticks
+        if rules.plain:
+            return self.model_type()(rules.times, units)
+        from hybridray.problems.flowshop.variants.model import VariantModel
+
+        return VariantModel(rules, units)
 
     def arrays(self) -> dict[str, Array]:
-        return {"times": self.times}
+        """Only the rules that are given, so that the plain shop keeps its fingerprint."""
+        given = self._rules._asdict()
+        for field, names in _NAMES.items():
+            place = names.index(given[field])
+            given[field] = np.array([place], np.int64) if place else None
+        return {field: array for field, array in given.items() if array is not None}
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Array]) -> Self:
+        named = {field: _NAMES[field][arrays[field][0]] for field in _NAMES if field in arrays}
+        arguments: dict[str, Any] = {**arrays, **named}
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # said once already
+            return cls(**arguments)
 
     def format_solution(self, solution: Any) -> str:
         return format_indices(self.evaluate(solution), solution)
@@ -83,15 +161,35 @@ class FlowShop(Problem):
         (solution,), stated = parse_indices(text, len(self.times), len(self.times))
         return solution, stated
 
-    def _ends(self, solution: Any) -> list[list[Cost]]:
-        """When each job in turn leaves each machine."""
-        order = indices(solution, "the solution", len(self.times), len(self.times))
-        times = self.ticks if self.units.exact else self.times
-        free: list[Cost] = [0] * times.shape[1]
-        scaled, rows = self.units.exact and self.units.decimal, []
-        for row in times[order].tolist():
-            ready: Cost = 0
-            for machine, time in enumerate(row):
-                ready = free[machine] = max(ready, free[machine]) + time
-            rows.append([end / self.units.scale for end in free] if scaled else list(free))
-        return rows
+    @property
+    def _exact(self) -> bool:
+        return self._ticks.units.exact
+
+    def _order(self, solution: Any) -> list[int]:
+        return indices(solution, "the solution", len(self.times), len(self.times))
+
+    def _moments(self, order: list[int]) -> dict[str, Array]:
+        """Each field of a `Passage` as [position, machine], in the user's unit of time."""
+        rules, scale = self._ticks[:2] if self._exact else (self._rules, 1)
+        fields = map(np.array, zip(*timetable.timetable(rules, order), strict=True))
+        moments = (ticks / scale if scale > 1 else ticks for ticks in fields)
+        return dict(zip(timetable.Passage._fields, moments, strict=True))
+
+    def _warn_of_unused(self) -> None:
+        if self.due is not None and self.objective != "tardiness":
+            unused, better = "due dates", "tardiness"
+        elif self.weights is not None and self.objective == "makespan":
+            unused, better = "weights", "flowtime"
+        else:
+            return
+        warnings.warn(
+            f"the {unused} are unused, as the objective is {self.objective}: for them to count, "
+            f"give --objective {better} (in Python, objective={better!r})",
+            InputWarning,
+            stacklevel=3,
+        )
+
+
+def _require_shape(shape: tuple[int, ...]) -> None:
+    require_size(shape[0] if shape else 0, MOST_JOBS, "jobs")
+    require_size(math.prod(shape), MOST_OPERATIONS, "operations")

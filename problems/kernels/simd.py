@@ -125,6 +125,21 @@ def iota(typing: Any, array: Any) -> Any:
 
 
 @intrinsic
+def convert(typing: Any, vector: Any, array: Any) -> Any:
+    """A vector of integers with as many lanes, in this array's type, which must not be narrower."""
+    wide = Vector(array.dtype, vector.count)
+
+    def emit(context: Any, builder: Any, called: Any, values: Any) -> Any:
+        if is_float(wide):
+            cast = builder.sitofp if vector.dtype.signed else builder.uitofp
+        else:
+            cast = builder.sext if vector.dtype.signed else builder.zext
+        return cast(values[0], context.get_value_type(wide))
+
+    return wide(vector, array), emit
+
+
+@intrinsic
 def where(typing: Any, mask: Any, yes: Any, no: Any) -> Any:
     """`yes` in the lanes of the mask and `no` in the others. One of the two may be a scalar."""
     vector = common(yes, no)

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import hybridray as hr
-from hybridray.problems.flowshop.insertion import shift
+from hybridray.problems.flowshop.moves import shift
 
 
 def plain_makespan(times, order):

@@ -1,0 +1,121 @@
+"""What the models of the plain shop and of its variants share: genes are the jobs in order."""
+
+import threading
+from abc import abstractmethod
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from hybridray.problems.core.components import Array, Genes, Population, Walk
+from hybridray.problems.core.model import BeamDefaults
+from hybridray.problems.core.units import Units
+from hybridray.problems.flowshop.iterated_greedy import IteratedGreedy
+from hybridray.problems.flowshop.memetic import Breeder
+from hybridray.problems.flowshop.moves import Gap, Moves, shift
+from hybridray.problems.kernels.steady_state import SteadyState
+from hybridray.problems.permutation.model import PermutationModel
+
+MOST_FOR_TREE = 2000
+MOST_FOR_PROVER_ALONE = 8  # jobs: compiling a heuristic would take far longer than the proof
+
+
+def lane_type(longest: float) -> np.dtype[Any]:
+    """The narrowest type that holds every moment: 16 bits put 32 jobs in a vector."""
+    kinds = (np.uint16, np.int32, np.int64)
+    return next(np.dtype(kind) for kind in kinds if longest < np.iinfo(kind).max)
+
+
+class OrderModel(PermutationModel):
+    walks: tuple[str, ...] = ("ig",)
+    descends = True
+    guides_differ = False
+
+    def __init__(self, units: Units, priority: Genes, delay: float) -> None:
+        """NEH inserts the jobs in the order of `priority`. `delay` is the unit of temperatures."""
+        self.units, self.priority, self.delay = units, priority.astype(np.int32), delay
+        self.size = len(priority)
+        self.can_bound = self.size <= MOST_FOR_TREE
+        self._scratch = threading.local()
+
+    def __getstate__(self) -> dict[str, Any]:
+        state: Any = super().__getstate__()
+        return state | {"_scratch": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _scratch=threading.local())
+
+    @abstractmethod
+    def moves(self) -> Moves:
+        """With a state of its own."""
+
+    def encode(self, solution: Any) -> Genes:
+        return np.array(solution, np.int32)
+
+    def decode(self, genes: Genes) -> list[int]:
+        return genes.tolist()
+
+    def costs(self, population: Genes) -> Array:
+        moves, result = self._moves(), np.zeros(len(population), np.int64)
+        moves.costs(moves.state, np.array(population, np.int32), result)
+        return result
+
+    def opening(self, rng: np.random.Generator) -> Genes:
+        return self.complete(np.full(self.size, -1, np.int32), self.random(rng))
+
+    def openings(self, rng: np.random.Generator) -> Iterator[Genes]:
+        """NEH in steps: the jobs that it has not reached yet follow the others."""
+        moves, order = self._moves(), self.priority.copy()
+        gap, step = Gap(0, 0, moves.reach), 2 * moves.most_ratings
+        self.random(rng)  # as `opening` draws it
+        for done in range(0, self.size, step):
+            moves.neh(moves.state, order, gap, done, min(done + step, self.size))
+            yield order.copy()
+
+    def neighbour(self, genes: Genes, i: int, j: int) -> Genes:
+        """Moves the job at position i to position j."""
+        moved = genes.copy()
+        shift(moved, i, j)
+        return moved
+
+    def neighbour_costs(self, genes: Genes) -> Array:
+        moves, table = self._moves(), np.full((self.size, self.size), np.inf)
+        moves.table(moves.state, genes.astype(np.int32), table)
+        np.fill_diagonal(table, np.inf)
+        np.fill_diagonal(table[1:], np.inf)  # one place back is its neighbour's one place on
+        return table
+
+    def complete(self, partial: Genes, like: Genes) -> Genes:
+        """NEH between the fixed front and back. In a huge shop most free jobs follow `like`."""
+        places, moves = np.flatnonzero(partial < 0), self._moves()
+        if not len(places):
+            return partial.copy()
+        front, back = int(places[0]), self.size - 1 - int(places[-1])
+        is_free = np.ones(self.size + 1, bool)
+        is_free[partial] = False
+        inserted = self.priority[is_free[self.priority]][-2 * moves.most_ratings :]
+        is_free[inserted] = False
+        parts = partial[:front], like[is_free[like]], partial[self.size - back :], inserted
+        order, gap = np.concatenate(parts).astype(np.int32), Gap(front, back, moves.reach)
+        moves.neh(moves.state, order, gap, self.size - len(inserted), self.size)
+        return order
+
+    def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
+        return IteratedGreedy(self, self.moves(), self.delay, rng, **settings)
+
+    def beam_defaults(self) -> BeamDefaults:
+        return BeamDefaults(width=100, first_levels=0, levels=1, stable=10_000, widen=True)
+
+    def population(self, size: int, rng: np.random.Generator, **rates: Any) -> Population:
+        moves = self.moves()
+        breeder = Breeder(moves.state, np.zeros(self.size, bool), moves.most_ratings)
+        ratings = 1 + rates.get("local_search", 0.01) * self.size * moves.ratings
+        stride = max(1, int(10**7 / (500 + 2 / 3 * moves.effort * ratings)))
+        run = partial(moves.evolve, breeder)
+        return SteadyState(self, run, stride, (size, self.size), rng, **rates)
+
+    def _moves(self) -> Moves:
+        if not hasattr(self._scratch, "moves"):
+            self._scratch.moves = self.moves()
+        return self._scratch.moves

@@ -1,0 +1,1 @@
+"""Flow shops with another objective, release times, setups, blocking or no waiting."""
