@@ -1,9 +1,8 @@
 """What the models of the plain shop and of its variants share: genes are the jobs in order."""
 
-import threading
 from abc import abstractmethod
 from collections.abc import Iterator
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -32,19 +31,11 @@ class OrderModel(PermutationModel):
     descends = True
     guides_differ = False
 
-    def __init__(self, units: Units, priority: Genes, delay: float) -> None:
+    def __init__(self, units: Units, priority: Array, delay: float) -> None:
         """NEH inserts the jobs in the order of `priority`. `delay` is the unit of temperatures."""
         self.units, self.priority, self.delay = units, priority.astype(np.int32), delay
         self.size = len(priority)
         self.can_bound = self.size <= MOST_FOR_TREE
-        self._scratch = threading.local()
-
-    def __getstate__(self) -> dict[str, Any]:
-        state: Any = super().__getstate__()
-        return state | {"_scratch": None}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _scratch=threading.local())
 
     @abstractmethod
     def moves(self) -> Moves:
@@ -57,7 +48,7 @@ class OrderModel(PermutationModel):
         return genes.tolist()
 
     def costs(self, population: Genes) -> Array:
-        moves, result = self._moves(), np.zeros(len(population), np.int64)
+        moves, result = self._moves, np.zeros(len(population), np.int64)
         moves.costs(moves.state, np.array(population, np.int32), result)
         return result
 
@@ -66,9 +57,8 @@ class OrderModel(PermutationModel):
 
     def openings(self, rng: np.random.Generator) -> Iterator[Genes]:
         """NEH in steps: the jobs that it has not reached yet follow the others."""
-        moves, order = self._moves(), self.priority.copy()
+        moves, order = self._moves, self.priority.copy()
         gap, step = Gap(0, 0, moves.reach), 2 * moves.most_ratings
-        self.random(rng)  # as `opening` draws it
         for done in range(0, self.size, step):
             moves.neh(moves.state, order, gap, done, min(done + step, self.size))
             yield order.copy()
@@ -80,7 +70,7 @@ class OrderModel(PermutationModel):
         return moved
 
     def neighbour_costs(self, genes: Genes) -> Array:
-        moves, table = self._moves(), np.full((self.size, self.size), np.inf)
+        moves, table = self._moves, np.full((self.size, self.size), np.inf)
         moves.table(moves.state, genes.astype(np.int32), table)
         np.fill_diagonal(table, np.inf)
         np.fill_diagonal(table[1:], np.inf)  # one place back is its neighbour's one place on
@@ -88,7 +78,7 @@ class OrderModel(PermutationModel):
 
     def complete(self, partial: Genes, like: Genes) -> Genes:
         """NEH between the fixed front and back. In a huge shop most free jobs follow `like`."""
-        places, moves = np.flatnonzero(partial < 0), self._moves()
+        places, moves = np.flatnonzero(partial < 0), self._moves
         if not len(places):
             return partial.copy()
         front, back = int(places[0]), self.size - 1 - int(places[-1])
@@ -115,7 +105,6 @@ class OrderModel(PermutationModel):
         run = partial(moves.evolve, breeder)
         return SteadyState(self, run, stride, (size, self.size), rng, **rates)
 
+    @cached_property
     def _moves(self) -> Moves:
-        if not hasattr(self._scratch, "moves"):
-            self._scratch.moves = self.moves()
-        return self._scratch.moves
+        return self.moves()

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from hybridray.problems.flowshop.moves import Moves
 from hybridray.problems.flowshop.order_model import MOST_FOR_PROVER_ALONE, MOST_FOR_TREE, OrderModel
 from hybridray.problems.flowshop.rules import Rules
 from hybridray.problems.flowshop.variants import bounds, places, spans
-from hybridray.problems.flowshop.variants.shop import by_job, compiled
+from hybridray.problems.flowshop.variants.shop import compiled
 from hybridray.problems.flowshop.variants.tree import ForwardTree
 
 
@@ -25,13 +24,14 @@ class VariantModel(OrderModel):
         """The rules are in ticks."""
         self.shop, unavoidable = compiled(rules)
         self.loads = bounds.loads(self.shop)
+        self._setups_before = None if self.shop.summed else spans.setups_before(self.shop)
         delay = float(rules.times.mean())
         if rules.weights is not None:
             delay *= float(rules.weights.mean()) * len(rules.times) / 2
         super().__init__(replace(units, offset=unavoidable), _priority(rules), delay)
 
     def moves(self) -> Moves:
-        if self.shop.summed:
+        if self._setups_before is None:
             return places.moves(self.shop)
         return spans.moves(self.shop, self._setups_before)
 
@@ -54,11 +54,6 @@ class VariantModel(OrderModel):
         if self.size <= MOST_FOR_PROVER_ALONE:
             return Mix([[]] * workers, head_start=0)
         return Mix([[Polish("ig")]] * workers, head_start=10)
-
-    @cached_property
-    def _setups_before(self) -> Array:
-        tables = self.shop.setups[:-1, :, : self.size]
-        return by_job(tables.T if self.shop.has_setups else tables, tables.dtype, spare_rows=1)
 
 
 def _priority(rules: Rules) -> Array:

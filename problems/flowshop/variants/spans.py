@@ -15,6 +15,7 @@ from hybridray.problems.flowshop.moves import Gap, Moves, best_lane, best_place,
 from hybridray.problems.flowshop.variants.shop import (
     Shop,
     append_lanes,
+    by_job,
     cost_of,
     costs,
     job_at,
@@ -36,6 +37,11 @@ class Spans(NamedTuple):
     heads: Array  # [machine, lane]: when it is done with the jobs before the current place
     inserted: Array  # [machine, lane]: and with the lane's own job after those
     spare: Array  # [machine]
+
+
+def setups_before(shop: Shop) -> Array:
+    tables = shop.setups[:-1, :, : shop.jobs]
+    return by_job(tables.T if shop.has_setups else tables, tables.dtype, spare_rows=1)
 
 
 def moves(shop: Shop, setups_before: Array) -> Moves:
