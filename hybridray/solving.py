@@ -134,20 +134,21 @@ def _run(
     problem, display = request.problem, Progress() if progress else None
     with Clock(start, foreign_code=problem.kind not in declarations()) as clock:
         recorder = Recorder(request, clock, folder, saved, on_improvement, display)
+        about = {"description": request.problem.describe()} | environment() if folder else {}
         try:
             stopped_by = _search(request, clock, recorder, initial, saved)
         except KeyboardInterrupt:
             stopped_by = "interrupt"
         except BaseException:
             if folder and (so_far := recorder.result("error")).objective is not None:
-                folder.save_result(so_far, environment())
+                folder.save_result(so_far, about)
             raise
         finally:
             if display:
                 display.close()
         result = recorder.result(stopped_by)
         if folder:
-            folder.save_result(result, environment())
+            folder.save_result(result, about)
     return replace(result, unsaved=folder.unsaved) if folder else result
 
 

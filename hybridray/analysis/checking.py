@@ -2,6 +2,7 @@
 
 import json
 import math
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -33,14 +34,17 @@ def check_file(problem: Problem, path: Path) -> Verdict:
     text = Text.open(path)
     is_json = text.first_words[0].startswith(('{"', "[")) or text.first_words == ["{"]
     solution, stated = _from_json(text) if is_json else problem.parse_solution(text)
+    if solution is None:
+        raise text.error("this run has no solution to check")
     try:
         objective = problem.evaluate(solution)
     except InputError as error:
         raise text.error(str(error)) from None
     if stated is None or _same(stated, objective):
         return Verdict(objective, stated, None if stated is None else "solution", None, solution)
-    inverse = problem.inverse(solution)
-    other = None if inverse is None else problem.evaluate(inverse)
+    inverse, other = problem.inverse(solution), None
+    with suppress(InputError):  # the inverse may break a rule
+        other = None if inverse is None else problem.evaluate(inverse)
     if other is not None and _same(stated, other):
         return Verdict(objective, stated, "inverse", other, inverse)
     return Verdict(objective, stated, "neither", other, solution)

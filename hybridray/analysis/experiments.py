@@ -143,9 +143,11 @@ def _carry_out(runs: list[_Run], address: str | None) -> Any:
 def _save_run(path: Path, run: _Run, outcome: Result | str, machine: dict[str, Any]) -> None:
     path.mkdir(parents=True, exist_ok=True)
     folder, extras = RunFolder(path), {"label": run.label, "options": run.options} | machine
+    extras["description"] = run.problem.describe()
     if isinstance(outcome, Result):
         if sum(each.nbytes for each in run.problem.arrays().values()) < 2**17:
             folder.save_problem(run.problem)  # small enough to keep with every run, for plots
+            extras["labels"] = dict(run.problem.labels)
         if outcome.solution is not None:
             folder.save_solution(run.problem.format_solution(outcome.solution))
         folder.save_result(outcome, extras)

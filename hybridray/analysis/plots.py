@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
+from hybridray.analysis.table import instance_names
 from hybridray.problems.core import drawing
 from hybridray.problems.core.catalog import answer_to
 from hybridray.problems.core.drawing import caption
@@ -84,9 +85,7 @@ def plot_speedup(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
     if runs.workers.nunique() < 2:
         raise InputError("a speed-up needs runs with different numbers of workers")
     ax = _axes(ax, "workers", "speed-up")
-    for k, ((instance, method), group) in enumerate(
-        runs.groupby(["instance", "method"], dropna=False)
-    ):
+    for k, ((instance, method), group) in enumerate(runs.groupby([instance_names(runs), "method"])):
         times = group.groupby("workers").search_seconds.mean()
         ax.plot(
             times.index,
@@ -105,7 +104,7 @@ def plot_speedup(runs: pd.DataFrame, ax: Axes | None = None) -> Axes:
 def _hits(runs: pd.DataFrame, target: Any) -> pd.Series:
     sign = runs.maximize.map({True: -1, False: 1})
     cost = sign * runs.objective
-    found = cost.groupby(runs.instance.fillna("")).transform("min")
+    found = cost.groupby(instance_names(runs)).transform("min")
     return cost <= ((sign * runs.best_known).fillna(found) if target is None else sign * target)
 
 

@@ -4,13 +4,15 @@ import csv
 import io
 import re
 from collections.abc import Callable
+from operator import methodcaller
 from typing import Any
 
 import pandas as pd
 
 from hybridray.analysis.exporting import guarded
+from hybridray.analysis.table import instance_names
 from hybridray.problems.core.errors import unknown
-from hybridray.problems.core.plain import plain
+from hybridray.problems.core.plain import padded, plain, width
 
 _TEXT = ("instance", "method")
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -25,7 +27,7 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     sign = runs.maximize.map({True: -1, False: 1})
     excess = sign * (runs.objective - runs.best_known)
     runs = runs.assign(
-        instance=runs.instance.fillna(runs.problem),
+        instance=instance_names(runs),
         cost=sign * runs.objective,
         sign=sign,
         apd=100 * excess / runs.best_known.abs().where(runs.best_known != 0),
@@ -45,6 +47,9 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
         "failed": groups.failed.sum(),
         "seconds": groups.seconds.mean(),
     }
+    for status in "infeasible", "unknown":  # the best and the mean leave such runs out
+        if (runs.status == status).any():
+            columns[status] = groups.status.agg(list).map(methodcaller("count", status))
     return pd.DataFrame(columns).rename_axis(_TEXT).reset_index()
 
 
@@ -69,8 +74,8 @@ def _escaped(rows: Rows, escape: Callable[[str], str]) -> Rows:
 
 
 def _aligned(rows: Rows) -> Rows:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    pads = [str.ljust if k < len(_TEXT) else str.rjust for k in range(len(widths))]
+    widths = [max(map(width, column)) for column in zip(*rows, strict=True)]
+    pads = [padded if k < len(_TEXT) else str.rjust for k in range(len(widths))]
     return [[pads[k](cell, widths[k]) for k, cell in enumerate(row)] for row in rows]
 
 

@@ -27,7 +27,8 @@ _MACHINE = "hybridray_version numba_version ray_version python_version platform 
 SCHEMA = pa.schema(
     [(name, kind) for kind, names in _COLUMNS.items() for name in names.split()]
     + [(name, pa.string()) for name in _MACHINE.split()]
-    + [("cpus", pa.int64()), ("format_version", pa.int64())],
+    + [("cpus", pa.int64()), ("format_version", pa.int64())]
+    + [("description", pa.string()), ("conflict", pa.string())],
     metadata={"format_version": str(FORMAT_VERSION)},
 )
 
@@ -55,7 +56,21 @@ def read_row(run: Path, root: Path) -> dict[str, Any]:
     for field in SCHEMA:
         if (value := row.get(field.name)) is not None and field.type == pa.float64():
             row[field.name] = float(value)
+        elif isinstance(value, str):  # a file's name may hold bytes that are no UTF-8
+            row[field.name] = value.encode(errors="backslashreplace").decode()
     return row | {name: json.dumps(row[name]) for name in _JSON if row.get(name) is not None}
+
+
+def instance_names(runs: "pd.DataFrame") -> "pd.Series":
+    """What each run solved. A name that stands for several sizes or sets of rules gets those too.
+
+    Runs of a shop with and without its due dates must not be compared with each other.
+    """
+    names = runs.instance.fillna(runs.problem)
+    if "description" not in runs:
+        return names
+    several = (runs.description.groupby(names).transform("nunique") > 1) & runs.description.notna()
+    return names.mask(several, names + " (" + runs.description + ")") if several.any() else names
 
 
 def to_table(rows: list[dict[str, Any]]) -> pa.Table:

@@ -105,6 +105,8 @@ def _effort(result: Result) -> dict[str, str]:
 
 
 def _saved(result: Result, folder: Path | None) -> dict[str, str]:
+    if folder and result.unsaved:
+        return {"not saved": f"{', '.join(result.unsaved)} could not be written in {plain(folder)}"}
     return {"saved in": plain(folder)} if folder else {}
 
 
