@@ -8,6 +8,10 @@ from hybridray.problems.core.components import Array
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, unsigned
 
+# The cost of a cell that may not be used. It stands for infinity, whose differences are undefined.
+# Only minima ever touch it, so it reaches a price or a total only if nothing else is left.
+BARRED = 1e200
+
 
 class Assignment(NamedTuple):
     """Invariant: cost[i, j] - u[i] - v[j] >= 0, so that the prices sum to a lower bound."""

@@ -30,6 +30,7 @@ from hybridray.problems.kernels.jit import inline, preload, signed
 
 SLICE = 10_000_000  # effort
 _ON_FIRST, _ON_LAST = 1, 2
+_BEYOND_COSTS = 2.0**62
 
 
 class Cursor(NamedTuple):
@@ -67,16 +68,23 @@ def record(cursor: Cursor, cost: Any, length: int) -> None:
 
 @inline
 def rounded(cursor: Cursor, bound: float, slack: float, step: float) -> Any:
-    """A bound from floating-point work, made safe by `slack` and raised to a multiple of `step`."""
-    value = np.ceil((bound - slack) / step) * step if step else bound
-    return cursor.bounds.dtype.type(value)
+    """A bound from floating-point work, made safe by `slack` and raised to a multiple of `step`.
+
+    The multiple is taken in integers: above 2⁵³ the nearest float may lie above it.
+    """
+    if not step:
+        return cursor.bounds.dtype.type(bound)
+    steps = np.ceil(min(max(bound - slack, -_BEYOND_COSTS), _BEYOND_COSTS) / step)
+    return cursor.bounds.dtype.type(signed(steps) * signed(step))
 
 
 @inline
 def hopeless(cursor: Cursor, slack: float, step: float) -> float:
     """The floating-point bound from which on a node is pruned, by the rule of `rounded`."""
-    limit = float(cursor.limit[0])
-    return (np.ceil(limit / step) - 1 + 2.0**-10) * step + 2 * slack if step else limit
+    if not step:
+        return float(cursor.limit[0])
+    steps_below = (signed(cursor.limit[0]) - 1) // signed(step)
+    return (steps_below + 2.0**-10) * step + 2 * slack
 
 
 @inline
@@ -188,7 +196,7 @@ class DepthFirstTree:
         rows = self.cursor.row[0] + 1
         done = np.maximum(self.cursor.taken[:rows] - 1, 0)
         weights = np.cumprod(1 / np.maximum(self.cursor.listed[:rows], 1))
-        return float(done @ weights) if rows else 1.0
+        return float((done * weights).sum()) if rows else 1.0
 
     def drop(self, node: Path) -> None:
         cursor, row = self.cursor, len(node)

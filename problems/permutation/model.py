@@ -69,7 +69,8 @@ class PermutationModel(Model):
         walks = [each for each in WALKS if each[0] in self.walks]
         if not walks:
             return super().mix(workers)
-        walks = walks[: 2 if self.size > 500 else None]  # each walk has tables of its own
+        if self.size > 500:  # each walk has tables of its own
+            walks = walks[: 1 if self.size > 1500 else 2]
         wide, between, deep = (Breed(walks, *shape) for shape in [(16, 5), (12, 10), (8, 40)])
         styles = [wide, deep] if workers > 1 else [between]
         head_start = 3 if self.size <= MOST_PROVED else None

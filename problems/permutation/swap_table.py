@@ -20,18 +20,23 @@ from hybridray.problems.kernels.random import RandomState, random_state, uniform
 from hybridray.problems.permutation.model import PermutationModel
 from hybridray.problems.permutation.ranks import draw_rank, rank_chances
 
+CURRENT, BEST = 0, 1
+KIND, OTHER = 0, 1
+NOT_ALLOWED = 1e306  # a delta of this or more leads to no solution, and is never aspired
+
 
 class SwapTable(NamedTuple):
     place: Array  # [permutation, i]: the current solution
     best: Array  # [permutation, i]: the best since the restart
-    cost: Array  # [current, best], as floats: they guide the search, and are never reported
+    cost: Array  # [CURRENT, BEST], as floats: they guide the search, and are never reported
     delta: Array  # [kind, i, j] for i < j
     until: Array  # [permutation, i, l]: when i may return to l
     clock: Array  # [0]
-    rule: Array  # tabu search: [tenure, aspiration]
+    tenure: float  # tabu search: the longest
+    aspiration: float  # and the steps after which a swap is overdue
     chances: Array  # extremal optimisation: cumulative, by rank. Empty for tabu search
     fitness: Array  # [i]: its least delta
-    partner: Array  # [i, (kind, j)]: and the swap that has it
+    partner: Array  # [i, (KIND, OTHER)]: and the swap that has it
     random: RandomState
 
 
@@ -42,15 +47,15 @@ def walk(rate: Any, apply: Any, state: Any, t: SwapTable, steps: int) -> None:
         t.clock[0] += 1
         kind, i, j = _extremal_swap(t) if len(t.chances) else _tabu_swap(t)
         apply(state, t, kind, i, j)
-        t.cost[0] += t.delta[kind, i, j]
+        t.cost[CURRENT] += t.delta[kind, i, j]
         for c in range(len(t.place)):
             if (kind + 1) >> c & 1:
                 for item in (i, j):
-                    tenure = int(uniform(t.random) ** 3 * t.rule[0])
+                    tenure = int(uniform(t.random) ** 3 * t.tenure)
                     t.until[c, item, t.place[c, item]] = t.clock[0] + tenure
                 t.place[c, i], t.place[c, j] = t.place[c, j], t.place[c, i]
-        if t.cost[0] < t.cost[1]:
-            t.cost[1] = t.cost[0]
+        if t.cost[CURRENT] < t.cost[BEST]:
+            t.cost[BEST] = t.cost[CURRENT]
             for c in range(len(t.place)):
                 for item in range(t.place.shape[1]):
                     t.best[c, item] = t.place[c, item]
@@ -59,7 +64,7 @@ def walk(rate: Any, apply: Any, state: Any, t: SwapTable, steps: int) -> None:
 @inline
 def _tabu_swap(t: SwapTable) -> tuple[int, int, int]:
     """The least delta among the swaps that are aspired; else allowed; else among all."""
-    now, record = t.clock[0], t.cost[1] - t.cost[0] - 1e-13 * abs(t.cost[1])
+    now, record = t.clock[0], t.cost[BEST] - t.cost[CURRENT] - 1e-13 * abs(t.cost[BEST])
     chosen, least, standing = (0, 0, 1), np.inf, 0
     for kind in range(len(t.delta)):
         for i in range(t.place.shape[1]):
@@ -70,7 +75,8 @@ def _tabu_swap(t: SwapTable) -> tuple[int, int, int]:
                         one, other = t.until[c, i, t.place[c, j]], t.until[c, j, t.place[c, i]]
                         free = max(free, min(one, other))
                 delta = t.delta[kind, i, j]
-                grade = 2 if delta < record or free < now - t.rule[1] else int(free < now)
+                aspired = delta < record or free < now - t.aspiration
+                grade = 2 if aspired and delta < NOT_ALLOWED else int(free < now)
                 if grade > standing or (grade == standing and delta < least):
                     chosen, least, standing = (kind, i, j), delta, grade
     return chosen
@@ -86,7 +92,7 @@ def _extremal_swap(t: SwapTable) -> tuple[int, int, int]:
             for j in range(size):
                 if j != i and t.delta[kind, min(i, j), max(i, j)] < t.fitness[i]:
                     t.fitness[i] = t.delta[kind, min(i, j), max(i, j)]
-                    t.partner[i, 0], t.partner[i, 1] = kind, j
+                    t.partner[i, KIND], t.partner[i, OTHER] = kind, j
     first, chosen = int(uniform(t.random) * size), 0  # ties go round from a random item
     for _ in range(draw_rank(t.random, t.chances) + 1):
         chosen = first
@@ -94,7 +100,7 @@ def _extremal_swap(t: SwapTable) -> tuple[int, int, int]:
             if t.fitness[i] < t.fitness[chosen]:
                 chosen = i
         t.fitness[chosen] = np.inf
-    kind, j = t.partner[chosen, 0], t.partner[chosen, 1]
+    kind, j = t.partner[chosen, KIND], t.partner[chosen, OTHER]
     return kind, min(chosen, j), max(chosen, j)
 
 
@@ -123,7 +129,8 @@ class SwapTableWalk:
             delta=np.zeros((2**count - 1, size, size)),
             until=np.zeros((count, size, size), np.int64),
             clock=np.zeros(1, np.int64),
-            rule=np.array([min(tenure * size, 2**40), aspiration * size**2], np.float64),
+            tenure=float(min(tenure * size, 2**40)),
+            aspiration=float(aspiration * size**2),
             chances=rank_chances(size, distribution, tau) if name == "eo" else np.zeros(0),
             fitness=np.zeros(size),
             partner=np.zeros((size, 2), np.int64),

@@ -60,9 +60,8 @@ def add_abel_sums(s: Sorting, free: Array, depth: int, left: int, cell: Array) -
             for t in range(left - 1):
                 total = simd.splat(cell, 0)
                 for u in range(t + 1):
-                    total += s.ranked[FIRST, unsigned(t - u), b] * simd.load(
-                        s.ranked, (2, u, block)
-                    )
+                    shortest = simd.load(s.ranked, (SECOND, u, block))
+                    total += s.ranked[FIRST, unsigned(t - u), b] * shortest
                 simd.store(s.sums, (t, block), total)
         for block in range(0, left, step):
             for c in range(left):
@@ -87,27 +86,53 @@ def _rank(s: Sorting, free: Array, depth: int, left: int, axis: int) -> None:
 
 
 @inline
-def add_cheapest_partners(form: Form, free: Array, depth: int, left: int, cell: Array) -> None:
-    """Each other item takes the cell that suits this one best. It works for any costs, in O(m⁶)."""
+def add_cheapest_partners(form: Form, free: Array, left: int, scratch: Array, cell: Array) -> None:
+    """Each other item takes the cell that suits this one best. It works for any costs."""
+    least = scratch[0]  # [item]
     for b in range(left):
         for c in range(left):
+            j, l = free[FIRST, b], free[SECOND, c]
             for a in range(left):
+                if len(form.table):
+                    _cheapest_entries(form.table, free, left, free[ITEM, a], j, l, least)
+                else:
+                    _cheapest_products(form, free, left, free[ITEM, a], j, l, least)
                 for other in range(left):
                     if other != a:
-                        cell[b, c, a] += _cheapest(form, free[depth], left, a, b, c, other)
+                        cell[b, c, a] += least[free[ITEM, other]]
 
 
 @inline
-def _cheapest(form: Form, free: Array, left: int, a: int, b: int, c: int, other: int) -> Any:
-    i, j, l, k = free[ITEM, a], free[FIRST, b], free[SECOND, c], free[ITEM, other]
-    least = np.inf
+def _cheapest_entries(
+    table: Array, free: Array, left: int, i: Any, j: Any, l: Any, least: Array
+) -> None:
+    """Half of the table's entry, which counts a pair both ways round."""
+    for k in range(len(table)):
+        least[k] = np.inf
     for x in free[FIRST, :left]:
         for y in free[SECOND, :left]:
             if x != j and y != l:
-                if len(form.table):
-                    least = min(least, form.table[i, j, l, x, y, k] / 2)
-                else:
-                    least = min(
-                        least, form.weight[i, k] * form.distance[j, x] * form.distance[l, y]
-                    )
-    return least
+                for k in range(len(table)):
+                    half = table[i, j, l, x, y, k] / 2
+                    least[k] = half if half < least[k] else least[k]
+
+
+@inline
+def _cheapest_products(
+    form: Form, free: Array, left: int, i: Any, j: Any, l: Any, least: Array
+) -> None:
+    """A product is least where each distance is at one end of its range."""
+    low, high = _extremes(form.distance, j, free[FIRST, :left])
+    other_low, other_high = _extremes(form.distance, l, free[SECOND, :left])
+    for k in free[ITEM, :left]:
+        one, other = form.weight[i, k] * low, form.weight[i, k] * high
+        least[k] = min(one * other_low, one * other_high, other * other_low, other * other_high)
+
+
+@inline
+def _extremes(distance: Array, place: Any, others: Array) -> Any:
+    low = high = distance[place, others[-1] if place == others[0] else others[0]]
+    for other in others:
+        if other != place:
+            low, high = min(low, distance[place, other]), max(high, distance[place, other])
+    return low, high

@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybridray.problems.core.components import Array, Genes
+from hybridray.problems.core.numeric import frozen
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel
+from hybridray.problems.permutation.rounding import Rounding, common_divisor
 
 
 class Form(NamedTuple):
@@ -16,6 +18,34 @@ class Form(NamedTuple):
     table: Array  # [k, x, y, j, l, i]: what two cells cost together, both ways round
     weight: Array  # [i, k]: the squared flow, and zero on the diagonal
     distance: Array  # [j, x]: zero on the diagonal
+
+    def rounding(self, magnitude: float) -> Rounding:
+        if self.linear.dtype.kind == "f":
+            return Rounding()
+        symmetric = (self.distance == self.distance.T).all()
+        weight = self.weight + self.weight.T if symmetric else self.weight
+        return Rounding.of(magnitude * 1e-11, common_divisor([self.linear, weight, self.table]))
+
+
+def table_form(costs: Array, linear: Array) -> Form:
+    size = len(linear)
+    table = np.empty_like(costs)
+    for k, x in np.ndindex(size, size):  # in pieces that fit a cache
+        both_ways = costs[k, x] + np.moveaxis(costs[:, :, :, k, x].copy(), 3, 0)
+        piece = table[k, x]
+        piece[:] = np.moveaxis(both_ways, 1, 3)
+        piece[..., k] = piece[:, x] = piece[range(size), :, range(size)] = 0
+    nothing = np.zeros((0, 0), linear.dtype)
+    return Form(*map(frozen, (linear + np.einsum("ijlijl->ijl", costs), table, nothing, nothing)))
+
+
+def product_form(factors: list[Array]) -> Form:
+    weight, distance = factors[0] * factors[1], factors[2].copy()
+    own = distance.diagonal()
+    linear = np.multiply.outer(np.outer(weight.diagonal(), own), own)
+    np.fill_diagonal(weight, 0)
+    np.fill_diagonal(distance, 0)
+    return Form(*map(frozen, (linear, np.zeros((0,) * 6, linear.dtype), weight, distance)))
 
 
 class Factors(NamedTuple):

@@ -1,46 +1,35 @@
 """The Q3AP for the searches: genes are p, then q."""
 
+import math
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from hybridray.problems.core.components import Array, Genes, Tree, Walk
-from hybridray.problems.core.numeric import frozen
+from hybridray.problems.core.components import Array, Genes, Path, Tree, Walk
+from hybridray.problems.core.model import Model
 from hybridray.problems.core.polynomial import Polynomial
 from hybridray.problems.core.units import Cost
 from hybridray.problems.permutation.model import PermutationModel
+from hybridray.problems.permutation.rounding import is_coarse
 from hybridray.problems.permutation.swap_table import SwapTableWalk
 from hybridray.problems.q3ap import swaps
-from hybridray.problems.q3ap.form import Form, costs
-from hybridray.problems.q3ap.tree import Q3APTree
+from hybridray.problems.q3ap.form import costs, product_form, table_form
+from hybridray.problems.q3ap.tree import MOST_SIZE, Q3APTree
 
 
 class Q3APModel(PermutationModel):
     count = 2
     walks = ("rots", "eo")
-    can_bound = True
     tree_name = "axial"
 
     def __init__(self, terms: Polynomial) -> None:
         factors, linear, self.units, self.magnitude = terms
         self.size = len(linear)
-        table, weight = np.zeros((0,) * 6, linear.dtype), np.zeros((0, 0), linear.dtype)
-        distance = weight
-        if len(factors) == 1:
-            linear = linear + np.einsum("ijlijl->ijl", factors[0])
-            table = np.empty_like(factors[0])
-            for k, row in enumerate(factors[0]):
-                table[k] = np.moveaxis(row + factors[0][:, :, :, k].transpose(3, 4, 0, 1, 2), 2, 4)
-                table[k, ..., k] = 0
-            table[:, range(self.size), :, range(self.size)] = 0
-            table[:, :, range(self.size), :, range(self.size)] = 0
-        else:
-            weight, distance = factors[0] * factors[1], factors[2].copy()
-            linear = np.einsum("ii,jj,ll->ijl", weight, distance, distance)
-            np.fill_diagonal(weight, 0)
-            np.fill_diagonal(distance, 0)
-        self.form = Form(*map(frozen, (linear, table, weight, distance)))
+        self.can_bound = self.size <= MOST_SIZE
+        self.form = table_form(factors[0], linear) if len(factors) == 1 else product_form(factors)
+        self.tree_version = 2 if is_coarse(self.units, self.magnitude) else 1
 
     def encode(self, solution: Any) -> Genes:
         return np.array(solution, np.int32).ravel()
@@ -53,17 +42,21 @@ class Q3APModel(PermutationModel):
         costs(self.form, np.array(population, np.int32), result)
         return result
 
-    def bound(self) -> Cost | None:
+    def bound(self) -> Cost:
+        return max(self._cheapest_terms(), -math.ceil(1.001 * self.magnitude))
+
+    def _cheapest_terms(self) -> Cost:
         """Each item and each pair at its cheapest, on its own."""
         linear, table, weight, distance = self.form
-        total = linear.min(axis=(1, 2)).sum()
+        total = linear.min(axis=(1, 2)).sum().item()
         if self.size > 1 and table.size:
-            total += np.tril(table.min(axis=(1, 2, 3, 4)), -1).sum()
+            by_cell = table.reshape(self.size, -1, self.size**3).min(axis=1)
+            total += np.tril(by_cell.reshape(self.size, -1, self.size).min(axis=1), -1).sum().item()
         elif self.size > 1:
             apart = distance[~np.eye(self.size, dtype=bool)]
-            ends = [apart.min(), apart.max()]
-            total += weight.sum() * np.outer(ends, ends).min()
-        return total.item()
+            low, high = apart.min().item(), apart.max().item()  # Python's integers cannot overflow
+            total += sum(weight.ravel().tolist()) * min(low * low, low * high, high * high)
+        return total
 
     def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
         stride = max(1, 10**7 // (500 + 15 * self.size**2 + self.size**3 // 2))
@@ -71,4 +64,13 @@ class Q3APModel(PermutationModel):
         return SwapTableWalk(self, run, stride, name, rng, **settings)
 
     def tree(self) -> Tree:
-        return Q3APTree(self, self.form, self.magnitude)
+        return Q3APTree(self, self.form, self.form.rounding(self.magnitude))
+
+    def earlier_tree(
+        self, name: str, version: int, edges: Sequence[Path], reference: Cost | None = None
+    ) -> Model | None:
+        if (name, version, self.tree_version) != (self.tree_name, 1, 2):
+            return self if (name, version) == (self.tree_name, self.tree_version) else None
+        overflowed = self._cheapest_terms() < -(2**63)  # which version 1 added up in 64 bits
+        alike = self.form.rounding(self.magnitude).as_in_version_1(self.magnitude, reference)
+        return self if alike and not overflowed else None

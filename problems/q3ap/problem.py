@@ -7,10 +7,10 @@ import numpy as np
 
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError, require_size
-from hybridray.problems.core.labels import named_square, pick
+from hybridray.problems.core.labels import pick, shape_of, square
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.numeric import indices, numbers
-from hybridray.problems.core.polynomial import Polynomial
+from hybridray.problems.core.polynomial import Polynomial, paired_sum, peaks
 from hybridray.problems.core.problem import Problem
 from hybridray.problems.core.solution_file import format_indices, parse_indices
 from hybridray.problems.core.text import Text
@@ -29,11 +29,12 @@ class Q3AP(Problem):
     kind = "q3ap"
 
     def __init__(self, costs: Any, linear: Any = None) -> None:
-        require_size((getattr(costs, "shape", None) or [0])[0], MOST_TABLE_SIZE, "items in a table")
+        require_size(max(shape_of(costs), default=0), MOST_TABLE_SIZE, "items in a table")
         table = numbers(costs, "costs", 6)
         self.size = size = len(table)
         if not size or table.shape != (size,) * 6:
             raise InputError(f"costs must have six axes of one length, not {table.shape}")
+        require_size(max(shape_of(linear), default=0), MOST_TABLE_SIZE, "items in linear")
         linear = numbers(np.zeros((size,) * 3) if linear is None else linear, "linear", 3)
         if linear.shape != (size,) * 3:
             raise InputError(f"linear must have the shape {(size,) * 3}, not {linear.shape}")
@@ -47,17 +48,15 @@ class Q3AP(Problem):
         The table of n⁶ costs is never formed.
         """
         self = cls.__new__(cls)
-        (flow, items), (distance, places) = (
-            named_square(flow, "flow"),
-            named_square(distance, "distance"),
-        )
-        self.labels = {"items": items, "places": places}
+        require_size(max([0, *shape_of(flow), *shape_of(distance)]), MOST_SIZE, "items in a Q3AP")
+        flow, items = square(flow, "flow", absent=0)
+        distance, places = square(distance, "distance")
+        self.labels = {"items": items.names, "places": places.names}
         self.size = size = len(flow)
         if len(distance) != size:
             raise InputError(f"flow has the size {size}, but distance has {len(distance)}")
-        require_size(size, MOST_SIZE, "items in a Q3AP")
         self._data = {"flow": flow, "distance": distance}
-        factors = [flow, flow, distance, distance]
+        factors = [np.abs(flow), np.abs(flow), distance, distance]
         self.terms = Polynomial.of(factors, np.zeros((size,) * 3, np.int64), _product_magnitude)
         return self
 
@@ -106,9 +105,12 @@ class Q3AP(Problem):
 
 
 def _table_magnitude(factors: list[Array], linear: Array) -> float:
-    return float(factors[0].max(axis=(1, 2, 4, 5)).sum() + linear.max(axis=(1, 2)).sum())
+    size = len(linear)
+    by_item = peaks(factors[0].reshape(size, size**2, size**3), 1)
+    pairs = by_item.reshape(size, size, size**2).max(axis=2)
+    return float(pairs.sum() + peaks(linear, (1, 2)).sum())
 
 
 def _product_magnitude(factors: list[Array], linear: Array) -> float:
     flow, _, distance, _ = factors
-    return float(np.sort(flow**2, axis=None) @ np.sort(distance**2, axis=None))
+    return paired_sum(flow, distance, power=2)

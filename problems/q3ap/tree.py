@@ -5,8 +5,6 @@ each priced with the chosen cells and at its least with the other free items. Of
 symmetry maps to each other, only the first is kept.
 """
 
-import itertools
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,7 +24,7 @@ from hybridray.problems.kernels.depth_first import (
     rounded,
 )
 from hybridray.problems.kernels.jit import inline, kernel, unsigned
-from hybridray.problems.permutation.symmetry import automorphisms
+from hybridray.problems.permutation.rounding import Rounding
 from hybridray.problems.q3ap.axial import Ascent, ascend, ascent
 from hybridray.problems.q3ap.cell_bounds import (
     FIRST,
@@ -38,8 +36,10 @@ from hybridray.problems.q3ap.cell_bounds import (
     sorting,
 )
 from hybridray.problems.q3ap.form import Factors, Form, cost, factors
+from hybridray.problems.q3ap.symmetry import Symmetries, image, symmetries
 
 MOST_SIZE = 40
+AXIS, INDEX = 0, 1  # of a branch
 
 
 class Nodes(NamedTuple):
@@ -49,34 +49,32 @@ class Nodes(NamedTuple):
     factors: Factors
     sorting: Sorting
     ascent: Ascent
-    symmetries: Array  # [symmetry, axis, own]: its image
-    mirrored: Array  # [symmetry]: whether it then exchanges p and q
-    rounding: Array  # [slack, step]: for `rounded`
+    symmetries: Symmetries
+    rounding: Rounding
     free: Array  # [depth, axis, a]: rising
     alive: Array  # [depth]: a bit for each symmetry that leaves all chosen cells in place
     paid: Array  # [depth]: the cost among the chosen cells
     linear: Array  # [depth, b, c, a]: a cell's cost with the chosen ones
     prices: Array  # [depth, axis - 1, b or c]: a child's ascent starts from its parent's
-    branch: Array  # [depth, (axis, index)]
+    branch: Array  # [depth, (AXIS, INDEX)]
     genes: Array  # p and q, for the items that are placed
     tally: Array  # [axis, index]: scratch for choosing the branch
 
 
 class Q3APTree(DepthFirstTree):
-    def __init__(self, model: Model, form: Form, magnitude: float) -> None:
+    def __init__(self, model: Model, form: Form, rounding: Rounding) -> None:
         size = len(form.linear)
         require_size(size, MOST_SIZE, "items in a tree search")
-        symmetries, mirrored = _symmetries(form)
+        shape = symmetries(form)
         nodes = Nodes(
             form,
             factors(form),
             sorting(form),
             ascent(size),
-            symmetries,
-            mirrored,
-            rounding=np.array(_rounding(form, magnitude)),
+            shape,
+            rounding,
             free=np.tile(np.arange(size, dtype=np.uint32), (size + 1, 3, 1)),
-            alive=np.full(size + 1, 2 ** len(mirrored) - 1),
+            alive=np.full(size + 1, 2 ** len(shape.mirrored) - 1),
             paid=np.zeros(size + 1),
             linear=simd.aligned((size + 1, size, size, size + 1), np.float64),
             prices=np.zeros((size + 1, 2, size)),
@@ -94,32 +92,6 @@ class Q3APTree(DepthFirstTree):
         at.insert(axis, np.full(left**2, index))
         i, j, l = np.take_along_axis(self.state.free[depth], np.array(at), axis=1).astype(int)
         return np.stack([i, size + i], axis=1), np.stack([j, l], axis=1)
-
-
-def _rounding(form: Form, magnitude: float) -> tuple[float, float]:
-    """More than rounding can add to a bound, and a number that divides every cost."""
-    if form.linear.dtype.kind == "f":
-        return 0.0, 0.0
-    symmetric = (form.distance == form.distance.T).all()
-    weight = form.weight + form.weight.T if symmetric else form.weight
-    step = math.gcd(*(int(np.gcd.reduce(x, axis=None)) for x in (form.linear, form.table, weight)))
-    return magnitude * 1e-11, float(step if 0 < step < 2**50 else 1)
-
-
-def _symmetries(form: Form) -> tuple[Array, Array]:
-    """Renumberings of the items and of the places in p and in q, and the exchange of p and q."""
-    size = len(form.linear)
-    if form.table.size:
-        return np.zeros((0, 3, size), np.uint32), np.zeros(0, bool)
-    items, places = (
-        [list(range(size)), *automorphisms(table, labels.reshape(size, -1), most=7)]
-        for table, labels in ((form.weight, form.linear), (form.distance, form.linear.T))
-    )
-    every = itertools.product(items, places, places, (False, True))
-    chosen = list(itertools.islice(every, 1, 63))
-    return np.array([each[:3] for each in chosen], np.uint32), np.array(
-        [each[3] for each in chosen]
-    )
 
 
 @kernel
@@ -143,14 +115,14 @@ def _visit(s: Nodes, cursor: Cursor, depth: int, rank: int) -> int:
             record(cursor, exact, 2 * size)
         return size * size
     effort = _bound_cells(s, depth, left)
-    slack, step, paid = s.rounding[0], s.rounding[1], s.paid[depth]
+    (slack, step), paid = s.rounding, s.paid[depth]
     enough = hopeless(cursor, slack, step) - paid
     aim = cursor.reference[0] - paid
     rest = ascend(s.ascent, s.prices[depth], left, aim + abs(aim) / 64, enough)
     if rest < enough:
         bound = paid + rest
         axis, index = _choose(s, depth, left, cursor.reference[0] - step + slack - bound)
-        s.branch[depth, 0], s.branch[depth, 1] = axis, index
+        s.branch[depth, AXIS], s.branch[depth, INDEX] = axis, index
         for first in range(left):
             for second in range(left):
                 a, b, c = _cell(axis, index, first, second)
@@ -172,10 +144,12 @@ def _descend(s: Nodes, depth: int, rank: int) -> None:
     """Chooses the cell that a child stands for, and closes the gaps that it leaves."""
     parent, size = depth - 1, len(s.form.linear)
     left = size - depth
-    at = _cell(s.branch[parent, 0], s.branch[parent, 1], rank // (left + 1), rank % (left + 1))
-    k, x, y = s.free[parent, 0, at[0]], s.free[parent, 1, at[1]], s.free[parent, 2, at[2]]
+    first, second = divmod(rank, left + 1)
+    at = _cell(s.branch[parent, AXIS], s.branch[parent, INDEX], first, second)
+    k = s.free[parent, ITEM, at[ITEM]]
+    x, y = s.free[parent, FIRST, at[FIRST]], s.free[parent, SECOND, at[SECOND]]
     s.genes[k], s.genes[size + k] = x, y
-    s.paid[depth] = s.paid[parent] + s.linear[parent, at[1], at[2], at[0]]
+    s.paid[depth] = s.paid[parent] + s.linear[parent, at[FIRST], at[SECOND], at[ITEM]]
     for axis in range(3):
         for a in range(left):
             before = unsigned(a + (a >= at[axis]))
@@ -183,8 +157,9 @@ def _descend(s: Nodes, depth: int, rank: int) -> None:
             if axis:
                 s.prices[depth, axis - 1, a] = s.prices[parent, axis - 1, before]
     s.alive[depth] = 0
-    for symmetry in range(len(s.mirrored) if s.alive[parent] else 0):
-        s.alive[depth] |= s.alive[parent] & (_image(s, symmetry, k, x, y) == (k, x, y)) << symmetry
+    for symmetry in range(len(s.symmetries.mirrored) if s.alive[parent] else 0):
+        stays = image(s.symmetries, symmetry, k, x, y) == (k, x, y)
+        s.alive[depth] |= s.alive[parent] & stays << symmetry
     _add_chosen(s, depth, left, at, k, x, y)
 
 
@@ -196,10 +171,10 @@ def _add_chosen(s: Nodes, depth: int, left: int, at: Any, k: Any, x: Any, y: Any
         for a in range(left):
             scratch[way, a] = weight[way, k, free[depth, ITEM, a]]
     for block in range(0, left, simd.lanes(s.linear)):
-        stays = simd.iota(s.linear) < at[0] - block
+        stays = simd.iota(s.linear) < at[ITEM] - block
         for b in range(left):
             for c in range(left):
-                old_b, old_c = b + (b >= at[1]), c + (c >= at[2])
+                old_b, old_c = b + (b >= at[FIRST]), c + (c >= at[SECOND])
                 same = simd.load(s.linear, (depth - 1, old_b, old_c, block))
                 row = simd.where(
                     stays, same, simd.load(s.linear, (depth - 1, old_b, old_c, block + 1))
@@ -226,8 +201,8 @@ def _bound_cells(s: Nodes, depth: int, left: int) -> int:
     if len(s.sorting.is_free):
         add_abel_sums(s.sorting, s.free, depth, left, s.ascent.cell)
         return 500 + left**4
-    add_cheapest_partners(s.form, s.free, depth, left, s.ascent.cell)
-    return 500 + 2 * left**6
+    add_cheapest_partners(s.form, s.free[depth], left, s.tally, s.ascent.cell)
+    return 500 + 2 * left ** (6 if len(s.form.table) else 4)
 
 
 @inline
@@ -271,18 +246,9 @@ def _discount_repeats(s: Nodes, depth: int, left: int, scale: float) -> None:
 def _is_repeat(s: Nodes, depth: int, axis: int, a: int, b: int, c: int) -> bool:
     """Whether a symmetry of this node maps a cell to an earlier one on the same line."""
     cell = s.free[depth, ITEM, a], s.free[depth, FIRST, b], s.free[depth, SECOND, c]
-    for symmetry in range(len(s.mirrored)):
+    for symmetry in range(len(s.symmetries.mirrored)):
         if s.alive[depth] >> symmetry & 1:
-            image = _image(s, symmetry, cell[0], cell[1], cell[2])
-            if image[axis] == cell[axis] and image < cell:
+            other = image(s.symmetries, symmetry, cell[ITEM], cell[FIRST], cell[SECOND])
+            if other[axis] == cell[axis] and other < cell:
                 return True
     return False
-
-
-@inline
-def _image(s: Nodes, symmetry: int, i: Any, j: Any, l: Any) -> Any:
-    maps = s.symmetries
-    first, second = maps[symmetry, FIRST, j], maps[symmetry, SECOND, l]
-    if s.mirrored[symmetry]:
-        first, second = second, first
-    return maps[symmetry, ITEM, i], first, second

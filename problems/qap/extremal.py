@@ -45,7 +45,7 @@ def extremal(t: Swaps, e: Ranking, steps: int) -> None:
 def _rate(t: Swaps, e: Ranking) -> None:
     """Applies the drift, and finds each facility's least delta, in its column and its row."""
     size, step = len(t.place), simd.lanes(t.site)
-    never = simd.splat(t.site, t.never[0])
+    never = simd.splat(t.site, t.never)
     for strip in range(len(t.delta)):
         start = strip * step
         u, v = simd.load(t.u, (0, start)), simd.load(t.v, (0, start))
@@ -70,7 +70,7 @@ def _rate(t: Swaps, e: Ranking) -> None:
 def _ranked(t: Swaps, e: Ranking, rank: int) -> Any:
     """The fitness with this rank, by a quickselect that counts instead of moving."""
     size, step = len(t.place), simd.lanes(t.site)
-    low, high, pivot = -t.never[0], t.never[0], e.fitness[below(e.random, size)]
+    low, high, pivot = -t.never, t.never, e.fitness[below(e.random, size)]
     while True:
         under = up_to = 0
         for block in range(0, size, step):
@@ -80,7 +80,7 @@ def _ranked(t: Swaps, e: Ranking, rank: int) -> Any:
         if under <= rank < up_to:
             return pivot
         low, high = (low, pivot) if rank < under else (pivot, high)
-        pivot = t.never[0]
+        pivot = t.never
         for block in range(0, size, step):
             values = simd.load(e.fitness, block)
             between = simd.bits((values > low) & (values < high))

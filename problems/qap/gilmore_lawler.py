@@ -3,9 +3,9 @@
 A node branches on one free facility, or on one free location: whichever leaves the fewest children
 under the frozen reference. Of children that a symmetry maps to each other, only the first is kept.
 Bounds are worked out in float64 and made safe by a slack; a leaf's cost is exact.
+A forbidden place is no cell of the assignment problem, so every child has a feasible completion.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,13 +13,12 @@ import numpy as np
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import require_size
 from hybridray.problems.core.model import Model
-from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.assignment import (
+    BARRED,
     Assignment,
     assign,
     assignment,
-    least_cost,
     price_cells,
 )
 from hybridray.problems.kernels.depth_first import (
@@ -33,11 +32,14 @@ from hybridray.problems.kernels.depth_first import (
     rounded,
 )
 from hybridray.problems.kernels.jit import inline, kernel, unsigned
+from hybridray.problems.permutation.rounding import Rounding
 from hybridray.problems.permutation.symmetry import automorphisms, twins
 from hybridray.problems.qap.form import Form, cost
 
 FACILITY, LOCATION = 0, 1  # the two sides of an assignment
+SIDE, INDEX = 0, 1  # of a branch
 MOST_SIZE = 256
+_INFEASIBLE = BARRED / 2  # no solution has a bound of this or more
 
 
 class Nodes(NamedTuple):
@@ -49,12 +51,12 @@ class Nodes(NamedTuple):
     twin: Array  # [side, item]: equal for interchangeable items
     fixes: Array  # [side, item]: a bit for each symmetry that leaves it in place
     lowers: Array  # [side, item]: a bit for each symmetry that maps it to an earlier item
-    rounding: Array  # [slack, step]: for `rounded`
+    rounding: Rounding
     free: Array  # [depth, side, a]: the free items, rising
     alive: Array  # [depth, side]: the symmetries that leave all assigned items in place
     paid: Array  # [depth]: the cost among the assigned
-    linear: Array  # [depth, i, l]: the cost of i at l, with the assigned
-    branch: Array  # [depth, (side, a)]: the item that the node branches on
+    linear: Array  # [depth, i, l]: the cost of i at l, with the assigned; BARRED if forbidden
+    branch: Array  # [depth, (SIDE, INDEX)]: the item that the node branches on
     place: Array  # [i]: the location of each assigned facility
     is_free: Array  # [side, item]
     ranked: Array  # [side, position, a]: each free item's entries towards the others, in `order`
@@ -63,13 +65,16 @@ class Nodes(NamedTuple):
 
 
 class GilmoreLawlerTree(DepthFirstTree):
-    def __init__(self, model: Model, form: Form, magnitude: float) -> None:
+    def __init__(self, model: Model, form: Form, forbidden: Array, rounding: Rounding) -> None:
         size = len(form.flow)
         require_size(size, MOST_SIZE, "free locations in a tree search")
-        table = np.array(form.terms(), np.float64)
+        table = np.array(form.terms(), np.float64).swapaxes(0, 1)
         order = np.argsort([-table[FACILITY], table[LOCATION]], kind="stable")
         others = order != np.arange(size)[:, None]
-        sides = (form.flow, form.linear), (form.distance, form.linear.T)
+        sides = [
+            (form.flow, np.hstack([form.linear, forbidden])),
+            (form.distance, np.hstack([form.linear.T, forbidden.T])),
+        ]
         fixes, lowers = np.zeros((2, 2, size), np.int64)
         for side, tables in enumerate(sides):
             for bit, images in enumerate(automorphisms(*tables, most=62)):
@@ -82,7 +87,7 @@ class GilmoreLawlerTree(DepthFirstTree):
             np.array([twins(*tables) for tables in sides]),
             fixes,
             lowers,
-            rounding=np.array(_rounding(form, magnitude)),
+            rounding,
             free=np.tile(np.arange(size, dtype=np.uint32), (size + 1, 2, 1)),
             alive=np.full((size + 1, 2), -1),
             paid=np.zeros(size + 1),
@@ -94,7 +99,7 @@ class GilmoreLawlerTree(DepthFirstTree):
             lap=assignment(size),
             tally=simd.aligned((2, size), np.float64),
         )
-        nodes.linear[0, :, :size] = form.linear
+        nodes.linear[0, :, :size] = np.where(forbidden, BARRED, form.linear)
         super().__init__(model, search, nodes, size, form.flow.dtype)
 
     def branching(self, depth: int) -> tuple[Array, Array]:
@@ -102,30 +107,6 @@ class GilmoreLawlerTree(DepthFirstTree):
         pairs = self.state.free[depth, :, : len(self.state.place) - depth, None].astype(int)
         pairs[side] = pairs[side, index]
         return pairs[FACILITY], pairs[LOCATION]
-
-
-def root_bound(form: Form, magnitude: float) -> Cost:
-    """The bound at the root, in plain numpy. Large instances skip the assignment problem."""
-    size = len(form.flow)
-    off_diagonal = ~np.eye(size, dtype=bool)
-    cells = form.linear.astype(np.float64)
-    for tables in zip(*form.terms(), strict=True):
-        flow, distance = (np.sort(each[off_diagonal].reshape(size, -1) * 1.0) for each in tables)
-        cells += flow[:, ::-1] @ distance.T / 2
-    lap = assignment(size)
-    lap.cost[:, :size] = cells
-    bound = least_cost(lap, size) if size <= MOST_SIZE else float(cells.min(axis=1).sum())
-    slack, step = _rounding(form, magnitude)
-    return math.ceil((bound - slack) / step) * int(step) if step else bound
-
-
-def _rounding(form: Form, magnitude: float) -> tuple[float, float]:
-    """More than rounding can add to a bound, and a number that divides every cost."""
-    if form.flow.dtype.kind == "f":
-        return 0.0, 0.0
-    flow, distance = (int(np.gcd.reduce(term, axis=None)) for term in form.terms())
-    step = math.gcd(flow * distance, int(np.gcd.reduce(form.linear, axis=None)))
-    return magnitude * 1e-12, float(step if 0 < step < 2**50 else 1)
 
 
 @kernel
@@ -141,23 +122,24 @@ def _visit(s: Nodes, cursor: Cursor, depth: int, rank: int) -> int:
         _descend(s, depth, rank)
     if left == 0:
         exact = cost(s.form, s.place)
-        if exact < cursor.limit[0]:
+        if exact < cursor.limit[0] and s.paid[depth] < _INFEASIBLE:
             for i in range(size):
                 cursor.genes[i] = s.place[i]
             record(cursor, exact, size)
         return size * size
-    slack, step = s.rounding[0], s.rounding[1]
+    slack, step = s.rounding
     _bound_cells(s, depth, left)
-    enough = hopeless(cursor, slack, step) - s.paid[depth]
+    enough = min(hopeless(cursor, slack, step), _INFEASIBLE) - s.paid[depth]
+    s.branch[depth, SIDE], s.branch[depth, INDEX] = FACILITY, 0  # if it proves infeasible
     rest = assign(s.lap, left, enough)
     if rest < enough:
         bound = s.paid[depth] + rest
         price_cells(s.lap, left)
         side, a = _choose(s, depth, left, cursor.reference[0] - step + slack - bound)
-        s.branch[depth, 0], s.branch[depth, 1] = side, a
+        s.branch[depth, SIDE], s.branch[depth, INDEX] = side, a
         for b in range(left):
-            if not _is_repeat(s, depth, 1 - side, b):
-                i, j = (a, b) if side == FACILITY else (b, a)
+            i, j = (a, b) if side == FACILITY else (b, a)
+            if s.lap.cost[i, j] < _INFEASIBLE and not _is_repeat(s, depth, 1 - side, b):
                 keep(cursor, depth, b, rounded(cursor, bound + s.lap.cost[i, j], slack, step))
     return 200 + left * left * (10 + left // 2)
 
@@ -166,7 +148,7 @@ def _visit(s: Nodes, cursor: Cursor, depth: int, rank: int) -> int:
 def _descend(s: Nodes, depth: int, rank: int) -> None:
     """Makes the assignment that a child stands for."""
     parent, size = depth - 1, len(s.place)
-    on_facility, index = s.branch[parent, 0] == FACILITY, s.branch[parent, 1]
+    on_facility, index = s.branch[parent, SIDE] == FACILITY, s.branch[parent, INDEX]
     chosen = (index, rank) if on_facility else (rank, index)
     for side in range(2):
         for a in range(size - depth):
@@ -199,7 +181,9 @@ def _bound_cells(s: Nodes, depth: int, left: int) -> None:
             s.is_free[side, s.free[depth, side, a]] = 1
     for a in range(left):
         for b in range(left):
-            s.lap.cost[a, b] = s.linear[depth, s.free[depth, 0, a], s.free[depth, 1, b]]
+            s.lap.cost[a, b] = s.linear[
+                depth, s.free[depth, FACILITY, a], s.free[depth, LOCATION, b]
+            ]
     for term in range(s.table.shape[1]):
         for side in range(2):
             for a in range(left):
@@ -212,7 +196,9 @@ def _bound_cells(s: Nodes, depth: int, left: int) -> None:
             for block in range(0, left, simd.lanes(s.ranked)):
                 total = simd.splat(s.ranked, 0)
                 for step in range(left - 1):
-                    total += s.ranked[FACILITY, step, a] * simd.load(s.ranked, (1, step, block))
+                    total += s.ranked[FACILITY, step, a] * simd.load(
+                        s.ranked, (LOCATION, step, block)
+                    )
                 simd.store(s.lap.cost, (a, block), simd.load(s.lap.cost, (a, block)) + total * 0.5)
 
 
@@ -220,7 +206,7 @@ def _bound_cells(s: Nodes, depth: int, left: int) -> None:
 def _choose(s: Nodes, depth: int, left: int, room: float) -> tuple[int, int]:
     """The side and item whose children promise the least work, judged by the room left to each."""
     for a in range(left):
-        s.tally[0, a] = s.tally[1, a] = 0
+        s.tally[FACILITY, a] = s.tally[LOCATION, a] = 0
         for side in range(2):
             s.ranked[side, 0, a] = not _is_repeat(s, depth, side, a)
     scale = 1 / room if room > 0 else 1e100

@@ -1,58 +1,63 @@
 """Any QAP as a square minimisation over its free facilities."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from hybridray.problems.core.components import Array, Genes, Tree, Walk
-from hybridray.problems.core.numeric import frozen
+from hybridray.problems.core.components import Array, Genes, Path, Tree, Walk
+from hybridray.problems.core.mix import Mix, Polish
+from hybridray.problems.core.model import Model
 from hybridray.problems.core.polynomial import Polynomial
 from hybridray.problems.core.units import Cost
 from hybridray.problems.permutation.model import PermutationModel
-from hybridray.problems.qap import gilmore_lawler, walks
+from hybridray.problems.permutation.rounding import is_coarse
+from hybridray.problems.qap import gilmore_lawler, version_1, walks
+from hybridray.problems.qap.descent import Descent
 from hybridray.problems.qap.form import Form, costs
+from hybridray.problems.qap.lanes import SharedLanes
+from hybridray.problems.qap.matching import Clash, Matching
+from hybridray.problems.qap.reduction import Reduction, ordered_product, quick_product
+from hybridray.problems.qap.root_bound import root_bound
+
+MOST_TINY = 9  # up to this size a proof takes milliseconds, and `auto` compiles nothing else
 
 
 class QAPModel(PermutationModel):
     """Gene i is the place of free facility i among the free locations.
 
-    Fixed facilities become linear costs and an offset. Spare locations get facilities without
-    flows, after the real ones.
+    Genes that use forbidden places cost the ceiling, and a little more for each.
     """
 
     walks = tuple(walks.WALKS)
     tree_name = "gilmore-lawler"
 
-    def __init__(self, terms: Polynomial, fixed: dict[int, int], maximize: bool) -> None:
+    def __init__(
+        self, terms: Polynomial, fixed: dict[int, int], forbidden: Array, maximize: bool
+    ) -> None:
         sign = -1 if maximize else 1
-        flow, distance = terms.factors
-        flow, linear = sign * flow, sign * terms.linear
-        held, at = np.array(list(fixed.items()), int).reshape(-1, 2).T
-        self._facilities = free = np.setdiff1d(np.arange(len(flow)), held)
-        self._locations = vacant = np.setdiff1d(np.arange(len(distance)), at)
-        self._fixed = fixed
-        self.size = len(vacant) if len(free) else 0
+        reduction = Reduction(terms, fixed, sign)
+        self._facilities, self._locations, self._fixed = reduction.free, reduction.vacant, fixed
+        self.size, self.magnitude = len(reduction.vacant), terms.magnitude
         self.can_bound = self.size <= gilmore_lawler.MOST_SIZE
-        vacant = vacant[: self.size]
+        self.form = reduction.form(ordered_product if self.can_bound else quick_product)
+        self.units = replace(terms.units, scale=sign * terms.units.scale, offset=reduction.offset())
 
-        offset = (flow[np.ix_(held, held)] * distance[np.ix_(at, at)]).sum() + linear[
-            held, at
-        ].sum()
-        linear = (
-            linear[np.ix_(free, vacant)]
-            + np.outer(flow.diagonal()[free], distance.diagonal()[vacant])
-            + flow[np.ix_(free, held)] @ distance[np.ix_(vacant, at)].T
-            + flow[np.ix_(held, free)].T @ distance[np.ix_(at, vacant)]
+        self._misfixed = any(forbidden[pair] for pair in fixed.items())
+        self.forbidden = reduction.among_free(forbidden | self._misfixed)
+        self._lanes = SharedLanes(self.form, self.forbidden)
+        self._matching = (
+            Matching(self.forbidden) if self._misfixed or self.forbidden.any() else None
         )
-        spare = (0, self.size - len(free))
-        flow, distance = np.pad(flow[np.ix_(free, free)], spare), distance[np.ix_(vacant, vacant)]
-        np.fill_diagonal(flow, 0)
-        np.fill_diagonal(distance, 0)
-        self.form = Form(frozen(flow), frozen(distance), frozen(np.pad(linear, (spare, (0, 0)))))
-        units = terms.units
-        self.units = replace(units, scale=sign * units.scale, offset=offset.item())
-        self.magnitude = terms.magnitude
+        if self._matching:
+            self.ceiling = self.form.flow.dtype.type(1.001 * self.magnitude + 1).item()
+
+        doubtful = (
+            self.can_bound and not self.units.whole and not version_1.has_one_shape(reduction)
+        )
+        self._doubtful = reduction if doubtful else None
+        self.tree_version = 2 if doubtful or is_coarse(self.units, self.magnitude) else 1
 
     def encode(self, solution: Any) -> Genes:
         places = np.searchsorted(self._locations, np.array(solution, int)[self._facilities])
@@ -65,18 +70,63 @@ class QAPModel(PermutationModel):
     def costs(self, population: Genes) -> Array:
         result = np.zeros(len(population), self.form.flow.dtype)
         costs(self.form, np.array(population, np.int32), result)
-        return result
+        if not self._matching:
+            return result
+        broken = self.violations(population)
+        grade = 1 if self.units.whole else self.ceiling / 2**20
+        return np.where(broken, self.ceiling + (broken - 1) * grade, result)
+
+    def violations(self, genes: Genes) -> Any:
+        """How many forbidden places are used, by these genes or by each row of them."""
+        return self.forbidden[np.arange(self.size), genes].sum(axis=-1) + self._misfixed
+
+    def repaired(self, genes: Genes) -> Genes:
+        """Feasible genes near these, if the instance has any."""
+        if not (self._matching and self.violations(genes)):
+            return genes
+        places = self._matching.nearest(genes.tolist())
+        return genes if isinstance(places, Clash) else np.array(places, np.int32)
+
+    def random(self, rng: np.random.Generator) -> Genes:
+        return self.repaired(super().random(rng))
+
+    def complete(self, partial: Genes, like: Genes) -> Genes:
+        return self.repaired(super().complete(partial, like))
 
     def neighbour_costs(self, genes: Genes) -> Array:
-        return self.cost(genes) + self.form.swap_deltas(genes)
+        barred = self.forbidden[:, genes]
+        return np.where(barred | barred.T, np.inf, self.cost(genes) + self.form.swap_deltas(genes))
 
     def bound(self) -> Cost | None:
-        if self.size < 2:
-            return self.cost(np.arange(self.size, dtype=np.int32))
-        return gilmore_lawler.root_bound(self.form, self.magnitude)
+        any_genes = self.repaired(np.arange(self.size, dtype=np.int32))
+        if self.size < 2 or self.violations(any_genes):
+            return min(self.cost(any_genes), self.ceiling)
+        return self.form.rounding(self.magnitude).lift(root_bound(self.form, self.forbidden))
+
+    def mix(self, workers: int) -> Mix:
+        if self.size <= MOST_TINY:
+            return Mix([[Polish("descent")]] * workers, head_start=1)
+        return super().mix(workers)
 
     def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
-        return walks.WALKS[name](self, self.form, rng, **settings)
+        if name == "descent":
+            return Descent(self, rng)
+        return walks.WALKS[name](self, self._lanes.tables, rng, **settings)
 
     def tree(self) -> Tree:
-        return gilmore_lawler.GilmoreLawlerTree(self, self.form, self.magnitude)
+        return self._tree_of(self.form)
+
+    def earlier_tree(
+        self, name: str, version: int, edges: Sequence[Path], reference: Cost | None = None
+    ) -> Model | None:
+        if (name, version, self.tree_version) != (self.tree_name, 1, 2):
+            return self if (name, version) == (self.tree_name, self.tree_version) else None
+        if self._doubtful:
+            alike = version_1.branches_alike(self._doubtful, self._tree_of, edges, reference or 0)
+        else:
+            alike = self.form.rounding(self.magnitude).as_in_version_1(self.magnitude, reference)
+        return self if alike else None
+
+    def _tree_of(self, form: Form) -> Tree:
+        rounding = form.rounding(self.magnitude)
+        return gilmore_lawler.GilmoreLawlerTree(self, form, self.forbidden, rounding)

@@ -1,20 +1,21 @@
 """A quadratic assignment instance."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 import numpy as np
 
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError, require_size
-from hybridray.problems.core.labels import arranged, labelled, named_square, pick, place_of
+from hybridray.problems.core.labels import pick, shape_of, square
 from hybridray.problems.core.model import Model
-from hybridray.problems.core.numeric import indices, numbers
-from hybridray.problems.core.polynomial import Polynomial
+from hybridray.problems.core.numeric import frozen, indices
+from hybridray.problems.core.polynomial import Polynomial, paired_sum, peaks
 from hybridray.problems.core.problem import Problem
 from hybridray.problems.core.solution_file import format_indices, parse_indices
 from hybridray.problems.core.text import Text
 from hybridray.problems.core.units import Cost
+from hybridray.problems.qap import rules
 
 MOST_SIZE = 3000
 
@@ -24,7 +25,9 @@ class QAP(Problem):
 
     The objective is the sum over facilities i and k of `flow[i, k] * distance[p[i], p[k]]`, plus
     `linear[i, p[i]]` for each i. There may be more locations than facilities. `fixed` maps some
-    facilities to their locations. The tables may be DataFrames, whose names are matched and kept.
+    facilities to their locations. `forbidden` lists (facility, location) pairs that may not be
+    used, and so does `inf` in `linear` (`-inf` with `maximize`). The tables may be DataFrames,
+    whose names are matched and kept, sparse matrices or graphs.
     """
 
     kind = "qap"
@@ -36,38 +39,43 @@ class QAP(Problem):
         linear: Any = None,
         fixed: Mapping[Any, Any] | None = None,
         maximize: bool = False,
+        *,
+        forbidden: Iterable[tuple[Any, Any]] | None = None,
     ) -> None:
-        self.flow, facility_names = named_square(flow, "flow")
-        self.distance, location_names = named_square(distance, "distance")
-        self.labels = {"facilities": facility_names, "locations": location_names}
-        facilities, locations = shape = len(self.flow), len(self.distance)
-        require_size(locations, MOST_SIZE, "locations")
-        if facilities > locations:
-            raise InputError(f"{facilities} facilities do not fit into {locations} locations")
-        linear, rows, columns = labelled(np.zeros(shape, int) if linear is None else linear)
-        linear = arranged(numbers(linear, "linear", 2), 0, rows, facility_names, "rows of linear")
-        self.linear = arranged(linear, 1, columns, location_names, "columns of linear")
-        if self.linear.shape != shape:
-            raise InputError(f"linear must have the shape {shape}, not {self.linear.shape}")
-        if not isinstance(fixed := {} if fixed is None else fixed, Mapping):
-            raise InputError("fixed must be a dict from facilities to locations")
-        keys = [place_of(each, facility_names, "fixed") for each in fixed]
-        values = [place_of(each, location_names, "fixed") for each in fixed.values()]
-        keys = indices(keys, "fixed (facilities)", facilities)
-        self.fixed = dict(
-            sorted(zip(keys, indices(values, "fixed (locations)", locations), strict=True))
-        )
+        require_size(max(shape_of(distance), default=0), MOST_SIZE, "locations")
+        require_size(max(shape_of(flow), default=0), MOST_SIZE, "facilities")
+        self.flow, facilities = square(flow, "flow", absent=0)
+        self.distance, locations = square(distance, "distance")
+        self.labels = {"facilities": facilities.names, "locations": locations.names}
+        if facilities.size > locations.size:
+            raise InputError(
+                f"{facilities.size} facilities do not fit into {locations.size} locations"
+            )
         self.maximize = bool(maximize)
-        self.terms = Polynomial.of([self.flow, self.distance], self.linear, _magnitude)
+        self.linear, infinite = rules.linear_costs(linear, facilities, locations, self.maximize)
+        self.fixed = rules.fixed_places(fixed, facilities, locations)
+        # True for each [facility, location] that may not be used.
+        self.forbidden = frozen(infinite | rules.forbidden_places(forbidden, facilities, locations))
+        factors = [self.flow, self.distance]
+        self.terms = Polynomial.of(factors, self.linear, _magnitude, self.maximize)
 
     def evaluate(self, solution: Any) -> Cost:
         places = indices(solution, "the solution", len(self.distance), len(self.flow))
         for facility, location in self.fixed.items():
             if places[facility] != location:
                 raise InputError(f"facility {facility} is fixed at {location}, and was moved")
+        chosen = np.arange(len(places)), np.array(places)
+        for facility in np.flatnonzero(self.forbidden[chosen]).tolist():
+            (who,) = pick(self.labels.get("facilities"), [facility])
+            (where,) = pick(self.labels.get("locations"), [places[facility]])
+            raise InputError(f"location {where!r} is forbidden to facility {who!r}")
         (flow, distance), linear = self.terms.factors, self.terms.linear
-        total = (flow * distance[np.ix_(places, places)]).sum()
-        return self.terms.units.objective((total + linear[range(len(flow)), places].sum()).item())
+        total = (flow * distance.take(places, 0).take(places, 1)).sum()
+        return self.terms.units.objective((total + linear[chosen].sum()).item())
+
+    def conflict(self) -> str | None:
+        names = self.labels.get("facilities"), self.labels.get("locations")
+        return rules.conflict(self.forbidden, self.fixed, *names)
 
     def label(self, solution: Any) -> Any | None:
         if not any(self.labels.values()):
@@ -76,7 +84,9 @@ class QAP(Problem):
         return dict(zip(facilities, pick(self.labels["locations"], solution), strict=True))
 
     def describe(self) -> str:
-        return f"{len(self.flow)} facilities, {len(self.distance)} locations"
+        count = int(self.forbidden.sum())
+        rule = f", {count:,} forbidden place{'s' * (count > 1)}" if count else ""
+        return f"{len(self.flow)} facilities, {len(self.distance)} locations{rule}"
 
     @classmethod
     def model_type(cls) -> type[Any]:
@@ -85,7 +95,7 @@ class QAP(Problem):
         return QAPModel
 
     def model(self) -> Model:
-        return self.model_type()(self.terms, self.fixed, self.maximize)
+        return self.model_type()(self.terms, self.fixed, self.forbidden, self.maximize)
 
     def arrays(self) -> dict[str, Array]:
         return {
@@ -94,12 +104,15 @@ class QAP(Problem):
             "linear": self.linear,
             "fixed": np.array(list(self.fixed.items()), np.int64).reshape(-1, 2),
             "maximize": np.array(self.maximize),
-        }
+        } | ({"forbidden": self.forbidden} if self.forbidden.any() else {})
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Array]) -> Self:
         fixed, maximize = dict(arrays["fixed"].tolist()), bool(arrays["maximize"])
-        return cls(arrays["flow"], arrays["distance"], arrays["linear"], fixed, maximize)
+        self = cls(arrays["flow"], arrays["distance"], arrays["linear"], fixed, maximize)
+        if "forbidden" in arrays:
+            self.forbidden = frozen(self.forbidden | arrays["forbidden"])
+        return self
 
     def format_solution(self, solution: Any) -> str:
         return format_indices(self.evaluate(solution), solution)
@@ -110,10 +123,8 @@ class QAP(Problem):
 
     def inverse(self, solution: Any) -> Any | None:
         plain = len(self.flow) == len(self.distance) and not self.fixed
-        return np.argsort(solution).tolist() if plain else None
+        return np.argsort(solution).tolist() if plain and not self.forbidden.any() else None
 
 
 def _magnitude(factors: list[Array], linear: Array) -> float:
-    """By the rearrangement inequality, the sum is greatest with the largest entries paired."""
-    flow, distance = (np.sort(factor, axis=None)[::-1] for factor in factors)
-    return float(flow @ distance[: flow.size] + linear.max(axis=1).sum())
+    return paired_sum(factors[0], factors[1]) + float(peaks(linear, 1).sum())

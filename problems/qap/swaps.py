@@ -16,21 +16,27 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybridray.problems.core.components import Array, Genes
+from hybridray.problems.core.components import Array
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, routine, signed, unsigned
-from hybridray.problems.permutation.symmetry import twins
-from hybridray.problems.qap.form import Form
+from hybridray.problems.qap.lanes import Lanes
+
+# The entries of `Swaps.score`. The current cost includes penalties, and the best one never does.
+CURRENT, BEST, NOISE, VIOLATIONS = range(4)
 
 
 class Swaps(NamedTuple):
-    flow: Array  # [term, k, i]: F[term, i, k] of `Form.terms`
-    distance: Array  # [term, x, l]: D[term, l, x]
-    both_flow: Array  # [i, k]: the flow there and back
-    both_distance: Array  # [l, x]: likewise
-    linear: Array  # [i, l]
-    twin: Array  # [i]: equal for facilities whose swap changes nothing; those are never swapped
-    never: Array  # [0]: the delta of such a swap, larger than any real one
+    """It begins with the fields of `Lanes`."""
+
+    flow: Array
+    distance: Array
+    both_flow: Array
+    both_distance: Array
+    linear: Array
+    forbidden: Array
+    twin: Array
+    never: Any
+    barrier: Any
     place: Array  # [i]: the current solution
     site: Array  # [i, l]
     own: Array  # [i]: site[i, place[i]]
@@ -38,30 +44,22 @@ class Swaps(NamedTuple):
     u: Array  # [term, i]: the last swap's change in flows
     v: Array  # [term, i]: and in distances, by facility
     line: Array  # [i]: scratch
-    cost: Array  # [current, best, the rounding error that a record must exceed], in 64 bits
+    score: Array  # [CURRENT, BEST, the NOISE that a record must exceed, VIOLATIONS], in 64 bits
     best: Array  # [i]: the best solution since the restart
 
 
-def swap_table(form: Form) -> Swaps:
-    size = len(form.flow)
-    lane = _lane_type(form)
-    flow, distance = (simd.aligned_copy(term.transpose(0, 2, 1), lane) for term in form.terms())
+def swap_table(shared: Lanes) -> Swaps:
+    (terms, size, _), lane = shared.flow.shape, shared.flow.dtype
     return Swaps(
-        flow,
-        distance,
-        both_flow=simd.aligned_copy(form.flow + form.flow.T, lane),
-        both_distance=simd.aligned_copy(form.distance + form.distance.T, lane),
-        linear=simd.aligned_copy(form.linear, lane),
-        twin=simd.aligned_copy(twins(form.flow, form.linear), lane),
-        never=np.array([np.inf if lane.kind == "f" else np.iinfo(lane).max], lane),
+        *shared,
         place=np.arange(size, dtype=np.uint32),
         site=simd.aligned((size, size + (size % 128 == 0)), lane),  # an odd stride suits caches
         own=simd.aligned((size,), lane),
         delta=pair_table(size, lane),
-        u=simd.aligned((len(flow), size), lane),
-        v=simd.aligned((len(flow), size), lane),
+        u=simd.aligned((terms, size), lane),
+        v=simd.aligned((terms, size), lane),
         line=simd.aligned((size,), lane),
-        cost=np.zeros(3, form.flow.dtype),
+        score=np.zeros(4, np.float64 if lane.kind == "f" else np.int64),
         best=np.arange(size, dtype=np.uint32),
     )
 
@@ -70,37 +68,25 @@ def pair_table(size: int, lane: np.dtype[Any]) -> Array:
     return simd.aligned((simd.padded(size, lane) // simd.padded(1, lane), size, 1), lane)
 
 
-def _lane_type(form: Form) -> np.dtype[Any]:
-    """int32 if no swap can change the cost by 2³¹, else the form's own type."""
-    if form.flow.dtype.kind == "f":
-        return form.flow.dtype
-    flow, distance, linear = (table.astype(np.float64) for table in form)
-    largest = 2 * np.ptp(linear)
-    for flows, distances in (flow, distance), (flow.T, distance.T):
-        # A facility's flows, against the most that each distance can change, the largest together.
-        changes = np.sort(np.ptp(distances, axis=0))
-        largest += np.sort(np.sort(np.abs(flows)) @ changes)[-2:].sum()
-    return np.dtype(np.int32 if largest < 2**31 - 2 else np.int64)
-
-
 @kernel
-def rebuild(t: Swaps, genes: Genes) -> None:
-    """Works out everything but the cost afresh, for this solution."""
-    size, step = len(t.place), simd.lanes(t.site)
-    for i in range(size):
-        t.place[i] = genes[i]
-    for block in range(0, size, step):
+def rebuild(t: Swaps, first: int, last: int) -> None:
+    """Works out these strips of `site` afresh, and with the last of all strips the deltas too."""
+    size, terms = len(t.place), len(t.flow)
+    for strip in range(first, last):
+        block = strip * simd.lanes(t.site)
         for i in range(size):
             total = simd.load(t.linear, (i, block))
-            for term in range(len(t.flow)):
+            for term in range(terms):
+                flows = t.flow[terms - 1 - term, i]  # column i of this term, as a row
                 for k in range(size):
-                    total += t.flow[term, k, i] * simd.load(t.distance, (term, t.place[k], block))
+                    total += flows[k] * simd.load(t.distance, (term, t.place[k], block))
             simd.store(t.site, (i, block), total)
-    for i in range(size):
-        t.own[i] = t.site[i, t.place[i]]
-        t.u[0, i] = 0
-    for i in range(size):
-        _renew_deltas(t, i)
+    if last == len(t.delta):
+        for i in range(size):
+            t.own[i] = t.site[i, t.place[i]]
+            t.u[0, i] = 0
+        for i in range(size):
+            _renew_deltas(t, i)
 
 
 @inline
@@ -115,9 +101,12 @@ def delta_of(t: Swaps, r: Any, s: Any) -> Any:
 def move(t: Swaps, r: int, s: int) -> None:
     """Swaps r and s in the solution and in `site`, but leaves the deltas as they are."""
     size, step = len(t.place), simd.lanes(t.site)
-    t.cost[0] += delta_of(t, r, s)
+    t.score[CURRENT] += delta_of(t, r, s)
     x, y = t.place[r], t.place[s]
     t.place[r], t.place[s] = y, x
+    if len(t.forbidden):
+        entered = signed(t.forbidden[r, y]) + signed(t.forbidden[s, x])
+        t.score[VIOLATIONS] += entered - signed(t.forbidden[r, x]) - signed(t.forbidden[s, y])
     for term in range(len(t.flow)):
         for block in range(0, size, step):
             u = simd.load(t.flow, (term, r, block)) - simd.load(t.flow, (term, s, block))
@@ -135,8 +124,8 @@ def move(t: Swaps, r: int, s: int) -> None:
             change = simd.load(t.u, (term, block)) * simd.load(t.v, (term, block))
             simd.store(t.own, block, simd.load(t.own, block) + change)
     t.own[r], t.own[s] = t.site[r, y], t.site[s, x]
-    if t.cost[0] < t.cost[1]:
-        t.cost[1] = t.cost[0]
+    if t.score[CURRENT] < t.score[BEST] and not t.score[VIOLATIONS]:
+        t.score[BEST] = t.score[CURRENT]
         for i in range(size):
             t.best[i] = t.place[i]
 
@@ -172,7 +161,7 @@ def _renew_deltas(t: Swaps, r: int) -> None:
         t.line[j] = t.site[row, y] + t.site[j, x] + t.both_flow[row, j] * t.both_distance[x, y]
     for block in range(0, size, simd.lanes(t.site)):
         delta = simd.load(t.line, block) - simd.load(t.own, block) - t.own[row]
-        delta = simd.where(simd.load(t.twin, block) == t.twin[row], t.never[0], delta)
+        delta = simd.where(simd.load(t.twin, block) == t.twin[row], t.never, delta)
         u, v = simd.load(t.u, (0, block)), simd.load(t.v, (0, block))
         simd.store(t.line, block, delta + (u - t.u[0, row]) * (v - t.v[0, row]))
     set_pairs(t.delta, r, t.line)

@@ -8,7 +8,16 @@ from hybridray.problems.core.components import Array
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, routine, unsigned
 from hybridray.problems.kernels.random import RandomState, below, uniform
-from hybridray.problems.qap.swaps import Swaps, drifted, pair_table, set_pairs, swap
+from hybridray.problems.qap.swaps import (
+    BEST,
+    CURRENT,
+    NOISE,
+    Swaps,
+    drifted,
+    pair_table,
+    set_pairs,
+    swap,
+)
 
 ANY, ALLOWED, OVERDUE = range(3)  # kinds of swap: all, not tabu, and not made for a long time
 CLOCK_END = 2**30  # the clock is set back before it gets here, as it may be kept in 32 bits
@@ -49,12 +58,12 @@ def robust_tabu(t: Swaps, m: Memory, tenure: float, aspiration: int, steps: int)
         m.clock[0] += 1
         now, long_ago = m.clock[0], m.clock[0] - aspiration
         best, allowed, overdue = _scan(t, m, now, long_ago)
-        if best == t.never[0]:
+        if best == t.never:
             _settle(t)
             return
-        if _sets_record(t, best) or allowed == t.never[0]:
-            r, s = _find(t, m, ANY, best, t.never[0])
-        elif overdue != t.never[0]:
+        if _sets_record(t, best) or allowed == t.never:
+            r, s = _find(t, m, ANY, best, t.never)
+        elif overdue < t.barrier:
             r, s = _find(t, m, OVERDUE, overdue, long_ago)
         else:
             r, s = _find(t, m, ALLOWED, allowed, now)
@@ -77,17 +86,18 @@ def breakout(t: Swaps, m: Memory, phase: Array, jumps: int, tenure: float, steps
         m.clock[0] += 1
         now = m.clock[0]
         best, allowed, _ = _scan(t, m, now, now)
-        if best == t.never[0]:
+        if best == t.never:
             _settle(t)
             return
         if phase[LEFT] == 0 and best >= 0:
-            phase[STALE] = 0 if t.cost[0] == t.cost[1] else phase[STALE] + 1
-            phase[JUMPS] = min(phase[JUMPS] + 1, size) if t.cost[0] == phase[PREVIOUS] else jumps
-            phase[PREVIOUS], phase[LEFT] = t.cost[0], phase[JUMPS]
+            phase[STALE] = 0 if t.score[CURRENT] == t.score[BEST] else phase[STALE] + 1
+            fell_back = t.score[CURRENT] == phase[PREVIOUS]
+            phase[JUMPS] = min(phase[JUMPS] + 1, size) if fell_back else jumps
+            phase[PREVIOUS], phase[LEFT] = t.score[CURRENT], phase[JUMPS]
             phase[DIRECTED] = uniform(m.random) < max(0.75, np.exp(-phase[STALE] / 2500))
         if phase[LEFT] == 0 or _sets_record(t, best):
-            r, s = _find(t, m, ANY, best, t.never[0])
-        elif phase[DIRECTED] and allowed != t.never[0]:
+            r, s = _find(t, m, ANY, best, t.never)
+        elif phase[DIRECTED] and allowed != t.never:
             r, s = _find(t, m, ALLOWED, allowed, now)
         else:
             r = below(m.random, size)
@@ -101,7 +111,7 @@ def breakout(t: Swaps, m: Memory, phase: Array, jumps: int, tenure: float, steps
 def _scan(t: Swaps, m: Memory, now: int, long_ago: int) -> Any:
     """Applies the drift, and returns the least delta of each kind."""
     size, step = len(t.place), simd.lanes(t.site)
-    never = simd.splat(t.site, t.never[0])
+    never = simd.splat(t.site, t.never)
     all_best = all_allowed = all_overdue = never
     for strip in range(len(t.delta)):
         start = strip * step
@@ -122,7 +132,7 @@ def _scan(t: Swaps, m: Memory, now: int, long_ago: int) -> Any:
 
 @inline
 def _sets_record(t: Swaps, delta: Any) -> Any:
-    return delta < t.cost[1] - t.cost[0] - t.cost[2]
+    return delta < t.score[BEST] - t.score[CURRENT] - t.score[NOISE]
 
 
 @inline

@@ -1,63 +1,100 @@
 """The QAP's walks: each is a kernel on one table of swaps."""
 
 from collections.abc import Callable
+from typing import Any, Protocol
 
 import numpy as np
 
-from hybridray.problems.core.components import Candidate, Genes, Walk
-from hybridray.problems.core.model import Model
+from hybridray.problems.core.components import Array, Candidate, Genes, Walk
+from hybridray.problems.core.units import Cost, Units
 from hybridray.problems.kernels.jit import preload
 from hybridray.problems.kernels.random import random_state
 from hybridray.problems.permutation.ranks import rank_chances
 from hybridray.problems.qap import tabu
 from hybridray.problems.qap.annealing import anneal
 from hybridray.problems.qap.extremal import extremal, ranking
-from hybridray.problems.qap.form import Form
-from hybridray.problems.qap.swaps import rebuild, swap_table
+from hybridray.problems.qap.lanes import Lanes
+from hybridray.problems.qap.swaps import BEST, CURRENT, rebuild, swap_table
+
+REBUILT_IN_A_SLICE = 10**7  # products of vectors
+
+
+class Landscape(Protocol):
+    """What a walk needs of the QAP's model."""
+
+    size: int
+    units: Units
+
+    def cost(self, genes: Genes) -> Cost: ...
+
+    def candidate(self, genes: Array) -> Candidate: ...
+
+    def random(self, rng: np.random.Generator) -> Genes: ...
+
+    def repaired(self, genes: Genes) -> Genes: ...
+
+    def violations(self, genes: Genes) -> Any: ...
 
 
 class SwapWalk:
-    def __init__(self, model: Model, form: Form) -> None:
-        self.model, self.table = model, swap_table(form)
+    """A restart takes O(n³), so on a large instance it is spread over the slices that follow."""
+
+    def __init__(self, model: Landscape, lanes: Lanes) -> None:
+        self.model, self.table = model, swap_table(lanes)
         self.stride = max(1, 10**7 // (250 + 8 * model.size + model.size**2 // 6))
         self._drift = 0  # steps since the table was exact, if it holds floats
-        preload(rebuild, self.table, np.zeros(0, np.int32))
+        self._rebuilt = 0  # strips of the table that are up to date
+        preload(rebuild, self.table, 0, 0)
 
     def run(self, steps: int) -> None:
         raise NotImplementedError
 
     def restart(self, genes: Genes) -> None:
-        self.table.best[:] = genes
-        self._rebuild(genes)
+        self.table.best[:] = genes = self.model.repaired(genes)
+        self._start_from(genes)
 
-    def advance(self, steps: int) -> None:
+    def advance(self, steps: int) -> int:
+        if self._rebuilt < len(self.table.delta):
+            self._rebuild_some()
+            return 0
         self.run(steps)
         self._drift += steps * (not self.model.units.whole)
         if self._drift > 200 * self.model.size:
-            self._rebuild(self.table.place)
+            self._start_from(self.model.repaired(self.table.place))
+        return steps
 
     def current(self) -> Candidate:
-        return self._candidate(0, self.table.place)
+        return self._candidate(CURRENT, self.table.place)
 
     def best(self) -> Candidate:
-        return self._candidate(1, self.table.best)
+        return self._candidate(BEST, self.table.best)
 
     def _candidate(self, which: int, places: Genes) -> Candidate:
-        if self.model.units.whole:
-            return Candidate(self.table.cost[which].item(), places.astype(np.int32))
+        rebuilding = self._rebuilt < len(self.table.delta)
+        if rebuilding or (self.model.units.whole and not self.table.forbidden.size):
+            return Candidate(self.table.score[which].item(), places.astype(np.int32))
         return self.model.candidate(places)
 
-    def _rebuild(self, genes: Genes) -> None:
-        rebuild(self.table, genes.astype(np.int32))
-        best = self.model.cost(self.table.best)
-        noise = 0 if self.model.units.whole else 1e-12 * abs(best)
-        self.table.cost[:] = self.model.cost(genes), best, noise
-        self._drift = 0
+    def _start_from(self, genes: Genes) -> None:
+        model, table = self.model, self.table
+        table.place[:] = genes
+        best = model.cost(table.best)
+        noise = 0 if model.units.whole else 1e-12 * abs(best)
+        table.score[:] = model.cost(genes), best, noise, model.violations(genes)
+        self._drift = self._rebuilt = 0
+        self._rebuild_some()
+
+    def _rebuild_some(self) -> None:
+        first, strips = self._rebuilt, max(1, REBUILT_IN_A_SLICE // self.table.flow.size)
+        self._rebuilt = min(first + strips, len(self.table.delta))
+        rebuild(self.table, first, self._rebuilt)
 
 
 class MemoryWalk(SwapWalk):
-    def __init__(self, model: Model, form: Form, rng: np.random.Generator, tenure: float) -> None:
-        super().__init__(model, form)
+    def __init__(
+        self, model: Landscape, lanes: Lanes, rng: np.random.Generator, tenure: float
+    ) -> None:
+        super().__init__(model, lanes)
         self.memory = tabu.tabu_memory(self.table, random_state(rng))
         self.tenure = float(min(tenure * model.size, 2**28))
         preload(tabu.forget, self.table, self.memory)
@@ -66,10 +103,10 @@ class MemoryWalk(SwapWalk):
         super().restart(genes)
         tabu.forget(self.table, self.memory)
 
-    def advance(self, steps: int) -> None:
+    def advance(self, steps: int) -> int:
         if self.memory.clock[0] + steps > tabu.CLOCK_END:
             tabu.forget(self.table, self.memory)
-        super().advance(steps)
+        return super().advance(steps)
 
 
 class RobustTabu(MemoryWalk):
@@ -77,13 +114,13 @@ class RobustTabu(MemoryWalk):
 
     def __init__(
         self,
-        model: Model,
-        form: Form,
+        model: Landscape,
+        lanes: Lanes,
         rng: np.random.Generator,
         tenure: float = 8,
         aspiration: float = 4,
     ) -> None:
-        super().__init__(model, form, rng, tenure)
+        super().__init__(model, lanes, rng, tenure)
         self.aspiration = int(min(aspiration * model.size**2, 2**30))
         self.run(0)
 
@@ -96,13 +133,13 @@ class Breakout(MemoryWalk):
 
     def __init__(
         self,
-        model: Model,
-        form: Form,
+        model: Landscape,
+        lanes: Lanes,
         rng: np.random.Generator,
         jumps: float = 0.15,
         tenure: float = 1,
     ) -> None:
-        super().__init__(model, form, rng, tenure)
+        super().__init__(model, lanes, rng, tenure)
         self.jumps = max(2, round(jumps * model.size))
         self.phase = np.zeros(5)
         self.run(0)
@@ -118,13 +155,13 @@ class Breakout(MemoryWalk):
 class Extremal(SwapWalk):
     def __init__(
         self,
-        model: Model,
-        form: Form,
+        model: Landscape,
+        lanes: Lanes,
         rng: np.random.Generator,
         distribution: str = "power",
         tau: float | None = None,
     ) -> None:
-        super().__init__(model, form)
+        super().__init__(model, lanes)
         chances = rank_chances(model.size, distribution, tau)
         self.ranking = ranking(self.table, chances, random_state(rng))
         self.run(0)
@@ -142,13 +179,13 @@ class Annealing(SwapWalk):
 
     def __init__(
         self,
-        model: Model,
-        form: Form,
+        model: Landscape,
+        lanes: Lanes,
         rng: np.random.Generator,
         length: float = 100,
         heat: float = 2,
     ) -> None:
-        super().__init__(model, form)
+        super().__init__(model, lanes)
         self.random = random_state(rng)
         self.length, self.age = max(1, int(length * model.size)), 0
         self.hot, self.cold = min(0.5, heat / model.size), 2 / model.size**2

@@ -8,6 +8,7 @@ from hybridray.problems.kernels.assignment import assignment, least_cost
 from hybridray.problems.permutation.ranks import DISTRIBUTIONS, rank_chances
 from hybridray.problems.permutation.symmetry import automorphisms, twins
 from hybridray.problems.qap import walks
+from hybridray.problems.qap.swaps import CURRENT
 
 
 def swapped(genes, *pairs):
@@ -51,7 +52,7 @@ def test_walks_keep_their_cost_exact(kind, name):
                 for cost, genes in walk.current(), walk.best():
                     assert sorted(genes) == list(range(model.size))
                     assert cost == model.cost(genes)
-                assert walk.table.cost[0] == pytest.approx(walk.current().cost)
+                assert walk.table.score[CURRENT] == pytest.approx(walk.current().cost)
 
 
 @pytest.mark.parametrize("kind", ["symmetric", "asymmetric", "linear", "float"])
@@ -113,7 +114,7 @@ def test_q3ap_deltas_match_plain_evaluation(kind, name):
     walk.advance(20)
     cost, genes = walk.current()
     assert model.units.objective(cost) == pytest.approx(problem.evaluate(model.decode(genes)))
-    assert walk.table.cost[0] == pytest.approx(cost)
+    assert walk.table.cost[CURRENT] == pytest.approx(cost)
     walk.advance(1)
     for i, j in itertools.combinations(range(size), 2):
         first, second = (i, j), (size + i, size + j)
