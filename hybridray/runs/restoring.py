@@ -42,9 +42,10 @@ def _model_for(proof: Proof, model: Model) -> Model | None:
     if not model.can_bound:
         return None
     code = CodedTree(model.radices())
-    ends = {end for start, stop, _ in proof.intervals for end in (start, stop - 1)}
+    ends = {end for start, stop, _ in proof.intervals for end in (start, stop)}
     edges = [code.leaf(end) for end in sorted(ends) if end < code.size]
-    earlier = model.earlier_tree(proof.tree.name or model.tree_name, proof.tree.version, edges)
+    name = proof.tree.name or model.tree_name
+    earlier = model.earlier_tree(name, proof.tree.version, edges, proof.reference)
     if earlier and math.prod(earlier.radices()) == proof.size and proof.tree.fits(earlier):
         return earlier
     return None

@@ -141,11 +141,13 @@ class Model(ABC):
     def tree(self) -> Tree:
         raise _lacks("a lower bound")
 
-    def earlier_tree(self, name: str, version: int, edges: Sequence[Path]) -> "Model | None":
+    def earlier_tree(
+        self, name: str, version: int, edges: Sequence[Path], reference: Cost | None
+    ) -> "Model | None":
         """The model in which a stored proof goes on, or None if that proof cannot be trusted.
 
-        `edges` are the leaves at which its open intervals begin and end. The branching above them
-        is all that decides which solutions those intervals hold.
+        `edges` are the first leaves of its open intervals, and the first after each. The branching
+        above them, frozen at `reference`, is all that decides which solutions those intervals hold.
         """
         return self if (name, version) == (self.tree_name, self.tree_version) else None
 

@@ -67,10 +67,10 @@ class Q3APModel(PermutationModel):
         return Q3APTree(self, self.form, self.form.rounding(self.magnitude))
 
     def earlier_tree(
-        self, name: str, version: int, edges: Sequence[Path], reference: Cost | None = None
+        self, name: str, version: int, edges: Sequence[Path], reference: Cost | None
     ) -> Model | None:
         if (name, version, self.tree_version) != (self.tree_name, 1, 2):
-            return self if (name, version) == (self.tree_name, self.tree_version) else None
+            return super().earlier_tree(name, version, edges, reference)
         overflowed = self._cheapest_terms() < -(2**63)  # which version 1 added up in 64 bits
         alike = self.form.rounding(self.magnitude).as_in_version_1(self.magnitude, reference)
         return self if alike and not overflowed else None

@@ -117,10 +117,10 @@ class QAPModel(PermutationModel):
         return self._tree_of(self.form)
 
     def earlier_tree(
-        self, name: str, version: int, edges: Sequence[Path], reference: Cost | None = None
+        self, name: str, version: int, edges: Sequence[Path], reference: Cost | None
     ) -> Model | None:
         if (name, version, self.tree_version) != (self.tree_name, 1, 2):
-            return self if (name, version) == (self.tree_name, self.tree_version) else None
+            return super().earlier_tree(name, version, edges, reference)
         if self._doubtful:
             alike = version_1.branches_alike(self._doubtful, self._tree_of, edges, reference or 0)
         else:
