@@ -69,15 +69,17 @@ def unpack(data: Any, what: str, table: bool = False) -> tuple[Any, Axis, Axis]:
     return data.toarray() if hasattr(data, "toarray") else data, Axis(height), Axis(width)
 
 
-def along(axis: Axis, data: Any, what: str, signed: bool = True, absent: Any = None) -> Array:
+def along(
+    axis: Axis, data: Any, what: str, signed: bool = True, absent: Any = None, finite: bool = True
+) -> Array:
     """A number for each entry of `axis`. With `absent`, a dict or Series may leave some out."""
     values, own, _ = unpack(data, what)
-    vector = numbers(values, what, 1, signed)
+    vector = numbers(values, what, 1, signed, finite)
     if absent is not None and own.names and own.size < axis.size:
-        full = np.full(axis.size, absent, np.result_type(vector, absent))
+        full = np.full(axis.size, absent, object)
         given = data if isinstance(data, Mapping) else own.unique(what).names or ()
         full[axis.places(given, what)] = vector
-        return frozen(full)
+        return numbers(full, what, 1, finite=False)
     if isinstance(data, Mapping) and set(data) == set(range(axis.size)) and not axis.matches(own):
         axis = axis_of(range(axis.size))  # the keys are positions
     vector = axis.arrange(vector, own, what)

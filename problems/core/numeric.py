@@ -1,6 +1,7 @@
 """Checks on the numbers that users pass in, and their conversion to exact integers."""
 
 import math
+from decimal import Decimal
 from numbers import Integral
 from typing import Any
 
@@ -12,23 +13,35 @@ from hybridray.problems.core.units import Units
 
 MOST_DECIMALS = 9
 MOST_COST = 4.6e18  # just under 2⁶², so that the difference of two costs fits too
+_DUST = 1e-12  # less than this is what floats leave of a zero
 
 
-def numbers(values: Any, what: str, dimensions: int, signed: bool = True) -> NDArray[Any]:
-    """A read-only copy of `values`: int64 if all are whole, else float64."""
+def numbers(
+    values: Any, what: str, dimensions: int, signed: bool = True, finite: bool = True
+) -> NDArray[Any]:
+    """A read-only copy of `values`: int64 if all are whole, else float64. No integer is rounded.
+
+    Unless they must be `finite`, infinities pass, and so do blanks, as NaN.
+    """
     array = _array(values, what)
     if array.ndim != dimensions:
         wanted = {1: "a list", 2: "a table"}.get(dimensions, f"{dimensions}-dimensional")
         raise InputError(f"{what} must be {wanted}, but has the shape {array.shape}")
+    real, whole = array, True
     if array.dtype.kind == "f":
-        _refuse(~np.isfinite(array), array, what, "which is not a finite number")
+        if not (is_real := np.isfinite(array)).all():
+            _refuse(~is_real & finite, array, what, "which is not a finite number")
+            real = array[is_real]
+        whole = real is array and bool((array == np.rint(array)).all())
     if not signed:
         _refuse(array < 0, array, what, "but must not be negative")
-    whole = array.dtype.kind != "f" or bool((array == np.rint(array)).all())
-    fits = not array.size or max(int(array.max()), -int(array.min())) < 2**63
-    if not fits:
+    largest = max(int(real.max(initial=0)), -int(real.min(initial=0)))
+    if largest >= 2**63:
         raise InputError(f"{what} holds numbers beyond 64-bit integers: scale them down")
-    return frozen(array.astype(np.int64 if whole else np.float64))
+    result = array.astype(np.int64 if whole else np.float64)
+    if largest >= 2**53 and array.dtype.kind == "f" and array is not values:
+        _restore_digits(result, np.asarray(values, object), what)
+    return frozen(result)
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
@@ -38,42 +51,71 @@ def frozen(array: NDArray[Any]) -> NDArray[Any]:
     return array
 
 
+def decimal_scale(array: NDArray[Any]) -> int | None:
+    """The least power of ten that makes every entry whole, if the entries have few decimals."""
+    fractions = array[array != np.rint(array)] if array.dtype.kind == "f" else np.zeros(0)
+
+    def clears(scale: int, some: NDArray[Any]) -> bool:
+        whole = np.rint(some * scale)
+        return bool(np.abs(whole).max(initial=0) < 2**50 and (whole / scale == some).all())
+
+    scales = (10**decimals for decimals in range(MOST_DECIMALS + 1))
+    return next((s for s in scales if clears(s, fractions[:16]) and clears(s, fractions)), None)
+
+
 def scaled(array: NDArray[Any]) -> tuple[NDArray[np.int64], int] | None:
     """Integers and a power of ten whose quotient is exactly `array`, if it has few decimals."""
     if array.dtype.kind != "f":
         return array, 1
-    for decimals in range(MOST_DECIMALS + 1):
-        whole = np.rint(array * 10**decimals)
-        if np.abs(whole).max(initial=0) < 2**50 and (whole / 10**decimals == array).all():
-            return whole.astype(np.int64), 10**decimals
-    return None
+    scale = decimal_scale(array)
+    if scale is None or np.abs(array).max(initial=0) * scale >= 2 * MOST_COST:
+        return None
+    whole, is_whole = np.rint(array * scale).astype(np.int64), array == np.rint(array)
+    whole[is_whole] = array[is_whole].astype(np.int64) * scale  # floats would round the large ones
+    return whole, scale
 
 
-def integers(array: NDArray[Any], total: float, most: float) -> tuple[NDArray[np.int64], Units]:
+def integers(
+    array: NDArray[Any], total: float, most: float, what: str = "the numbers"
+) -> tuple[NDArray[np.int64], Units]:
     """`array` in whole units, such that a sum of `total` stays under `most` of them.
 
-    Data with too many decimals is rounded to the finest power of two that allows that, which is as
-    fine as a float of that size.
+    Data with too many digits is rounded to the finest power of two that allows that, which is as
+    fine as a float of that size. Short decimals that are lost beside huge numbers are refused.
     """
     decimal = array.dtype.kind == "f"
     if (exact := scaled(array)) and total * exact[1] < most:
         return frozen(exact[0]), Units(exact[1], decimal=decimal)
     if not decimal or total >= most:
-        raise too_large(total, most)
+        raise too_large(total, most, what)
+    if decimal_scale(array):
+        require_span(array, total, 1e9, what)
     scale = 2 ** min(1000, math.floor(math.log2(most) - math.log2(total or 1)))
     whole = np.rint(array * float(scale)).astype(np.int64)
     return frozen(whole), Units(scale, decimal=True, exact=False)
 
 
-def too_large(magnitude: float, most: float = MOST_COST) -> InputError:
+def require_span(array: NDArray[Any], total: float, span: float, what: str) -> None:
+    """Refuses entries that are less than one part in `span` of the sums that they go into."""
+    sizes = np.abs(array[np.abs(array) > _DUST])
+    if sizes.size and sizes.min() * span < total:
+        raise InputError(
+            f"{what} range from {sizes.min():.15g} to {sizes.max():.15g}, and their sums cannot be "
+            "kept exact in 64-bit integers: use fewer decimals, or make the largest smaller"
+        )
+
+
+def too_large(magnitude: float, most: float = MOST_COST, what: str = "the numbers") -> InputError:
     return InputError(
         f"sums can reach {magnitude:.3g}, too large for exact 64-bit integers (int64): "
-        f"the limit is {most:.3g}. Scale the numbers down"
+        f"the limit is {most:.3g}. Scale {what} down"
     )
 
 
-def indices(values: Any, what: str, below: int, count: int | None = None) -> list[int]:
-    """Distinct integers in [0, below): exactly `count` of them, if that is given."""
+def indices(
+    values: Any, what: str, below: int, count: int | None = None, distinct: bool = True
+) -> list[int]:
+    """Integers in [0, below): exactly `count` of them, if that is given."""
     try:
         items = list(values)
     except TypeError:
@@ -86,7 +128,7 @@ def indices(values: Any, what: str, below: int, count: int | None = None) -> lis
             raise InputError(f"{what} holds {item!r}, which is not an integer")
         if not 0 <= int(item) < below:
             raise InputError(f"{what} holds {item}, which is outside 0 to {below - 1}")
-        if item in seen:
+        if distinct and item in seen:
             raise InputError(f"{what} holds {item} twice")
         seen.add(item)
     return [int(item) for item in items]
@@ -108,6 +150,18 @@ def _array(values: Any, what: str) -> NDArray[Any]:
         except (TypeError, ValueError, OverflowError):
             pass
     raise InputError(f"{what} must hold only real numbers")
+
+
+def _restore_digits(result: NDArray[Any], given: NDArray[Any], what: str) -> None:
+    """numpy rounds integers above 2⁵³ that stand beside a float. Only int64 can take them back."""
+    large = np.isfinite(result) & (np.abs(result) >= 2**53)
+    exact = [int(Decimal(each) if isinstance(each, str) else each) for each in given[large]]
+    if result.dtype.kind == "f":
+        rounded = np.zeros_like(large)
+        rounded[large] = [float(each) != each for each in exact]
+        why = "which has too many digits to stay exact beside numbers that are not whole"
+        _refuse(rounded, given, what, why)
+    result[large] = exact
 
 
 def _refuse(wrong: NDArray[np.bool_], array: NDArray[Any], what: str, why: str) -> None:

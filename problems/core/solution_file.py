@@ -12,9 +12,9 @@ def format_indices(objective: Cost, *rows: Sequence[int]) -> str:
 
 
 def parse_indices(
-    text: Text, size: int, below: int, rows: int = 1
+    text: Text, size: int, below: int, rows: int = 1, distinct: bool = True
 ) -> tuple[list[list[int]], Cost | None]:
-    """`rows` lists of `size` distinct indices from 0, and the stated objective, if there is one.
+    """`rows` lists of `size` indices from 0, and the stated objective, if there is one.
 
     The size may be missing, or the whole header. A file that holds the index 0 counts from 0.
     """
@@ -35,7 +35,7 @@ def parse_indices(
         for entry in row:
             if entry != int(entry) or not first <= entry < below + first:
                 raise text.error(f"{entry} is not an index from {first} to {below + first - 1}")
-            if entry in seen:
+            if distinct and entry in seen:
                 raise text.error(f"the solution holds {entry} twice")
             seen.add(entry)
     return (table - first).astype(int).tolist(), stated

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from numbers import Integral
 
 Cost = int | float
 
@@ -22,6 +23,7 @@ class Units:
 
     def objective(self, cost: Cost) -> Cost:
         if self.decimal:
+            cost = int(cost) if isinstance(cost, Integral) else cost  # numpy's would round twice
             return (cost + self.offset) / self.scale + 0.0  # adding zero turns -0.0 into 0.0
         return (int(cost) + self.offset) // self.scale
 
@@ -38,4 +40,9 @@ class Units:
         return math.ceil(cost) if self.whole else float(cost)
 
     def _exact(self, objective: Cost) -> Fraction:
-        return Fraction(str(objective)) * self.scale - Fraction(self.offset)
+        return as_written(objective) * self.scale - Fraction(self.offset)
+
+
+def as_written(number: Cost) -> Fraction:
+    """A float means the decimal that it prints as, unless it is whole."""
+    return Fraction(int(number) if number == int(number) else str(number))

@@ -1,47 +1,55 @@
 """Beam search for the knapsack: guided by the LP bound, and completing each node by first fit."""
 
-import math
+from typing import Any
 
 import numpy as np
 
 from hybridray.problems.core.components import Array, Children, Genes
 from hybridray.problems.core.model import Model
+from hybridray.problems.core.numeric import frozen
 from hybridray.problems.core.units import Cost
-from hybridray.problems.kernels.jit import inline, kernel
+from hybridray.problems.kernels.jit import inline, kernel, preload
 from hybridray.problems.kernels.offspring import Offspring, collect, enlist, offspring, reset
 from hybridray.problems.knapsack.nodes import (
-    BRANCH,
-    COUNT,
+    ITEM,
     LEAF,
-    LEAN,
+    WHOLE,
     Bounder,
     assess,
     assess_freely,
+    child,
+    round_relaxation,
 )
-from hybridray.problems.knapsack.packing import repaired
+from hybridray.problems.knapsack.packing import add, fits, repair, weigh
+from hybridray.problems.knapsack.rebalancing import rebalance
 
 
 class LPBeam:
-    """The root has a child for each of the `counts`: the hyperplanes, or just ANY."""
+    """The root has a child for each of the `planes`."""
 
-    def __init__(self, model: Model, bounder: Bounder, root: Array, counts: Array) -> None:
-        self._model, self._bounder, self._counts = model, bounder, counts.copy()
-        self._root = root[np.newaxis].copy()
+    def __init__(
+        self, model: Model, bounder: Bounder, root: Array, planes: Array, plain: bool
+    ) -> None:
+        self._model, self._bounder, self._planes = model, bounder, planes.copy()
+        self._root = frozen(root[np.newaxis].copy())
+        self._expand, self._complete = _KERNELS[plain]
         self.node_bytes = 4 * root.nbytes
-        rows = len(bounder.lp.basis)
-        self.stride = max(1, 10**7 // (3000 + (model.size + 8 * rows) * (rows + 4) * 4))
-        most = max(2 * self.stride, len(counts)) + 1
+        rows, exact_rows = len(bounder.lp.basis), len(bounder.packing.tolls)
+        relaxing = (model.size + 8 * rows) * (rows + 4) * 4
+        completing = model.size * exact_rows * (0.25 if plain else 8)
+        self.stride = max(1, int(10**7 / (3000 + relaxing + completing)))
+        most = max(2 * self.stride, len(planes)) + 1
         self._out = offspring(most, len(root), root.dtype, model.size)
-        self.expand(self._root[:0], 0, 0, math.inf)
-        self.complete(root, 0, np.random.default_rng(0))
+        preload(self._expand, bounder, self._root, self._planes, 0, self._out)
+        preload(self._complete, bounder)
 
     def root(self) -> Array:
         return self._root
 
     def expand(self, nodes: Array, depth: int, limit: Cost, threshold: float) -> Children:
-        counts = self._counts[:0] if depth else self._counts
-        _expand(self._bounder, nodes, counts, reset(self._out, limit, threshold))
-        return collect(self._out, self._model)
+        out = reset(self._out, limit, threshold)
+        self._expand(self._bounder, frozen(nodes.view()), self._planes, depth, out)
+        return collect(out, self._model)
 
     def grow(self, nodes: Array, depth: int, parents: Array, moves: Array) -> Array:
         return moves
@@ -51,31 +59,63 @@ class LPBeam:
 
     def complete(self, node: Array, depth: int, rng: np.random.Generator) -> Genes:
         assess_freely(self._bounder, node.copy())
-        genes = self._bounder.genes.copy()
-        repaired(self._bounder.packing, genes)  # needed only if rounding found the node empty
-        return genes
-
-
-@kernel
-def _expand(b: Bounder, nodes: Array, counts: Array, out: Offspring) -> None:
-    for parent in range(len(nodes)):
-        for rank in range(len(counts) or 2):
-            child = out.moves[out.listed[0]]
-            for place in range(len(child)):
-                child[place] = nodes[parent, place]
-            if len(counts):
-                child[COUNT] = counts[rank]
-            else:
-                child[child[BRANCH]] = child[LEAN] ^ rank
-            _rate(b, child, parent, out)
+        self._complete(self._bounder)
+        return self._bounder.genes.copy()
 
 
 @inline
-def _rate(b: Bounder, child: Array, parent: int, out: Offspring) -> None:
-    bound, cost = assess(b, child, out.limit[0], out.limit[0], True)
-    if cost < out.limit[0]:
-        out.limit[0], out.found[0] = cost, len(b.genes)
-        for item in range(len(b.genes)):
-            out.genes[item] = b.genes[item]
-    if child[BRANCH] != LEAF:
-        enlist(out, parent, bound, bound)
+def _expand(complete: Any, b: Bounder, nodes: Array, planes: Array, depth: int, out: Any) -> None:
+    size = len(b.genes)
+    for parent in range(len(nodes)):
+        for rank in range(2 if depth else len(planes)):
+            node = child(nodes[parent], out.moves[out.listed[0]], size, planes, rank, depth + 1)
+            bound, cost = assess(b, node, out.limit[0], out.limit[0])
+            if node.branch[ITEM] != LEAF and cost > bound:
+                cost = complete(b)
+            if cost < out.limit[0]:
+                out.limit[0], out.found[0] = cost, size
+                for item in range(size):
+                    out.genes[item] = b.genes[item]
+            if node.branch[ITEM] != LEAF:
+                enlist(out, parent, bound, bound)
+
+
+@inline
+def _first_fit(b: Bounder) -> int:
+    """Completes a node by its own LP's pseudo-utilities, and gives the cost.
+
+    Those put the LP's whole items first. Its fractional ones tie, and go by falling value.
+    """
+    round_relaxation(b, 1 - WHOLE)
+    weigh(b.packing, b.genes)
+    while True:
+        largest, value = -1, WHOLE
+        for column in b.lp.basis:
+            waiting = column < len(b.genes) and not b.genes[column]
+            if waiting and b.lp.x[column] > value and fits(b.packing, column):
+                largest, value = column, b.lp.x[column]
+        if largest < 0:
+            return -repair(b.packing, b.genes)
+        add(b.packing, b.genes, largest, 1)
+
+
+@inline
+def _nearest_fit(b: Bounder) -> int:
+    round_relaxation(b, 0.5)
+    return rebalance(b.packing, b.genes)
+
+
+@kernel
+def _expand_plain(b: Bounder, nodes: Array, planes: Array, depth: int, out: Offspring) -> None:
+    _expand(_first_fit, b, nodes, planes, depth, out)
+
+
+@kernel
+def _expand_with_rules(b: Bounder, nodes: Array, planes: Array, depth: int, out: Offspring) -> None:
+    _expand(_nearest_fit, b, nodes, planes, depth, out)
+
+
+_KERNELS = {
+    True: (_expand_plain, kernel(_first_fit)),
+    False: (_expand_with_rules, kernel(_nearest_fit)),
+}

@@ -8,6 +8,7 @@ So the search lives among infeasible solutions, and any feasible one is a record
 Rows are scaled to 16 bits, which may round them. A solution is repaired exactly before it counts.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,10 +17,11 @@ from hybridray.problems.core.components import Array, Candidate, Genes
 from hybridray.problems.core.model import Model
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, preload
-from hybridray.problems.knapsack.nodes import COUNT, Bounder, Items, assess_freely
-from hybridray.problems.knapsack.packing import repaired
+from hybridray.problems.knapsack.items import Items
+from hybridray.problems.knapsack.nodes import Bounder
+from hybridray.problems.knapsack.relaxation import Solved, solve_plane
 
-_VISITED_BITS = 22
+_KEYS = 2**22
 
 
 class Core(NamedTuple):
@@ -32,7 +34,7 @@ class Core(NamedTuple):
     over: Array  # [row]: the load less the capacity
     room: Array  # [row]: scratch
     scores: Array  # [lane]: scratch
-    salts: Array  # [item]: a solution's key is the exclusive or of these
+    salts: Array  # [item]: a solution's key is the sum of these
     key: Array  # [0]
     visited: Array  # a bit for each key
 
@@ -50,8 +52,8 @@ def _search(c: Core, steps: int) -> int:
                 c.outside[row, entering],
                 c.inside[leaving, row],
             )
+        key = c.key[0] = _key_after(c, leaving, entering)
         c.items[1, leaving], c.items[0, entering] = c.items[0, entering], c.items[1, leaving]
-        key = c.key[0] = c.key[0] ^ c.salts[c.items[1, leaving]] ^ c.salts[c.items[0, entering]]
         c.visited[key >> 6] |= 1 << (key & 63)
         if least == 0:
             return done
@@ -79,11 +81,16 @@ def _best_swap(c: Core) -> tuple[Any, int, int]:
                 simd.store(c.scores, 0, scores)
             while better:
                 lane = simd.lowest_bit(better)
-                key = c.key[0] ^ c.salts[c.items[1, leaving]] ^ c.salts[c.items[0, block + lane]]
+                key = _key_after(c, leaving, block + lane)
                 if c.scores[lane] < least and not c.visited[key >> 6] >> (key & 63) & 1:
                     least, best_leaving, best_entering = c.scores[lane], leaving, block + lane
                 better &= better - 1
     return least, best_leaving, best_entering
+
+
+@inline
+def _key_after(c: Core, leaving: int, entering: int) -> int:
+    return (c.key[0] - c.salts[c.items[1, leaving]] + c.salts[c.items[0, entering]]) % _KEYS
 
 
 class HyperplaneTabu:
@@ -93,7 +100,8 @@ class HyperplaneTabu:
         items: Items,
         bounder: Bounder,
         root: Array,
-        counts: Array,
+        planes: Array,
+        repair: Callable[[Genes], Genes],
         rng: np.random.Generator,
         core: int = 64,
         episode: int = 20_000,
@@ -101,14 +109,12 @@ class HyperplaneTabu:
     ) -> None:
         self._model, self._items, self._bounder, self._root = model, items, bounder, root
         self._rng, self._core_size, self._episode, self._pull = rng, core, episode, pull
-        self._unsolved = counts[:8].tolist()
-        self._planes: dict[int, tuple[int, Array, Array]] = {}  # bound, LP values, reduced costs
+        self._planes, self._repair = planes, repair
+        self._solved: list[Solved] = []  # the first planes
         self._left, self._core = 0, self._gather(np.zeros(model.size, np.int32), np.arange(0))
         rows = len(items.capacities) + 1
         self.stride = max(1, 10**7 // (300 + (rows + 8) * min(model.size, core + rows) ** 2 // 150))
         preload(_search, self._core, 0)
-        preload(assess_freely, bounder, root.copy())
-        preload(repaired, bounder.packing, bounder.genes)
 
     def restart(self, genes: Genes) -> None:
         self._best, self._left = self._model.candidate(genes), 0
@@ -132,62 +138,63 @@ class HyperplaneTabu:
 
     def _harvest(self) -> None:
         """Goes on from a record, with the profit row raised. Anything else ends the episode."""
-        core, genes = self._core, self._genes
-        for side in 0, 1:
-            genes[core.items[side, : core.sizes[side]]] = side
-        trial = genes.copy()
-        repaired(self._bounder.packing, trial)
-        if (found := self._model.candidate(trial)).cost < self._best.cost:
+        core = self._core
+        genes = self._rest + np.bincount(core.items[1, : core.sizes[1]], minlength=len(self._rest))
+        if (found := self._model.candidate(self._repair(genes))).cost < self._best.cost:
             self._best = found
             self._core, self._left = self._gather(genes, self._members), self._episode
         else:
             self._left = 0
 
     def _begin_episode(self) -> None:
-        if self._unsolved:
-            node, size = self._root.copy(), self._model.size
-            node[COUNT] = self._unsolved.pop(0)
-            bound, lp = assess_freely(self._bounder, node), self._bounder.lp
-            self._planes[node[COUNT]] = bound, lp.x[:size].copy(), lp.reduced[:size].copy()
-        rooms = np.array(
-            [max(self._best.cost - plane[0], 0) for plane in self._planes.values()], float
-        )
+        if len(self._solved) < len(self._planes):
+            self._solved += [
+                solve_plane(self._bounder, self._root, self._planes[len(self._solved)])
+            ]
+        limit = min(self._best.cost, self._model.ceiling)
+        rooms = np.array([max(limit - plane.bound, 0) for plane in self._solved], float)
         chances = (rooms / max(rooms.max(), 1)) ** 4 + 1e-9
-        count = self._rng.choice(list(self._planes), p=chances / chances.sum())
-        _, values, reduced = self._planes[count]
+        _, values, reduced = self._solved[self._rng.choice(len(chances), p=chances / chances.sum())]
         size = self._core_size + len(self._items.capacities)
         doubt = np.abs(reduced) * self._rng.lognormal(0, 0.3, len(values))
         self._members = doubt.argsort(kind="stable")[: int(size * self._rng.uniform(0.6, 1))]
-        leaning = values.copy()
+        genes = np.minimum(values.astype(np.int64), self._items.copies - 1)
+        leaning = values - genes
+        count = round(leaning.sum() + self._rng.uniform(-0.49, 0.49))
         leaning[self._members] += self._rng.uniform(-0.49, 0.49, len(self._members))
-        self._genes = np.zeros(len(values), np.int32)
-        self._genes[(-leaning).argsort(kind="stable")[:count]] = 1
-        self._core, self._left = self._gather(self._genes, self._members), self._episode
+        genes[(-leaning).argsort(kind="stable")[:count]] += 1
+        self._core, self._left = self._gather(genes, self._members), self._episode
 
-    def _gather(self, genes: Genes, members: Array) -> Core:
-        profits, weights, capacities = self._items
+    def _gather(self, genes: Array, members: Array) -> Core:
+        """A member has a slot for each of the next few copies that it could gain, or lose."""
+        profits, weights, capacities, copies = self._items
+        spare = np.minimum([copies[members] - genes[members], genes[members]], 2)
+        sides = [members.repeat(each) for each in spare]
+        self._rest = genes - np.bincount(sides[1], minlength=len(genes))
+        members = np.concatenate(sides)
         wanted = 1 - self._best.cost if len(members) else 0
         rows = np.vstack([weights[:, members], -profits[members]]).astype(np.float64)
         over = np.append(weights @ genes - capacities, wanted - profits @ genes).astype(np.float64)
+        if len(members) and self._best.cost >= self._model.ceiling:
+            rows[-1] = over[-1] = 0
         rows -= rows.min(axis=1, initial=np.inf)[:, None]  # swaps see only differences
         tops = np.full(len(rows), min(1023, 32_000 / len(rows)))
         tops[-1] *= self._pull
         scales = tops / np.maximum(rows.max(axis=1, initial=0), 1)
         scales = np.where(scales >= 1, np.floor(scales), scales)
         rows, over = np.rint(rows * scales[:, None]), np.ceil(over * scales).clip(-16_000, 16_000)
-        sides = [genes[members] == side for side in (0, 1)]
         items = np.zeros((2, len(members)), np.uint32)
-        for side, chosen in enumerate(sides):
-            items[side, : chosen.sum()] = members[chosen]
+        for side, slots in enumerate(sides):
+            items[side, : len(slots)] = slots
         return Core(
-            simd.aligned_copy(rows[:, sides[1]].T, np.int16),
-            simd.aligned_copy(rows[:, sides[0]], np.int16),
+            simd.aligned_copy(rows[:, len(sides[0]) :].T, np.int16),
+            simd.aligned_copy(rows[:, : len(sides[0])], np.int16),
             items,
-            np.array([chosen.sum() for chosen in sides]),
+            spare.sum(axis=1),
             simd.aligned_copy(over, np.int16),
             room=simd.aligned((len(rows),), np.int16),
             scores=simd.aligned((1,), np.int16),
-            salts=self._rng.integers(2**_VISITED_BITS, size=len(genes)),
+            salts=self._rng.integers(_KEYS, size=len(genes)),
             key=np.zeros(1, np.int64),
-            visited=np.zeros(2**_VISITED_BITS // 64, np.int64),
+            visited=np.zeros(_KEYS // 64, np.int64),
         )

@@ -1,122 +1,137 @@
-"""The knapsack for the searches: genes are 0 or 1 for each item that is worth a decision."""
+"""The knapsack for the searches: a gene is the count of an item that is worth a decision."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from hybridray.problems.core.components import Array, Beam, Genes, Population, Tree, Walk
+from hybridray.problems.core.components import Beam, Genes, Population, Tree, Walk
 from hybridray.problems.core.errors import require_size
 from hybridray.problems.core.mix import Evolve, Heuristic, Mix, Polish, Widen
 from hybridray.problems.core.model import BeamDefaults, Model
-from hybridray.problems.core.numeric import frozen
-from hybridray.problems.core.units import Cost, Units
+from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels.steady_state import SteadyState
-from hybridray.problems.knapsack import packing
+from hybridray.problems.knapsack import memetic
 from hybridray.problems.knapsack.beam import LPBeam
 from hybridray.problems.knapsack.hyperplane_tabu import HyperplaneTabu
-from hybridray.problems.knapsack.nodes import (
-    ANY,
-    Bounder,
-    Items,
-    assess_freely,
-    bounder,
-    hyperplanes,
-    root_node,
-)
+from hybridray.problems.knapsack.items import undecided
+from hybridray.problems.knapsack.nodes import Bounder
+from hybridray.problems.knapsack.packing import Packing, packing
+from hybridray.problems.knapsack.program import Program, exact_dot
+from hybridray.problems.knapsack.rebalancing import penalty
+from hybridray.problems.knapsack.relaxation import Relaxation
 from hybridray.problems.knapsack.tree import HyperplaneTree
 
-MOST_FOR_TREE = 5000
+MOST_FOR_TREE = 5000  # items, of which one with copies counts once for each binary digit
+MOST_LISTED = 10**7  # copies in a solution
+NEAR_PLANES = 8
 
 
 class KnapsackModel(Model):
-    """Items without a profit, or that fit nowhere, are left out. The LP is solved once, here."""
-
     walks = ("hyperplane",)
-    tree_name = "hyperplanes"
 
-    def __init__(self, profits: Array, rows: Array, units: Units) -> None:
-        weights, capacities = rows[:, :-1], rows[:, -1]
-        fits = (weights <= capacities[:, None]).all(axis=0)
-        self._kept = np.flatnonzero(fits & (profits > 0))
-        arrays = profits[self._kept], weights[:, self._kept], capacities
-        self.items = Items(*map(frozen, arrays))
-        self.size = size = len(self._kept)
-        self.can_bound = size <= MOST_FOR_TREE
-        self.units = replace(units, scale=-units.scale)
-        self._packing: packing.Packing | None = None
-        self._bound, self._root = 0, root_node(self.items)
-        self._values = self._reduced = np.zeros(size)
-        if size:
-            solver, solved = bounder(self.items, np.arange(size)), self._root.copy()
-            self._bound = assess_freely(solver, solved)
-            self._root[size:-3] = solved[size:-3]  # only the basis
-            self._values, self._reduced = solver.lp.x[:size].copy(), solver.lp.reduced[:size].copy()
-        # Chu and Beasley's pseudo-utility is the profit over the weights at the LP's prices.
-        self._order = ((self.items.profits - self._reduced) / self.items.profits).argsort(
-            kind="stable"
-        )
-        self._counts = hyperplanes(self.items, self._values.sum())
-
-    def __getstate__(self) -> dict[str, Any]:
-        return super().__getstate__() | {"_packing": None}
+    def __init__(self, program: Program) -> None:
+        self.items, self._kept = undecided(program)
+        self.size, self._low, self._plain = len(self._kept), program.low, self.items.is_plain
+        fixed_profit = int(exact_dot(program.profits, program.low))
+        self.units = replace(program.units, scale=-program.units.scale, offset=-fixed_profit)
+        if not self._plain:
+            self.ceiling = self.items.ceiling
+        self._levels = int(np.frexp(self.items.copies)[1].sum())
+        self.can_bound = self._levels <= MOST_FOR_TREE
+        self.tree_name = "hyperplanes" if self._plain else "ranges"
+        self.tree_version = 2 if program.rescaled else 1
+        self._tolls = self.items.tolls()
+        if self.size:
+            self._relaxation = Relaxation(self.items)
 
     def encode(self, solution: Any) -> Genes:
-        return np.isin(self._kept, list(solution)).astype(np.int32)
+        """Copies that are of no use are left out."""
+        counts = np.bincount(np.array(list(solution), np.int64), minlength=len(self._low))
+        return np.minimum(counts[self._kept], self.items.copies).astype(np.int32)
 
     def decode(self, genes: Genes) -> list[int]:
-        return self._kept[genes == 1].tolist()
+        counts = self._low.copy()
+        counts[self._kept] += genes
+        require_size(int(counts.sum()), MOST_LISTED, "copies, which a solution lists one by one,")
+        return np.arange(len(counts)).repeat(counts).tolist()
 
     def cost(self, genes: Genes) -> Cost:
-        return -int(self.items.profits @ genes)
+        profits, weights, capacities, _ = self.items
+        excess = 0 if self._plain else penalty(weights @ genes - capacities, self._tolls)
+        return self.ceiling + excess if excess else -int(profits @ genes)
 
     def random(self, rng: np.random.Generator) -> Genes:
-        """Items in random order, for as long as they fit, and then repaired."""
+        """Items in random order, as many as the LP has, and then repaired."""
+        copies, weights, capacities = self.items.copies, self.items.weights, self.items.capacities
         order = rng.permutation(self.size)
-        fits = self.items.weights[:, order].cumsum(axis=1) <= self.items.capacities[:, None]
-        return self._repaired(fits[:, order.argsort()].all(axis=0))
+        if self._plain:
+            fits = weights[:, order].cumsum(axis=1) <= capacities[:, None]
+            return self.repaired(fits[:, order.argsort()].all(axis=0))
+        share = self._relaxation.solved.values.sum() / copies.sum() if self.size else 0
+        return self.repaired(rng.binomial(copies, min(share, 1)))
 
     def opening(self, rng: np.random.Generator) -> Genes:
-        return self._repaired(self._values > 0.5)
+        return self.repaired(np.rint(self._relaxation.solved.values) if self.size else np.zeros(0))
 
     def bound(self) -> Cost | None:
-        return self._bound
+        if (self.items.extreme_loads()[0] > self.items.capacities).any():
+            return self.ceiling
+        return min(self._relaxation.solved.bound, self.ceiling) if self.size else 0
 
     def radices(self) -> list[int]:
-        return [len(self._counts), *[2] * self.size]
+        return [len(self._tree_planes), *[2] * self._levels] if self.size else [1]
 
     def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
-        arguments = self.items, self._bounder(), self._root, self._counts
+        planes = self._near_planes[:NEAR_PLANES]
+        arguments = self.items, self._bounder(), self._relaxation.root, planes, self.repaired
         return HyperplaneTabu(self, *arguments, rng, **settings)
 
     def tree(self) -> Tree:
-        require_size(self.size, MOST_FOR_TREE, "items in a tree search")
-        return HyperplaneTree(self, self._bounder(), self._root, self._counts)
+        require_size(self._levels, MOST_FOR_TREE, "items in a tree search")
+        return HyperplaneTree(self, self._bounder(), self._relaxation.root, self._tree_planes)
 
     def beam(self, guide: str) -> Beam:
-        counts = np.array([ANY]) if guide == "paper" else self._counts
-        return LPBeam(self, self._bounder(), self._root, counts)
+        planes = self._relaxation.whole_space() if guide == "paper" else self._near_planes
+        return LPBeam(self, self._bounder(), self._relaxation.root, planes, self._plain)
 
     def beam_defaults(self) -> BeamDefaults:
         return BeamDefaults(width=100, first_levels=0, levels=1, stable=200_000)
 
     def population(self, size: int, rng: np.random.Generator, **rates: Any) -> Population:
-        run = partial(packing.run, packing.packing(*self.items, self._order))
-        stride = max(1, 10**7 // (300 + self.size * (3 + len(self.items.capacities) // 16)))
-        return SteadyState(self, run, stride, (size, self.size), rng, **rates)
+        rows = len(self.items.capacities)
+        run = memetic.run_plain if self._plain else memetic.run_with_rules
+        effort = (
+            300 + self.size * (3 + rows // 16) if self._plain else self._levels * (20 + 4 * rows)
+        )
+        bound = partial(run, self._packing)
+        return SteadyState(self, bound, max(1, 10**7 // effort), (size, self.size), rng, **rates)
 
     def mix(self, workers: int) -> Mix:
         """Tabu search on hyperplanes, the prover, and a little of the rest."""
         usual: list[Heuristic] = [Polish("hyperplane"), Evolve(stable=1_000_000, weight=0.05)]
         return Mix([[*usual, Widen(weight=0.05)], *[usual] * (workers - 1)], head_start=10)
 
-    def _bounder(self) -> Bounder:
-        return bounder(self.items, self._order)
-
-    def _repaired(self, chosen: Any) -> Genes:
-        genes = chosen.astype(np.int32)
+    def repaired(self, counts: Any) -> Genes:
+        """A feasible solution near these counts. With rules, it may only be less infeasible."""
+        genes = counts.astype(np.int32)
         if self.size:
-            self._packing = self._packing or packing.packing(*self.items, self._order)
-            packing.repaired(self._packing, genes)
+            repair = memetic.repaired if self._plain else memetic.rebalanced
+            repair(self._packing, genes)
         return genes
+
+    @cached_property
+    def _packing(self) -> Packing:
+        return packing(self.items, self._relaxation.order())
+
+    @cached_property
+    def _near_planes(self) -> Any:
+        return self._relaxation.planes(NEAR_PLANES)
+
+    @cached_property
+    def _tree_planes(self) -> Any:
+        return self._relaxation.planes(self.size + 1 if self._plain else 2 * NEAR_PLANES)
+
+    def _bounder(self) -> Bounder:
+        return self._relaxation.bounder(self._packing)

@@ -1,69 +1,135 @@
-"""A multidimensional 0-1 knapsack instance."""
+"""A multidimensional knapsack instance."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Self
 
 import numpy as np
 
+from hybridray.problems.core.axis import Axis
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError, require_size
-from hybridray.problems.core.labels import Labelled, Names, arranged, labelled, pick, same, unique
+from hybridray.problems.core.labels import pick, shape_of, unpack
 from hybridray.problems.core.model import Model
-from hybridray.problems.core.numeric import MOST_COST, indices, integers, numbers
+from hybridray.problems.core.numeric import frozen, indices, numbers, scaled
 from hybridray.problems.core.problem import Problem
 from hybridray.problems.core.solution_file import format_indices, parse_indices
 from hybridray.problems.core.text import Text
 from hybridray.problems.core.units import Cost
+from hybridray.problems.knapsack import arguments
+from hybridray.problems.knapsack.program import Limit, exact_dot, upper_bounds, whole_program
 
 MOST_ITEMS, MOST_CONSTRAINTS, MOST_WEIGHTS = 100_000, 1000, 5_000_000
-TOLERANCE = 1e-12  # of a capacity, where the weights have too many decimals to be added exactly
+MOST_COPIES = 10**9  # of one item, that could be chosen
 
 
 class Knapsack(Problem):
-    """Chooses items for the most profit. `weights` has a row for each of the `capacities`."""
+    """Chooses items for the most profit. `weights` has a row for each of the `capacities`.
+
+    Profits and weights may be negative. A solution lists an item once for each copy.
+
+    Args:
+        profits: One for each item.
+        weights: Constraints × items, or with labels either way up.
+        capacities: The most that each row may add up to, or inf.
+        minimums: The least that each row must add up to, or None.
+        fixed: `{item: 1}` chooses an item and `{item: 0}` bars it. With copies, the exact number.
+        copies: How many there are of each item, or inf. One, by default.
+    """
 
     kind = "knapsack"
     maximize = True
 
-    def __init__(self, profits: Any, weights: Any, capacities: Any) -> None:
-        profits, items, _ = labelled(profits)
-        capacities, resources, _ = labelled([capacities] if np.isscalar(capacities) else capacities)
+    def __init__(
+        self,
+        profits: Any,
+        weights: Any,
+        capacities: Any,
+        *,
+        minimums: Any = None,
+        fixed: Any = None,
+        copies: Any = None,
+    ) -> None:
+        capacities = [capacities] if np.isscalar(capacities) else capacities
+        require_size(math.prod(shape_of(capacities)), MOST_CONSTRAINTS, "constraints")
+        require_size(math.prod(shape_of(profits)), MOST_ITEMS, "items")
+        require_size(math.prod(shape_of(weights)), MOST_WEIGHTS, "weights")
+        profits, items, _ = unpack(profits, "profits")
+        capacities, resources, _ = unpack(capacities, "capacities")
         self.profits = numbers(profits, "profits", 1)
-        self.capacities = numbers(capacities, "capacities", 1, signed=False)
-        self.weights, items = _by_constraint(labelled(weights), unique(items, "items"), resources)
-        self.labels = {"items": items}
-        shape = len(self.capacities), len(self.profits)
-        if self.weights.shape != shape or not self.weights.size:
-            raise InputError(
-                f"weights must have a row for each of the {shape[0]} capacities and a column for "
-                f"each of the {shape[1]} profits, at least one of each, not {self.weights.shape}"
-            )
-        require_size(shape[0], MOST_CONSTRAINTS, "constraints")
-        require_size(shape[1], MOST_ITEMS, "items")
-        require_size(self.weights.size, MOST_WEIGHTS, "weights")
-        total = float(np.abs(self.profits, dtype=np.float64).sum())
-        self.whole_profits, self.units = integers(self.profits, total, MOST_COST)
-        self.whole_rows = np.array(list(map(_whole_row, self.weights, self.capacities)))
+        capacities = numbers(capacities, "capacities", 1, finite=False)
+        items = items if items.size else Axis(len(self.profits))
+        resources = resources if resources.size else Axis(len(capacities))
+        weights, items, resources = arguments.weight_table(weights, items, resources)
+        self.weights = frozen(weights)
+        self.labels = {"items": items.unique("items").names, "resources": resources.names}
+        self.capacities, self.minimums = arguments.limits(capacities, minimums, resources)
+        self.copies = arguments.copy_counts(copies, items)
+        self.fixed = arguments.fixed_counts(fixed, items, self.copies)
+        if minimums is fixed is copies is None and self.weights.min() >= 0:
+            numbers(self.capacities, "capacities", 1, signed=False, finite=False)
+        self._limits = self._list_limits()
+        self.program = whole_program(self.profits, self.weights, self._limits, *self._ranges())
 
     def evaluate(self, solution: Any) -> Cost:
-        items = indices(solution, "the solution", len(self.profits))
-        for number, (*weights, capacity) in enumerate(self.whole_rows[:, [*items, -1]].tolist()):
-            if sum(weights) > capacity:
-                load = self.weights[number, items].sum(dtype=object)
+        counts, program = self.counts(solution), self.program
+        for item, count in self.fixed.items():
+            if counts[item] != count:
                 raise InputError(
-                    f"the solution weighs {load} in constraint {number}, "
-                    f"over the capacity of {self.capacities[number]}"
+                    f"the solution has {counts[item]} of {self._item(item)}, "
+                    f"which is fixed at {count}"
                 )
-        if self.units.exact:
-            return self.units.objective(sum(self.whole_profits[items].tolist()))
-        return math.fsum(self.profits[items])
+        broken = exact_dot(program.weights, counts) > program.capacities
+        for constraint, sign, value in (self._limits[row] for row in np.flatnonzero(broken)):
+            raise InputError(
+                f"the solution weighs {_dot(self.weights[constraint], counts)} in "
+                f"{self._constraint(constraint)}, "
+                f"{'over the capacity' if sign > 0 else 'under the minimum'} of {value}"
+            )
+        return _dot(self.profits, counts)
+
+    def counts(self, solution: Any) -> Array:
+        """How often a solution lists each item."""
+        size = len(self.profits)
+        items = indices(solution, "the solution", size, distinct=self.copies is None)
+        counts = np.bincount(np.array(items, np.int64), minlength=size)
+        if self.copies is not None and (excess := counts > self.copies).any():
+            item = int(excess.argmax())
+            raise InputError(
+                f"the solution has {counts[item]} of {self._item(item)}, "
+                f"of which there are {self.copies[item]:.0f}"
+            )
+        return counts
+
+    def conflict(self) -> str | None:
+        program = self.program
+        lightest = np.where(program.weights < 0, program.high, program.low)
+        for row, (constraint, sign, value) in enumerate(self._limits):
+            if exact_dot(program.weights[row], lightest[row]) > program.capacities[row]:
+                best = _dot(self.weights[constraint], lightest[row])
+                limit, reach = ("capacity", "least") if sign > 0 else ("minimum", "most")
+                return (
+                    f"the {limit} of {self._constraint(constraint)} is {value}, but the items that "
+                    f"{'must' if sign > 0 else 'can'} be chosen weigh at {reach} {best} there"
+                )
+        needs = [self._constraint(each.constraint) for each in self._limits if each.sign < 0]
+        listed = ", ".join(needs[:4]) + (f" and {len(needs) - 4} more" if len(needs) > 4 else "")
+        rules = ["the capacities", *[f"the minimum of {listed}"] * bool(needs)]
+        rules += ["the fixed items"] * bool(self.fixed)
+        return f"no choice of items keeps to {' and '.join(rules)} all at once"
 
     def label(self, solution: Any) -> Any | None:
         return self.labels["items"] and pick(self.labels["items"], solution)
 
     def describe(self) -> str:
-        return "{1} items, {0} constraints".format(*self.weights.shape)
+        rules = {
+            "minimums": self.minimums,
+            "fixed items": self.fixed or None,
+            "copies": self.copies,
+        }
+        used = ", ".join(name for name, rule in rules.items() if rule is not None)
+        size = "{1} items, {0} constraints".format(*self.weights.shape)
+        return f"{size}, with {used}" if used else size
 
     @classmethod
     def model_type(cls) -> type[Any]:
@@ -72,40 +138,66 @@ class Knapsack(Problem):
         return KnapsackModel
 
     def model(self) -> Model:
-        return self.model_type()(self.whole_profits, self.whole_rows, self.units)
+        return self.model_type()(self.program)
 
     def arrays(self) -> dict[str, Array]:
-        return {"profits": self.profits, "weights": self.weights, "capacities": self.capacities}
+        """A rule is stored only if it is used, so that a plain knapsack keeps its fingerprint."""
+        fixed = np.array(list(self.fixed.items()), np.int64) if self.fixed else None
+        rules = {"minimums": self.minimums, "fixed": fixed, "copies": self.copies}
+        arrays = {"profits": self.profits, "weights": self.weights, "capacities": self.capacities}
+        return arrays | {name: rule for name, rule in rules.items() if rule is not None}
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Array]) -> Self:
+        fixed = dict(arrays["fixed"].tolist()) if "fixed" in arrays else {}
+        given: dict[str, Any] = {**arrays, "fixed": fixed}
+        return cls(**given)
 
     def format_solution(self, solution: Any) -> str:
         return format_indices(self.evaluate(solution), solution)
 
     def parse_solution(self, text: Text) -> tuple[Any, Cost | None]:
         """The header is needed here, as it says how many items follow."""
-        count = text.numbers().one("the number of chosen items")
-        if count != text.numbers().left - 2:
+        numbers = text.numbers()
+        count = numbers.one("the number of chosen items")
+        if count != numbers.left - 1:
             raise text.error("expected the number of chosen items, the profit, and then the items")
-        (solution,), stated = parse_indices(text, int(count), len(self.profits))
+        size, distinct = len(self.profits), self.copies is None
+        (solution,), stated = parse_indices(text, int(count), size, distinct=distinct)
         return solution, stated
 
+    def _list_limits(self) -> list[Limit]:
+        """The capacities, and then those minimums that ask for anything."""
+        limits = [Limit(place, 1, value) for place, value in enumerate(self.capacities.tolist())]
+        for place, value in enumerate([] if self.minimums is None else self.minimums.tolist()):
+            if value > 0 or self.weights[place].min() < 0:
+                limits.append(Limit(place, -1, value))
+        return [limit for limit in limits if math.isfinite(limit.value)]
 
-def _by_constraint(given: Labelled, items: Names, resources: Names) -> tuple[Array, Names]:
-    """A row for each constraint, and the items' names. A table with names may be either way up."""
-    values, rows, columns = given
-    if isinstance(values, Sequence | np.ndarray) and len(values) and np.isscalar(values[0]):
-        values, rows, columns = [values], None, rows
-    table = numbers(values, "weights", 2, signed=False)
-    if same(rows, items) or same(columns, resources):
-        table, rows, columns = table.T, columns, rows
-    table = arranged(table, 0, rows, resources, "constraints of weights")
-    return arranged(table, 1, columns, items, "items of weights"), items or unique(columns, "items")
+    def _ranges(self) -> tuple[Array, Array, Array]:
+        """Of each item: the least copies, the most that can be of use, and the most allowed."""
+        size = len(self.profits)
+        low, copies = np.zeros(size), np.ones(size) if self.copies is None else self.copies * 1.0
+        low[list(self.fixed)] = copies[list(self.fixed)] = list(self.fixed.values())
+        high = upper_bounds(self.profits, self.weights, self._limits, low, copies)
+        if high.max() > MOST_COPIES:
+            raise InputError(
+                f"no single constraint keeps {self._item(int(high.argmax()))} within the limit of "
+                f"{MOST_COPIES:,} copies: give it fewer in `copies`"
+            )
+        return low.astype(np.int64), high.astype(np.int64), copies
+
+    def _item(self, place: int) -> str:
+        return arguments.called(self.labels["items"], place, "item")
+
+    def _constraint(self, place: int) -> str:
+        return arguments.called(self.labels.get("resources"), place, "constraint")
 
 
-def _whole_row(weights: Array, capacity: Any) -> Array:
-    """A constraint's weights and then its capacity, as integers whose sums cannot overflow."""
-    fits = weights <= capacity
-    row = np.append(np.where(fits, weights, 0), capacity)
-    row[-1] = min(row[-1], 2 * row[:-1].sum(dtype=np.float64) + 1, key=float)
-    whole, units = integers(row, float(row.sum(dtype=np.float64)) + float(row[-1]), MOST_COST)
-    room = whole[-1] + (0 if units.exact else int(whole[-1] * TOLERANCE))
-    return np.append(np.where(fits, whole[:-1], room + 1), room)
+def _dot(values: Array, counts: Array) -> Cost:
+    """A sum of the user's own numbers: exact, unless they are floats with many decimals."""
+    values, counts = values[counts > 0], counts[counts > 0]
+    if not (exact := scaled(values)):
+        return math.fsum(values * counts)
+    total = int(exact_dot(exact[0], counts))
+    return total / exact[1] if values.dtype.kind == "f" else total

@@ -1,6 +1,6 @@
 """A dual simplex method for the knapsack's linear relaxation.
 
-It maximises c·x subject to A x = b and 0 <= x <= u, where slacks are columns like any other. With
+It maximises c·x subject to A x = b and l <= x <= u, where slacks are columns like any other. With
 every column bounded, any basis is dual feasible, so a node needs to pass on only its basis.
 
 Rounding can weaken the result, and never make it invalid: the bound is the Lagrangian
@@ -15,8 +15,8 @@ from hybridray.problems.core.components import Array
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, routine, signed, unsigned
 
-FREE = 2  # an item's state, if it is not fixed at 0 or 1
 _TINY = 1e-9
+_GROUP = 512  # columns that the ratio test looks at again after a flip
 
 
 class LP(NamedTuple):
@@ -37,35 +37,48 @@ class LP(NamedTuple):
     basic: Array  # [place]: the values of the basic columns
     alpha: Array  # [column]: the pivot row
     ratio: Array  # [column]
+    nearest: Array  # [group, (ratio, column)]: the least ratio in each group of columns
     work: Array  # [2, row]
+    most_profit: float  # no sum of profits is larger in size
+    most_load: float  # and no sum within a row
+    most_pivots: int
 
 
-def relaxation(profits: Array, rows: Array, rhs: Array) -> LP:
-    """The rows have no negative entry, so no slack exceeds its right-hand side."""
+def relaxation(profits: Array, rows: Array, rhs: Array, copies: Array) -> LP:
+    """Of `rows` x <= `rhs`. Scaling by powers of two, which is exact, makes the rows alike."""
     count, items = rows.shape
-    matrix = np.hstack([rows, np.eye(count)])
+    freed = (np.maximum(-rows, 0) * copies).sum(axis=1)
+    sizes = np.maximum((np.abs(rows) * copies).sum(axis=1) + freed, np.abs(rhs))
+    growth = int(copies.max(initial=1)).bit_length() // 2  # so that one copy stays over `_TINY`
+    scales = np.ldexp(1.0, growth - np.frexp(sizes)[1])
+    matrix = simd.aligned((count, items + count), np.float64)
+    np.multiply(rows, scales[:, None], out=matrix[:, :items])
+    matrix[np.arange(count), items + np.arange(count)] = 1
     low, high, reduced, x, way, alpha, ratio = simd.aligned((7, items + count), np.float64)
-    high[items : items + count] = rhs
+    high[items : items + count] = np.maximum(rhs + freed * (1 + 2.0**-40), 0) * scales
     price, basic = simd.aligned((2, count), np.float64)
     return LP(
-        simd.aligned_copy(matrix, np.float64),
-        simd.aligned_copy(matrix.T, np.float64),
+        matrix,
+        simd.aligned_copy(matrix[:, : items + count].T, np.float64),
         simd.aligned_copy(np.pad(profits, (0, count)), np.float64),
-        simd.aligned_copy(rhs, np.float64),
+        simd.aligned_copy(rhs * scales, np.float64),
         *(low, high, np.zeros(count, np.int64), simd.aligned((count, count), np.float64)),
-        *(price, reduced, x, way, basic, alpha, ratio, simd.aligned((2, count), np.float64)),
+        *(price, reduced, x, way, basic, alpha, ratio),
+        nearest=np.zeros((-(-len(x) // _GROUP), 2)),
+        work=simd.aligned((2, count), np.float64),
+        most_profit=float(np.abs(profits) @ copies),
+        most_load=2.0**growth,
+        most_pivots=50 + 2 * (items + count),
     )
 
 
 @routine
-def solve(lp: LP, states: Array, basis: Array, useless: float) -> tuple[float, int, bool]:
+def solve(lp: LP, basis: Array, useless: float) -> tuple[float, int, bool]:
     """An upper bound, the pivots that it took, and whether it stopped early, at `useless`."""
-    for item in range(len(lp.columns) - len(lp.basis)):
-        lp.low[item], lp.high[item] = states[item] == 1, states[item] != 0
     _factorise(lp, basis)
     value, pivots = _reprice(lp), 0
     _place(lp)
-    while value > useless and pivots < 50 + 2 * len(lp.columns):
+    while value > useless and pivots < lp.most_pivots:
         place, excess = _leaving(lp)
         if place < 0:
             break
@@ -87,10 +100,10 @@ def _factorise(lp: LP, wanted: Array) -> None:
             unit = simd.where(simd.iota(lp.x) == row - block, simd.splat(lp.x, 1), 0)
             simd.store(lp.inverse, (row, block), unit)
         lp.basis[row], lp.work[1, row] = items + row, 1
-    for column in wanted[:rows]:
+    for column in wanted:
         if column >= items:
             lp.work[1, column - items] = 0
-    for column in wanted[:rows]:
+    for column in wanted:
         if column < items:
             _times_inverse(lp, lp.columns[column], lp.work[0])
             place, size = -1, 1e-7
@@ -149,18 +162,17 @@ def _reprice(lp: LP) -> float:
 def _lagrangian(lp: LP) -> float:
     """Also fills `reduced`. The margin exceeds the rounding error of all sums here."""
     _combine(lp, lp.price, lp.reduced)
-    total = size = simd.splat(lp.x, 0)
+    total = simd.splat(lp.x, 0)
     for block in range(0, len(lp.x), simd.lanes(lp.x)):
         reduced = simd.load(lp.profit, block) - simd.load(lp.reduced, block)
         simd.store(lp.reduced, block, reduced)
         total += reduced * simd.where(
             reduced > 0, simd.load(lp.high, block), simd.load(lp.low, block)
         )
-        size += simd.load(lp.profit, block)
-    value, magnitude = simd.total(total), simd.total(size)
+    value, magnitude = simd.total(total), lp.most_profit
     for row in range(len(lp.basis)):
         value += lp.price[row] * lp.rhs[row]
-        magnitude += abs(lp.price[row]) * (2 * lp.rhs[row] + 1)  # each row sums to at most 1
+        magnitude += abs(lp.price[row]) * (2 * abs(lp.rhs[row]) + lp.most_load)
     return value + magnitude * (len(lp.basis) + len(lp.x) / 8 + 16) * 2.0**-51
 
 
@@ -245,15 +257,17 @@ def _ratio_test(lp: LP, slope: float) -> tuple[int, float, float, float]:
         ratio = simd.maximum(0 - simd.load(lp.reduced, block) * way, 0) / pull
         simd.store(lp.ratio, block, simd.where(pull > _TINY, ratio, never))
     length = fall = 0.0
+    first, last = 0, len(lp.nearest) - 1
     while True:
-        least, first = never, simd.splat(lp.x, 0)
-        for block in range(0, len(lp.x), step):
-            ratios = simd.load(lp.ratio, block)
-            first, least = simd.where(ratios < least, block, first), simd.minimum(ratios, least)
-        nearest = simd.least(least)
+        for group in range(first, last + 1):
+            _find_nearest(lp, group)
+        for group in range(len(lp.nearest)):
+            if group == 0 or lp.nearest[group, 0] < lp.nearest[first, 0]:
+                first = last = group
+        nearest = lp.nearest[first, 0]
         if nearest == np.inf:
             return -1, length, fall, slope
-        column = int(simd.least(simd.where(least == nearest, first + simd.iota(lp.x), never)))
+        column = int(lp.nearest[first, 1])
         fall, length = fall + slope * (nearest - length), nearest
         travel = lp.way[column] * (lp.high[column] - lp.low[column])
         if slope - lp.alpha[column] * travel <= _TINY:
@@ -262,6 +276,17 @@ def _ratio_test(lp: LP, slope: float) -> tuple[int, float, float, float]:
         _add_column(lp, column, travel)
         lp.x[column] += travel
         lp.way[column], lp.ratio[column] = -lp.way[column], np.inf
+
+
+@inline
+def _find_nearest(lp: LP, group: int) -> None:
+    least = never = simd.splat(lp.x, np.inf)
+    first = simd.splat(lp.x, 0)
+    for block in range(group * _GROUP, min((group + 1) * _GROUP, len(lp.x)), simd.lanes(lp.x)):
+        ratios = simd.load(lp.ratio, block)
+        first, least = simd.where(ratios < least, block, first), simd.minimum(ratios, least)
+    nearest = lp.nearest[group, 0] = simd.least(least)
+    lp.nearest[group, 1] = simd.least(simd.where(least == nearest, first + simd.iota(lp.x), never))
 
 
 @inline

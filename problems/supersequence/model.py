@@ -1,12 +1,12 @@
 """The supersequence for the searches: genes are the symbols' places in the alphabet."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from hybridray.problems.core.components import Beam, Genes, Population, Tree, Walk
+from hybridray.problems.core.components import Array, Beam, Genes, Population, Tree, Walk
 from hybridray.problems.core.mix import Heuristic, Mix, Polish, Widen
 from hybridray.problems.core.model import BeamDefaults, Model
 from hybridray.problems.core.numeric import frozen
@@ -25,29 +25,26 @@ _NOTHING = np.zeros(0, np.int32)
 class SupersequenceModel(Model):
     walks = ("realign",)
     constructions = ("mm", "wmm", "al")
-    can_bound = True
+    can_bound = descends = True
     tree_name = "prefixes"
 
-    def __init__(self, strings: Sequence[str], alphabet: str) -> None:
+    def __init__(self, codes: Array, lengths: Array, alphabet: Sequence[Any]) -> None:
+        """`codes` has all strings in a row. They are kept as `text`, the longest first."""
         self.alphabet, self.units = alphabet, Units()
-        self._codes = {symbol: code for code, symbol in enumerate(self.alphabet)}
-        strings = sorted(strings, key=len, reverse=True)
-        text = np.full((len(strings), len(strings[0]) + 1), len(self.alphabet), np.int16)
-        for row, string in zip(text, strings, strict=True):
-            row[: len(string)] = self.encode(string)
-        self.text, self.lengths = frozen(text), frozen(np.array(list(map(len, strings)), np.int64))
-        self._merger: merging.Merger | None = None
+        self._codes = {symbol: code for code, symbol in enumerate(alphabet)}
+        text = np.full((len(lengths), lengths.max() + 1), len(alphabet), np.int16)
+        text[np.arange(text.shape[1]) < lengths[:, None]] = codes
+        order = (-lengths).argsort(kind="stable")
+        self.text, self.lengths = frozen(text[order]), frozen(lengths[order])
         self._first = self.merge(np.random.default_rng(0), weighted=True)
         self.size = len(self._first)  # no tree needs to go deeper than this solution
-
-    def __getstate__(self) -> dict[str, Any]:
-        return super().__getstate__() | {"_merger": None}
 
     def encode(self, solution: Any) -> Genes:
         return np.array([self._codes[each] for each in solution if each in self._codes], np.int32)
 
-    def decode(self, genes: Genes) -> str:
-        return "".join(self.alphabet[code] for code in genes.tolist())
+    def decode(self, genes: Genes) -> str | list[Any]:
+        symbols = [self.alphabet[code] for code in genes.tolist()]
+        return "".join(symbols) if isinstance(self.alphabet, str) else symbols
 
     def cost(self, genes: Genes) -> Cost:
         return len(genes)
@@ -56,7 +53,6 @@ class SupersequenceModel(Model):
         self, rng: np.random.Generator, start: Genes = _NOTHING, weighted: bool = False
     ) -> Genes:
         """The useful symbols of `start`, and then Majority Merge, with ties broken at random."""
-        self._merger = self._merger or merging.merger(self.text, self.lengths, len(self.alphabet))
         length = merging.merged(self._merger, start.astype(np.int32), weighted, random_state(rng))
         return self._merger.buffers[0, :length].copy()
 
@@ -96,7 +92,7 @@ class SupersequenceModel(Model):
         return BeamDefaults(10_000, first_levels=int(0.7 * self.size), levels=10, stable=20_000)
 
     def population(self, size: int, rng: np.random.Generator, **rates: Any) -> Population:
-        run = partial(merging.run, merging.merger(self.text, self.lengths, len(self.alphabet)))
+        run = partial(merging.run, self._merger)
         total = int(self.lengths.sum())
         repairs = 1 + rates.get("local_search", 0.01) * min(self.size, 2 * 10**7 // (total + 1))
         stride = max(1, int(10**7 / (repairs * (200 + 4 * total + 8 * self.size))))
@@ -109,6 +105,10 @@ class SupersequenceModel(Model):
         return Mix(
             [first, *[[Polish("realign")]] * (workers - 1)], head_start=None, uses_tree=False
         )
+
+    @cached_property
+    def _merger(self) -> merging.Merger:
+        return merging.merger(self.text, self.lengths, len(self.alphabet))
 
     def _finish(self, prefix: Genes, rng: np.random.Generator) -> Genes:
         """A prefix, completed at random and repaired."""
