@@ -29,7 +29,7 @@ NEAR_PLANES = 8
 
 
 class KnapsackModel(Model):
-    walks = ("hyperplane",)
+    walks: tuple[str, ...] = ("hyperplane",)
 
     def __init__(self, program: Program) -> None:
         self.items, self._kept = undecided(program)
@@ -43,8 +43,9 @@ class KnapsackModel(Model):
         self.tree_name = "hyperplanes" if self._plain else "ranges"
         self.tree_version = 2 if program.rescaled else 1
         self._tolls = self.items.tolls()
-        if self.size:
-            self._relaxation = Relaxation(self.items)
+        self._relaxation = Relaxation(self.items)
+        if not self.size:
+            self.walks = ()
 
     def encode(self, solution: Any) -> Genes:
         """Copies that are of no use are left out."""
@@ -69,19 +70,19 @@ class KnapsackModel(Model):
         if self._plain:
             fits = weights[:, order].cumsum(axis=1) <= capacities[:, None]
             return self.repaired(fits[:, order.argsort()].all(axis=0))
-        share = self._relaxation.solved.values.sum() / copies.sum() if self.size else 0
+        share = self._relaxation.solved.values.sum() / max(copies.sum(), 1)
         return self.repaired(rng.binomial(copies, min(share, 1)))
 
     def opening(self, rng: np.random.Generator) -> Genes:
-        return self.repaired(np.rint(self._relaxation.solved.values) if self.size else np.zeros(0))
+        return self.repaired(np.rint(self._relaxation.solved.values))
 
     def bound(self) -> Cost | None:
         if (self.items.extreme_loads()[0] > self.items.capacities).any():
             return self.ceiling
-        return min(self._relaxation.solved.bound, self.ceiling) if self.size else 0
+        return min(self._relaxation.solved.bound, self.ceiling)
 
     def radices(self) -> list[int]:
-        return [len(self._tree_planes), *[2] * self._levels] if self.size else [1]
+        return [len(self._tree_planes), *[2] * self._levels]
 
     def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
         planes = self._near_planes[:NEAR_PLANES]

@@ -4,57 +4,66 @@ import numpy as np
 import pytest
 
 import hybridray as hr
-from hybridray.problems.knapsack.nodes import COUNT, bounder, root_node
-from hybridray.problems.knapsack.nodes import assess_freely as assess
-from hybridray.problems.knapsack.simplex import FREE
+from hybridray.problems.knapsack.nodes import assess_freely, parts
+from hybridray.problems.knapsack.packing import packing
+from hybridray.problems.knapsack.relaxation import Relaxation
 
 
 def highs_relaxation(items, node):
     size = len(items.profits)
     highs = highspy.Highs()
     highs.silent()
-    highs.addVars(size, (node[:size] == 1) * 1.0, (node[:size] != 0) * 1.0)
+    highs.addVars(size, node.low[:size] * 1.0, node.high[:size] * 1.0)
     highs.changeColsCost(size, np.arange(size), -1.0 * items.profits)
     for weights, capacity in zip(items.weights, items.capacities, strict=True):
         highs.addRow(-np.inf, capacity, size, np.arange(size), weights * 1.0)
-    if node[COUNT] >= 0:
-        highs.addRow(node[COUNT], node[COUNT], size, np.arange(size), np.ones(size))
+    highs.addRow(node.low[size], node.high[size], size, np.arange(size), np.ones(size))
     highs.run()
     solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
     return highs.getObjectiveValue() if solved else None
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(24))
 def test_dual_simplex_agrees_with_highs(seed):
+    """Odd seeds have negative numbers, and every third has copies."""
     rng = np.random.default_rng(seed)
-    size, rows = rng.integers(5, 120), rng.integers(1, 20)
-    weights = rng.integers(0, 1000, (rows, size)) * (rng.random((rows, size)) < 0.8)
-    profits = (weights.mean(axis=0) + 500 * rng.random(size) + 1).astype(int) * 1000
-    items = hr.Knapsack(profits, weights, weights.sum(axis=1) // 2 + 1000).model().items
-    solver, solved = bounder(items, np.arange(size)), root_node(items)
+    size, rows = rng.integers(5, 120 if seed < 21 else 1500), rng.integers(1, 20)
+    weights = rng.integers(-400 * (seed % 2), 1000, (rows, size)) * (rng.random((rows, size)) < 0.8)
+    profits = (weights.mean(axis=0) + 500 * rng.random(size) + 1 - seed % 2 * 400).astype(int)
+    copies = rng.integers(1, 2 if seed % 3 else 200, size)
+    problem = hr.Knapsack(1000 * profits, weights, weights @ copies // 2 + 1000, copies=copies)
+    items = problem.model().items
+    relaxation, size = Relaxation(items), len(items.copies)
+    solver, row = relaxation.bounder(packing(items, np.arange(size))), relaxation.root.copy()
+    node = parts(row, size)  # it keeps the last basis
     for trial in range(12):
-        node = solved.copy()  # with the last basis
-        node[:size] = rng.choice([0, 1, FREE], size, p=[0.1, 0.1, 0.8])
-        node[COUNT] = -1 if trial % 2 else rng.integers(size // 3, 2 * size // 3 + 1)
-        expected = highs_relaxation(items, node)
-        bound, solved = assess(solver, node), node
-        assert bound > 0 if expected is None else expected - 1e-3 <= bound <= expected + 1
+        node.low[:size] = rng.integers(items.copies + 1) * (rng.random(size) < 0.2)
+        node.high[:size] = np.where(rng.random(size) < 0.1, node.low[:size], items.copies)
+        total = items.copies.sum()
+        count = rng.integers(total // 3, 2 * total // 3 + 1)
+        node.low[size], node.high[size] = (0, total) if trial % 2 else (count, count)
+        expected, bound = highs_relaxation(items, node), assess_freely(solver, row)
+        if expected is None:
+            assert bound >= items.ceiling
+        else:
+            assert expected - 1e-3 - abs(expected) * 1e-9 <= bound <= expected + 1
 
 
 @pytest.mark.parametrize("kind", ["plain", "zeros", "correlated", "huge"])
 def test_repair_drops_and_adds_in_order_of_utility(kind):
     model, rng = cases.knapsack(kind, 0, 40).model(), np.random.default_rng(0)
-    _, weights, capacities = model.items
+    _, weights, capacities, _ = model.items
+    order = Relaxation(model.items).order()
     for _ in range(20):
         genes = rng.integers(0, 2, model.size) | (rng.random(model.size) < rng.random())
         expected = genes.copy()
-        for item in model._order[::-1]:
+        for item in order[::-1]:
             if (weights @ expected > capacities).any():
                 expected[item] = 0
-        for item in model._order:
+        for item in order:
             if not expected[item] and (weights @ expected + weights[:, item] <= capacities).all():
                 expected[item] = 1
-        assert model._repaired(genes).tolist() == expected.tolist()
+        assert model.repaired(genes).tolist() == expected.tolist()
 
 
 def test_decimal_weights_add_exactly():
