@@ -12,6 +12,7 @@ import numpy as np
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError, InputWarning
 from hybridray.problems.core.numeric import frozen
+from hybridray.problems.core.plain import encodable
 
 Names = list[str] | None
 
@@ -23,7 +24,9 @@ def key(name: Any) -> str:
 
 def name_of(label: Any) -> str:
     """A label as text. A tuple is an entry of a MultiIndex."""
-    return " / ".join(map(name_of, label)) if isinstance(label, tuple) else str(label).strip()
+    if isinstance(label, tuple):
+        return " / ".join(map(name_of, label))
+    return encodable(str(label).strip())
 
 
 class Lookup:

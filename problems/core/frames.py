@@ -9,8 +9,13 @@ from hybridray.problems.core.errors import InputError, InputWarning
 
 # Headings of a column that names the rows, even if it holds numbers.
 _NAMING = re.compile(
-    r"#|id|no|nr|number|name|label|code"
-    r"|(job|item|task|order|part|product|project|batch|lot)s? ?(#|id|no|nr|num|number|name|code)?"
+    r"#|id|no|nr|name|(job|item|task)s?"
+    r"|(job|item|task|order|part|product|project|batch|lot) ?(#|id|no|nr|num|number|name|code)"
+)
+# These may name the rows, or may be steps of the work, as in Order, Cook, Serve.
+_PERHAPS_NAMING = re.compile(r"number|(order|part|product|project|batch|lot)s?")
+_SELDOM_DATA = re.compile(
+    r"(grand )?total|sum|all|due( date)?|deadline|release( date| time)?|priority|quantity|qty"
 )
 _LEFT_BY_PANDAS = re.compile(r"index|level 0|unnamed: 0")
 SHORTEST_RUN = 5  # fewer consecutive numbers may well be data
@@ -42,16 +47,14 @@ def naming_columns(frame: Any) -> list[int]:
     return list(dict.fromkeys([*named, *headed, *left])) or [0] * _heads_the_columns(frame)
 
 
-def split_frame(frame: Any, what: str, counted: bool) -> tuple[Any, Axis, Axis]:
-    """Its data, rows and columns. If `counted`, a first column that counts the rows names them."""
+def split_frame(frame: Any, what: str, table: bool) -> tuple[Any, Axis, Axis]:
+    """Its data, rows and columns. A `table` is all of one kind, so what stands out is doubted."""
     rows, naming = axis_of(frame.index), naming_columns(frame)
-    if counted and not naming and _counts_rows(frame):
+    if table and not naming and _numbers_the_rows(frame):
         naming = [0]
-        warnings.warn(
-            f"{what}: the column {frame.columns[0]!r} counts the rows, so it is taken to name "
-            "them. If it is data, pass the frame's .to_numpy()",
-            InputWarning,
-            stacklevel=2,
+        _warn(
+            f"{what}: the column {frame.columns[0]!r} is taken to number the rows. "
+            "If it is data, pass the frame's .to_numpy()"
         )
     if naming:
         names = [name_of(_whole(cell)) for cell in frame.iloc[:, naming[0]]]
@@ -63,13 +66,21 @@ def split_frame(frame: Any, what: str, counted: bool) -> tuple[Any, Axis, Axis]:
                 f"{what} must hold only real numbers, but the column "
                 f"{frame.columns[place]!r} holds text: leave it out"
             )
+    columns = axis_of(frame.columns)
+    for name in [*(columns.names or ()), *(rows.names or ())[-1:]] if table else ():
+        if _SELDOM_DATA.fullmatch(_words(name)):
+            _warn(f"{what}: {name!r} is taken as data like the rest. If it is not, leave it out")
     mixed = len(set(frame.dtypes)) > 1  # by way of floats, large integers would be rounded
-    return frame.to_numpy(object if mixed else None), rows, axis_of(frame.columns)
+    return frame.to_numpy(object if mixed else None), rows, columns
 
 
 def _headings(frame: Any) -> list[str]:
     names = axis_of(frame.columns).names or [""] * frame.shape[1]
-    return [key(re.sub(r"[_.-]", " ", name)) for name in names]
+    return list(map(_words, names))
+
+
+def _words(name: str) -> str:
+    return key(re.sub(r"[_.-]", " ", name))
 
 
 def _is_text(column: Any, place: int) -> bool:
@@ -92,13 +103,21 @@ def _heads_the_columns(frame: Any) -> bool:
     return cells == set(map(name_of, frame.columns[1:]))
 
 
-def _counts_rows(frame: Any) -> bool:
-    """A run of consecutive numbers in any order, under a heading that is not one of a series."""
-    if len(frame) < SHORTEST_RUN or frame.shape[1] < 2 or frame.dtypes.iloc[0].kind not in "iuf":
+def _numbers_the_rows(frame: Any) -> bool:
+    """Whether the first column seems to, by its heading or as a run of numbers in any order."""
+    if frame.shape[1] < 2 or frame.dtypes.iloc[0].kind not in "iuf":
         return False
     first, second = (re.sub(r"\d+", "", heading) for heading in _headings(frame)[:2])
+    if first == second or any(isinstance(label, str) for label in frame.index):
+        return False  # it is one of a series such as M1, M2, or the rows have names already
     steps = frame.iloc[:, 0].sort_values().diff().iloc[1:]
-    return first != second and bool((steps == 1).all())
+    if _PERHAPS_NAMING.fullmatch(first):
+        return bool((steps >= 1).all() and (steps % 1 == 0).all())
+    return len(frame) >= SHORTEST_RUN and bool((steps == 1).all())
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def _whole(cell: Any) -> Any:

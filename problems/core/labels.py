@@ -13,7 +13,7 @@ from hybridray.problems.core.axis import Axis, Names, key, name_of
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.frames import axis_of, naming_columns, split_frame
-from hybridray.problems.core.numeric import frozen, numbers
+from hybridray.problems.core.numeric import numbers
 
 
 class Labelled(NamedTuple):
@@ -55,8 +55,10 @@ def unpack(data: Any, what: str, table: bool = False) -> tuple[Any, Axis, Axis]:
         return _adjacency(data, what, absent=0)
     if hasattr(data, "iloc"):
         if data.ndim == 2:
-            return split_frame(data, what, counted=table)
+            return split_frame(data, what, table)
         return data.to_numpy(), axis_of(data.index), Axis(0)
+    if hasattr(data, "toarray"):  # before dicts, as one sparse format is a dict
+        return unpack(data.toarray(), what)
     if isinstance(data, Mapping):
         values, _, columns = unpack(list(data.values()), what)
         return values, Axis(len(data), list(map(name_of, data))), columns
@@ -66,7 +68,7 @@ def unpack(data: Any, what: str, table: bool = False) -> tuple[Any, Axis, Axis]:
         columns = rows_of[0][1]
         values = [columns.arrange(np.array(row, object), own, what) for row, own, _ in rows_of]
         return values, Axis(height), columns
-    return data.toarray() if hasattr(data, "toarray") else data, Axis(height), Axis(width)
+    return data, Axis(height), Axis(width)
 
 
 def along(
@@ -178,71 +180,5 @@ def _pairs(
     return table, axis_of(nodes), axis_of(nodes)
 
 
-def labelled(data: Any) -> Labelled:
-    """From a DataFrame, a Series or a dict. A first column of text names a frame's rows."""
-    if isinstance(data, Labelled):
-        return data
-    if isinstance(data, dict):
-        return Labelled(list(data.values()), [str(key) for key in data])
-    if not hasattr(data, "iloc"):
-        return Labelled(data)
-    if data.ndim == 1:
-        return Labelled(data.to_numpy(), _names(data.index))
-    if data.shape[1] > 1 and all(isinstance(cell, str) for cell in data.iloc[:, 0]):
-        data = data.set_index(data.columns[0])
-    mixed = len(set(data.dtypes)) > 1  # by way of floats, large integers would be rounded
-    return Labelled(
-        data.to_numpy(object if mixed else None), _names(data.index), _names(data.columns)
-    )
-
-
-def unique(names: Names, what: str) -> Names:
-    seen = set()
-    for name in names or ():
-        if key(name) in seen:
-            raise InputError(f"{what}: the name {name!r} is used twice")
-        seen.add(key(name))
-    return names
-
-
 def same(one: Names, other: Names) -> bool:
     return one is not None and other is not None and set(map(key, one)) == set(map(key, other))
-
-
-def arranged(values: Array, axis: int, names: Names, wanted: Names, what: str) -> Array:
-    """`values`, with one axis in the order of `wanted`. Where either has no names, by position."""
-    if names is None or wanted is None:
-        return values
-    places = {key(name): place for place, name in enumerate(unique(names, what) or ())}
-    missing = [name for name in wanted if key(name) not in places]
-    known = set(map(key, wanted))
-    extra = [name for name in names if key(name) not in known]
-    if missing or extra:
-        faults = [f"{missing[0]!r} is missing"] if missing else []
-        faults += [f"{extra[0]!r} is unknown"] if extra else []
-        raise InputError(f"{what}: the names do not match ({'; '.join(faults)})")
-    return frozen(np.take(values, [places[key(name)] for name in wanted], axis))
-
-
-def named_square(data: Any, what: str) -> tuple[Array, Names]:
-    """A square table with its columns in the order of its rows, and the names of those."""
-    values, rows, columns = labelled(data)
-    table = arranged(numbers(values, what, 2), 1, columns, unique(rows, what), f"columns of {what}")
-    if not table.size or table.shape[0] != table.shape[1]:
-        raise InputError(f"{what} must be square and not empty, but has the shape {table.shape}")
-    return table, rows or unique(columns, what)
-
-
-def place_of(given: Any, names: Names, what: str) -> Any:
-    """The index of a name. Anything but a string is taken to be an index already."""
-    if not isinstance(given, str):
-        return given
-    keys = list(map(key, names or ()))
-    if key(given) not in keys:
-        raise InputError(f"{what}: nothing is named {given!r}")
-    return keys.index(key(given))
-
-
-def _names(index: Any) -> Names:
-    """The default index of pandas names nothing."""
-    return None if list(index) == list(range(len(index))) else [str(name).strip() for name in index]

@@ -14,6 +14,11 @@ def plain(text: Any) -> str:
     return _ACTIVE.sub(lambda found: ascii(found[0])[1:-1], _BREAKS.sub(" ", str(text)))
 
 
+def encodable(text: str) -> str:
+    """Bytes that were no UTF-8, as in some files' names, spelled out: pandas cannot hold them."""
+    return text.encode(errors="backslashreplace").decode()
+
+
 def width(text: str) -> int:
     """The columns that it takes: two for an East Asian character, none for an accent."""
     if text.isascii():
