@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 
 from hybridray.problems.core.errors import InputError
+from hybridray.problems.core.plain import encodable
 from hybridray.runs.folder import RESULT
 from hybridray.runs.migrations import FORMAT_VERSION, check_version
 
@@ -56,8 +57,8 @@ def read_row(run: Path, root: Path) -> dict[str, Any]:
     for field in SCHEMA:
         if (value := row.get(field.name)) is not None and field.type == pa.float64():
             row[field.name] = float(value)
-        elif isinstance(value, str):  # a file's name may hold bytes that are no UTF-8
-            row[field.name] = value.encode(errors="backslashreplace").decode()
+        elif isinstance(value, str):
+            row[field.name] = encodable(value)
     return row | {name: json.dumps(row[name]) for name in _JSON if row.get(name) is not None}
 
 

@@ -123,10 +123,10 @@ def _export(result: Result, path: Path, as_json: bool) -> None:
 
 
 def _wrap(line: str, room: int) -> list[str]:
-    """After commas where it has any, so that names stay whole; else at spaces."""
+    """After commas, so that names stay whole; else at spaces, but not inside "(from 0)"."""
     pieces = re.split(r"(?<=, )", line)
     if max(map(width, pieces)) > room:
-        pieces = re.split(r"(?<= )", line)
+        pieces = re.split(r"(?<= )(?!\S*\))", line)
     lines = [""]
     for piece in pieces:
         if lines[-1] and width(lines[-1] + piece.rstrip()) > room:

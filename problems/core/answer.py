@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from hybridray.problems.core import drawing
-from hybridray.problems.core.plain import plain
+from hybridray.problems.core.plain import padded, plain, width
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -58,6 +58,14 @@ def listed(names: Sequence[Any]) -> str:
     if all(isinstance(name, int) for name in names):
         return " ".join(map(str, names)) + "  (from 0)"
     return ", ".join(map(plain, names))
+
+
+def paired(names: Iterable[Any], texts: Iterable[Any], between: str = "  ") -> str:
+    """A line for each name, with the texts one under another."""
+    shown = list(map(plain, names))
+    longest = min(max(map(width, shown)), 40)
+    pairs = zip(shown, texts, strict=True)
+    return "\n".join(f"{padded(name, longest)}{between}{plain(text)}" for name, text in pairs)
 
 
 def headed(columns: Iterable[tuple[str, Collection[Any]]]) -> Columns:

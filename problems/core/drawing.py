@@ -1,5 +1,6 @@
 """What pictures share. matplotlib is imported only once something is drawn."""
 
+import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +16,11 @@ INCHES = (8.0, 4.2)
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 BLUE, RED = COLOURS[:2]
 LETTER = 0.62  # the width of an average character, as a share of the font's size
-MOST_TICKS = 60
+SMALL = 8  # the size of the font inside a picture
+MOST_TICKS, IN_A_COLUMN = 60, 20
+
+Spans = tuple[Any, Any, Any]  # of horizontal bars: the row, start and end of each
+Keys = Sequence[tuple[Any, Any]]  # of a legend: a name, with a colour or something that was drawn
 
 
 def axes(ax: "Axes | None", x: str = "", y: str = "", inches: Any = INCHES) -> "Axes":
@@ -55,56 +60,70 @@ def tints(numbers: Any) -> Any:
 
 
 def points(ax: "Axes") -> tuple[float, float]:
-    """About how wide and high the axes are."""
+    """How wide and high the axes are, once what surrounds them has its room."""
+    figure: Any = ax.figure
+    if (engine := figure.get_layout_engine()) is not None:
+        with warnings.catch_warnings(action="ignore"):  # the final drawing gives them anyway
+            engine.execute(figure.figure)
     return ax.bbox.width * 72 / ax.figure.dpi, ax.bbox.height * 72 / ax.figure.dpi
 
 
-def bars(ax: "Axes", rows: Any, starts: Any, ends: Any, height: float = 0.8, **style: Any) -> Any:
+def bars(ax: "Axes", spans: Spans, height: float = 0.8, **style: Any) -> Any:
     """Horizontal bars as one collection, which is quick however many there are."""
     from matplotlib.collections import PolyCollection
 
-    rows, starts, ends = (np.asarray(each, float) for each in (rows, starts, ends))
+    rows, starts, ends = (np.asarray(each, float) for each in spans)
     x = np.stack([starts, ends, ends, starts], axis=1)
     y = rows[:, None] + height / 2 * np.array([-1, -1, 1, 1])
     style.setdefault("edgecolor", "white")
     style.setdefault("linewidth", 0.5 * (len(rows) < 1000))
     collection = PolyCollection(list(np.dstack([x, y])), rasterized=len(rows) > 20_000, **style)
-    return ax.add_collection(collection)
+    collection.set_in_layout(False)
+    return ax.add_collection(collection, autolim=False)
 
 
-def name_bars(ax: "Axes", rows: Any, starts: Any, ends: Any, names: Any, size: int = 8) -> set[Any]:
-    """Writes names on the bars that have room, upright if need be, and returns those names."""
-    (left, right), (low, high), (across, down) = ax.get_xlim(), ax.get_ylim(), points(ax)
-    rows, starts, ends, names = map(np.asarray, (rows, starts, ends, names))
-    lengths, height = (ends - starts) * across / abs(right - left), 0.8 * down / abs(high - low)
-    written = set()
-    for k in np.flatnonzero(lengths > size) if height > size else ():
-        needed = (width(plain(names[k])) + 0.5) * LETTER * size
-        if needed <= max(lengths[k], height):
-            middle, turn = (starts[k] + ends[k]) / 2, 90 * (needed > lengths[k])
-            text = caption(names[k], 200)
-            ax.text(middle, rows[k], text, ha="center", va="center", size=size, rotation=turn)
-            written.add(names[k])
-    return written
+def name_bars(ax: "Axes", spans: Spans, names: Any, colours: Any, keys: Keys = ()) -> None:
+    """Writes names on the bars that have room, upright if need be.
+
+    If a name is left that fits on none of its bars, a legend lists them all, after the `keys`.
+    """
+    rows, starts, ends = (np.asarray(each, float) for each in spans)
+    names = np.asarray(names, object)
+    known = dict(zip(names, colours, strict=True))
+    needs = {name: (width(plain(name)) + 0.5) * LETTER * SMALL for name in known}
+    needed = np.array([needs[name] for name in names])
+
+    def room() -> tuple[Any, Any]:
+        """Which bars can hold their names, and which of them only upright."""
+        (left, right), (low, high), (across, down) = ax.get_xlim(), ax.get_ylim(), points(ax)
+        lengths, height = (ends - starts) * across / (right - left), 0.8 * down / abs(high - low)
+        fits = (np.minimum(lengths, height) > SMALL) & (needed <= np.maximum(lengths, height))
+        return fits, needed > lengths
+
+    worded = any(isinstance(name, str) for name in known)
+    listed = len(known) <= IN_A_COLUMN * (1 + worded) and len(set(names[room()[0]])) < len(known)
+    _legend(ax, [*keys, *(known.items() if listed else ())])
+    fits, upright = room()
+    style: dict[str, Any] = {"ha": "center", "va": "center", "size": SMALL, "in_layout": False}
+    for k in np.flatnonzero(fits):
+        middle, turn = (starts[k] + ends[k]) / 2, 90 * upright[k]
+        ax.text(middle, rows[k], caption(names[k], 200), rotation=turn, **style)
 
 
-def name_rows(ax: "Axes", names: Sequence[Any]) -> None:
+def name_rows(ax: "Axes", names: Sequence[Any], remarks: Sequence[str] = ()) -> None:
     """With the first row on top. Of very many, every so many is named."""
-    shown = range(0, len(names), -(-len(names) // MOST_TICKS))
-    ax.set_yticks(shown, [caption(names[row]) for row in shown], size=10 if len(names) < 25 else 7)
+    few, texts = len(names) < 16, list(map(caption, names))
+    for row, remark in enumerate(remarks):
+        texts[row] += f"\n{remark}" if few else f": {remark}"
+    step = -(-len(names) // MOST_TICKS)
+    ax.set_yticks(range(0, len(names), step), texts[::step], size=9 if few else 7)
     ax.tick_params(axis="y", length=0)
     ax.set_ylim(len(names) - 0.5, -0.5)
 
 
-def legend(ax: "Axes", entries: Sequence[tuple[Any, Any]]) -> None:
-    """Beside the axes. An entry is a name, with a colour or with something that was drawn."""
-    from matplotlib.artist import Artist
-    from matplotlib.patches import Patch
-
-    if entries:
-        keys = [key if isinstance(key, Artist) else Patch(facecolor=key) for _, key in entries]
-        names = [caption(name) for name, _ in entries]
-        ax.legend(keys, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8)
+def inches_for(names: Sequence[Any] | None) -> float:
+    """The width to add to a figure, for a column of these names."""
+    return 0.06 * min(max((width(plain(name)) for name in names or ()), default=0), 32)
 
 
 def matching(ax: "Axes", across: Any, down: Any, names: Sequence[Any]) -> None:
@@ -116,6 +135,18 @@ def matching(ax: "Axes", across: Any, down: Any, names: Sequence[Any]) -> None:
         ax.scatter(across, down, 9, BLUE)
         return
     ax.scatter(across, down, 0)
+    ax.margins(x=0.05 + 0.1 * min(inches_for(names), 1.2))
     box = {"boxstyle": "round", "facecolor": tints([0])[0], "linewidth": 0}
     for x, y, name in zip(across, down, names, strict=True):
         ax.text(x, y, caption(name, 20), ha="center", va="center", size=8, bbox=box)
+
+
+def _legend(ax: "Axes", entries: Keys) -> None:
+    from matplotlib.artist import Artist
+    from matplotlib.patches import Patch
+
+    if entries:
+        keys = [key if isinstance(key, Artist) else Patch(facecolor=key) for _, key in entries]
+        names, columns = [caption(name) for name, _ in entries], 1 + (len(keys) > IN_A_COLUMN + 5)
+        place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1), "ncols": columns}
+        ax.legend(keys, names, frameon=False, fontsize=SMALL, labelspacing=0.25, **place)

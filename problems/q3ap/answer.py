@@ -3,8 +3,7 @@
 from typing import TYPE_CHECKING
 
 from hybridray.problems.core import drawing
-from hybridray.problems.core.answer import Answer, Columns, listed
-from hybridray.problems.core.plain import padded, plain, width
+from hybridray.problems.core.answer import Answer, Columns, listed, paired
 from hybridray.problems.q3ap.problem import Q3AP
 
 if TYPE_CHECKING:
@@ -21,13 +20,12 @@ class TwoPlaces(Answer):
     def lines(self) -> dict[str, str]:
         if not any(self.problem.labels.values()):
             return {"solution": "\n".join(map(listed, self.solution))}
-        items, first, second = (list(map(plain, each)) for each in self.columns().values())
-        longest = min(max(map(width, items)), 40)
-        rows = zip(items, first, second, strict=True)
-        return {"places": "\n".join(f"{padded(item, longest)} -> {p}, {q}" for item, p, q in rows)}
+        items, first, second = self.columns().values()
+        return {"places": paired(items, map("{} and {}".format, first, second), " -> ")}
 
     def inches(self) -> tuple[float, float]:
-        return 8, 6.5
+        extra = drawing.inches_for(self.problem.labels.get("places"))
+        return 7 + extra, 5.5 + extra
 
     def draw(self, ax: "Axes") -> None:
         p, q = self.solution

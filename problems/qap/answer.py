@@ -2,14 +2,14 @@
 
 import textwrap
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hybridray.problems.core import drawing
-from hybridray.problems.core.answer import Answer, Columns, listed
+from hybridray.problems.core.answer import Answer, Columns, listed, paired
 from hybridray.problems.core.components import Array
-from hybridray.problems.core.plain import figure, padded, plain, width
+from hybridray.problems.core.plain import figure, width
 from hybridray.problems.qap import floor_plan
 from hybridray.problems.qap.problem import QAP
 
@@ -31,10 +31,7 @@ class Layout(Answer):
     def lines(self) -> dict[str, str]:
         if not any(self.problem.labels.values()):
             return {"solution": listed(self.solution)}
-        facilities, locations = (list(map(plain, each)) for each in self.columns().values())
-        longest = min(max(map(width, facilities)), 40)
-        pairs = zip(facilities, locations, strict=True)
-        return {"layout": "\n".join(f"{padded(one, longest)} -> {other}" for one, other in pairs)}
+        return {"layout": paired(self.columns()["facility"], self.columns()["location"], " -> ")}
 
     def inches(self) -> tuple[float, float]:
         across, down = np.ptp(self._plan, axis=0)
@@ -44,8 +41,8 @@ class Layout(Answer):
     def draw(self, ax: "Axes") -> None:
         """In points, so that boxes of text can be kept from covering each other."""
         room, count = np.array(drawing.points(ax)), len(self._plan)
-        size = 9 if count <= 16 else 7
-        texts = self._texts(12 if count > 16 else 18) if count <= MOST_BOXES else []
+        size = 9 if count <= 12 else 7
+        texts = self._texts(20 if count <= 36 else 12) if count <= MOST_BOXES else []
         boxes = np.array([_box(text, size) for text in texts] or [(4, 4)])
         plan = floor_plan.fitted(self._plan, room, boxes)
         note = self._draw_flows(ax, plan[self.solution])
@@ -61,7 +58,8 @@ class Layout(Answer):
             )
         ax.set(xlim=(0, room[0]), ylim=(0, room[1]), xticks=[], yticks=[])
         ax.spines[:].set_visible(False)
-        ax.set_xlabel(f"Locations are placed to fit their distances. {note}", size=8, color="0.35")
+        legend = "Facilities at their locations, which are placed to resemble the distances."
+        ax.set_xlabel(f"{legend}\n{note}", size=drawing.SMALL, color="0.35")
 
     @cached_property
     def _plan(self) -> Array:
@@ -72,9 +70,9 @@ class Layout(Answer):
         facilities = dict(zip(self.solution, self.columns()["facility"], strict=True))
         texts = []
         for place, location in enumerate(self.names("locations", range(len(self._plan)))):
-            name = drawing.caption(facilities.get(place, "(empty)"), 2 * columns)
-            where = f"at {drawing.caption(location, columns)}"
-            texts.append("\n".join([*textwrap.wrap(name, columns), where]))
+            name = drawing.shortened(facilities.get(place, "(empty)"), 2 * columns)
+            lines = [*textwrap.wrap(name, columns), f"at {drawing.shortened(location, columns)}"]
+            texts.append("\n".join(map(drawing.caption, lines)))
         return texts
 
     def _draw_flows(self, ax: "Axes", spots: Array) -> str:
@@ -88,16 +86,16 @@ class Layout(Answer):
         shown = min(total, MOST_FLOWS, 2 * len(spots))
         if not shown:
             return "There are no flows."
+        across, down = np.ptp(spots, axis=0)
+        arc = f"arc3,rad={0.4 if down < across / 8 else 0.15}"
         heaviest = np.argpartition(pairs, -shown, axis=None)[-shown:]
         weights = pairs.flat[heaviest]
         for one, other, share in zip(
             *np.divmod(heaviest, len(spots)), weights / weights.max(), strict=True
         ):
-            style = {"linewidth": 0.5 + 5 * share, "alpha": 0.3 + 0.45 * share}
-            arc: dict[str, Any] = {"arrowstyle": "-", "connectionstyle": "arc3,rad=0.15"}
-            ax.add_patch(
-                FancyArrowPatch(spots[one], spots[other], color=drawing.RED, **arc, **style)
-            )
+            line = FancyArrowPatch(spots[one], spots[other], arrowstyle="-", connectionstyle=arc)
+            line.set(color=drawing.RED, linewidth=0.5 + 4 * share, alpha=0.3 + 0.4 * share)
+            ax.add_patch(line)
         which = f"the {shown} heaviest of {total:,} flows" if shown < total else "the flows"
         span = " to ".join(dict.fromkeys([figure(weights.min()), figure(weights.max())]))
         return f"Lines are {which} ({span}{', both ways added' * both_ways})."

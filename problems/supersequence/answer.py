@@ -8,13 +8,13 @@ import numpy as np
 from hybridray.problems.core import drawing
 from hybridray.problems.core.answer import Answer, Columns, headed, listed
 from hybridray.problems.core.components import Array
-from hybridray.problems.core.plain import padded, plain, width
+from hybridray.problems.core.plain import encodable, padded, plain, width
 from hybridray.problems.supersequence.problem import Supersequence
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MOST_PRINTED, MOST_COLUMNS, MOST_LETTERED, MOST_IN_LEGEND = 10, 80, 3000, 20
+MOST_PRINTED, MOST_COLUMNS, MOST_LETTERED = 10, 80, 3000
 
 
 class Alignment(Answer):
@@ -26,7 +26,7 @@ class Alignment(Answer):
 
     def columns(self) -> Columns:
         """A row for each symbol of the solution, repeated under the strings that use it."""
-        symbols = np.array(list(self.solution), object)
+        symbols = np.array(list(map(encodable, self.solution)), object)
         aligned = zip(
             self._strings, (np.where(row, symbols, "") for row in self._used), strict=True
         )
@@ -36,7 +36,7 @@ class Alignment(Answer):
         """The alignment too, where it fits on the screen."""
         letters = isinstance(self.solution, str)
         whole = {"sequence": plain(self.solution) if letters else listed(self.solution)}
-        if len(self.problem.strings) > MOST_PRINTED or len(self.solution) > MOST_COLUMNS:
+        if len(self.problem.strings) > MOST_PRINTED or not 0 < len(self.solution) <= MOST_COLUMNS:
             return whole
         symbols, between = list(map(plain, self.solution)), "" if letters else "  "
         gap = next((mark for mark in "-._" if mark not in self.solution), " ")
@@ -62,18 +62,15 @@ class Alignment(Answer):
         drawing.name_rows(ax, ["supersequence", *self._strings])
         ax.set(xlim=(-0.5, max(length, 1) - 0.5), xlabel="position")
         ax.locator_params(axis="x", integer=True)
-        written = set()
+        ax.axhline(0.5, color="0.3", linewidth=0.8)
         if used.sum() <= MOST_LETTERED:
             rows, places = np.nonzero(used)
-            cells = rows, places - 0.5, places + 0.5
-            drawing.bars(ax, *cells, facecolor=colours[places])
-            written = drawing.name_bars(ax, *cells, symbols[places])
+            drawing.bars(ax, (rows, places - 0.5, places + 0.5), facecolor=colours[places])
         else:
             image = np.where(used[..., None], (255 * colours).astype(np.uint8), np.uint8(255))
             ax.imshow(image, aspect="auto", interpolation="nearest")
-        ax.axhline(0.5, color="0.3", linewidth=0.8)
-        if len(written) < len(numbers) <= MOST_IN_LEGEND:
-            drawing.legend(ax, list(zip(numbers, drawing.tints(range(len(numbers))), strict=True)))
+            rows, places = np.zeros(length, int), np.arange(length)
+        drawing.name_bars(ax, (rows, places - 0.5, places + 0.5), symbols[places], colours[places])
 
     @cached_property
     def _strings(self) -> list[str]:
