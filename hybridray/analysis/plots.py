@@ -118,7 +118,7 @@ def _no_solution(ax: Axes | None, run: Result) -> Axes:
     ax = drawing.axes(ax)
     ax.set_axis_off()
     words = (
-        "No solution keeps all the rules."
+        "No solution keeps all the rules:"
         if run.status == "infeasible"
         else "No solution was found."
     )

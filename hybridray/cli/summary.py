@@ -123,9 +123,9 @@ def _export(result: Result, path: Path, as_json: bool) -> None:
 
 
 def _wrap(line: str, room: int) -> list[str]:
-    """After commas, so that names stay whole; else at spaces, but not inside "(from 0)"."""
+    """A list after commas, so that names stay whole; prose at spaces, but not inside "(from 0)"."""
     pieces = re.split(r"(?<=, )", line)
-    if max(map(width, pieces)) > room:
+    if max(map(width, pieces)) > room // 2:
         pieces = re.split(r"(?<= )(?!\S*\))", line)
     lines = [""]
     for piece in pieces:

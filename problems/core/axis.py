@@ -88,6 +88,8 @@ class Axis:
             return self
         if (order := self._matching(other)) is None:
             return self if self.names else other
+        if not self.names and order == list(range(self.size)):
+            return other
         if other.in_column and not self.in_column and self._matching(Axis(0, other.names)) is None:
             return Axis(self.size, [other.names[place] for place in order], self.index, True)
         return self
@@ -136,8 +138,12 @@ class Axis:
 def _order(wanted: list[str], names: list[str]) -> list[int] | None:
     if wanted == names:
         return list(range(len(names)))
-    order = [place for place in map(Lookup(names).find, wanted) if place is not None]
-    return order if len(set(order)) == len(names) == len(wanted) else None
+    if len(wanted) != len(names):
+        return None
+    places = {name: place for place, name in enumerate(names)}
+    find = places.get if places.keys() == set(wanted) else Lookup(names).find  # only for speed
+    order = [place for place in map(find, wanted) if place is not None]
+    return order if len(set(order)) == len(names) else None
 
 
 def _mismatch(wanted: list[str], names: list[str], what: str) -> InputError:

@@ -33,13 +33,17 @@ def axis_of(index: Any) -> Axis:
     return Axis(len(labels), None if labels == list(range(len(labels))) else whole, whole)
 
 
+def is_naming(heading: str) -> bool:
+    return bool(_NAMING.fullmatch(_words(heading)))
+
+
 def naming_columns(frame: Any) -> list[int]:
     """The columns that say which row is which, and so are no data. The most telling comes first."""
     if frame.shape[1] < 2 or not len(frame):
         return []
     headings, kinds = _headings(frame), [dtype.kind for dtype in frame.dtypes]
     texts = [k for k, kind in enumerate(kinds) if kind in "OUT" and _is_text(frame.iloc[:, k], k)]
-    headed = [k for k, heading in enumerate(headings) if _NAMING.fullmatch(heading)]
+    headed = [k for k, heading in enumerate(headings) if is_naming(heading)]
     left = [k for k, heading in enumerate(headings) if _LEFT_BY_PANDAS.fullmatch(heading)]
     if len({*texts, *headed, *left}) == frame.shape[1] or _is_square(frame):
         return texts[:1]
@@ -67,7 +71,8 @@ def split_frame(frame: Any, what: str, table: bool) -> tuple[Any, Axis, Axis]:
                 f"{frame.columns[place]!r} holds text: leave it out"
             )
     columns = axis_of(frame.columns)
-    for name in [*(columns.names or ()), *(rows.names or ())[-1:]] if table else ():
+    headings, last_row = columns.names or [], (rows.names or [])[-1:]
+    for name in headings + last_row if table else set(headings[-1:]) & set(last_row):
         if _SELDOM_DATA.fullmatch(_words(name)):
             _warn(f"{what}: {name!r} is taken as data like the rest. If it is not, leave it out")
     mixed = len(set(frame.dtypes)) > 1  # by way of floats, large integers would be rounded

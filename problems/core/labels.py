@@ -12,7 +12,7 @@ import numpy as np
 from hybridray.problems.core.axis import Axis, Names, key, name_of
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError
-from hybridray.problems.core.frames import axis_of, naming_columns, split_frame
+from hybridray.problems.core.frames import axis_of, is_naming, naming_columns, split_frame
 from hybridray.problems.core.numeric import numbers
 
 
@@ -48,6 +48,8 @@ def unpack(data: Any, what: str, table: bool = False) -> tuple[Any, Axis, Axis]:
     """
     if table and _is_stacked(data):
         data = _spread(data, what)
+    if table and isinstance(data, Mapping | list):
+        _refuse_names_as_data(data, what)
     if isinstance(data, Labelled):
         values, rows, columns = unpack(data.values, what)
         return values, Axis(rows.size, data.rows), Axis(columns.size, data.columns)
@@ -104,7 +106,8 @@ def square(data: Any, what: str, absent: float | None = None) -> tuple[Array, Ax
     table = numbers(values, what, 2)
     # The index beside a column of names says nothing about the other columns.
     by = Axis(rows.size, rows.names) if rows.in_column else rows
-    if by.unique(what).matches(columns) or (by.names and columns.names):
+    doubtful = _is_shuffled(by, columns) or _is_shuffled(columns, by)
+    if by.unique(what).matches(columns) or (by.names and columns.names) or doubtful:
         table = by.arrange(table, columns, f"columns of {what}", 1)
     if not table.size or table.shape[0] != table.shape[1]:
         raise InputError(f"{what} must be square and not empty, but has the shape {table.shape}")
@@ -125,6 +128,21 @@ def _is_stacked(data: Any) -> bool:
 
 def _is_labelled_row(row: Any) -> bool:
     return isinstance(row, Mapping) or (hasattr(row, "iloc") and row.ndim == 1)
+
+
+def _refuse_names_as_data(data: Any, what: str) -> None:
+    """Records, or a dict of columns, hold names among their numbers. A frame tells them apart."""
+    keys = data if isinstance(data, Mapping) else next(iter(data), None)
+    for name in filter(is_naming, map(str, keys)) if isinstance(keys, Mapping) else ():
+        raise InputError(f"{what}: {name!r} seems to hold names: pass pandas.DataFrame({what})")
+
+
+def _is_shuffled(one: Axis, default: Axis) -> bool:
+    """Whether its labels are what sorting leaves of a default index, in part at least."""
+    if not (one.names and all(map(str.isdecimal, one.names))):
+        return False
+    labels = list(map(int, one.names))
+    return labels != sorted(labels) and min(labels) < default.size
 
 
 def _entries(series: Any, what: str) -> dict[tuple[Any, Any], Any]:

@@ -132,6 +132,14 @@ def test_charts_as_read_csv_and_pivot_table_make_them():
     assert hr.QAP(pivoted, table).flow.tolist() == [[0, 7, 2], [4, 0, 3], [5, 1, 0]]
 
 
+def test_a_chart_with_margins_or_half_its_labels_gives_a_warning():
+    trips = pd.crosstab(pd.Series(list("aab")), pd.Series(list("bba")), margins=True)
+    with pytest.warns(hr.InputWarning, match="'All' is taken as data"):
+        hr.QAP(trips, np.ones((3, 3)))
+    with pytest.warns(hr.InputWarning, match="matched by position"):
+        hr.QAP(pd.DataFrame(np.eye(3), columns=[3, 1, 2]), np.ones((3, 3)))
+
+
 def test_a_department_may_be_called_as_columns_of_names_are():
     names = ["Parts", "Orders", "Lab"]
     flow = pd.DataFrame([[0, 5, 1], [2, 0, 7], [3, 4, 0]], names, names)
@@ -182,6 +190,9 @@ def test_a_shop_takes_a_name_beside_an_id_and_refuses_other_text():
     assert hr.FlowShop(frame).labels == {"jobs": ["a", "b"], "machines": ["Cut", "Weld"]}
     with pytest.raises(hr.InputError, match="'Note' holds text"):
         hr.FlowShop(frame.assign(Note="urgent"))
+    for layout in "records", "list":
+        with pytest.raises(hr.InputError, match="'id' seems to hold names"):
+            hr.FlowShop(frame.drop(columns="Name").to_dict(layout))
 
 
 def test_a_shop_in_long_form_keeps_its_machines_in_order():
