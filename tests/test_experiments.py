@@ -6,6 +6,7 @@ import pytest
 from programs import ROOT, python, wait_until
 
 import hybridray as hr
+from hybridray.analysis.finished import load_answer, load_run
 
 PROGRAM = """
 import sys, hybridray as hr
@@ -34,6 +35,16 @@ def test_an_experiment_killed_half_way_has_every_run_exactly_once(tmp_path):
 @pytest.fixture(scope="module")
 def address(joined_ray):
     return joined_ray.get_runtime_context().gcs_address
+
+
+def test_an_experiment_keeps_infeasible_runs_and_the_users_names(address, tmp_path):
+    items = {"tent": 5, "map": 1}
+    problems = [hr.Knapsack(items, items, room, fixed={"tent": 1}).named("bag") for room in (4, 5)]
+    runs = hr.experiment(tmp_path, problems, address=address, progress=False)
+    assert runs.status.tolist() == ["infeasible", "optimal"]
+    assert runs.conflict.notna().tolist() == runs.objective.isna().tolist() == [True, False]
+    folder = tmp_path / runs.run[1]
+    assert load_answer(folder, load_run(folder)).lines()["chosen"] == "tent"
 
 
 @pytest.mark.parametrize(
