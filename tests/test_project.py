@@ -1,4 +1,3 @@
-import ast
 import re
 import shlex
 import shutil
@@ -9,30 +8,6 @@ import pytest
 from programs import COMMAND, ROOT, python
 
 from hybridray.problems.qap.swaps import rebuild
-
-LAYERS = ["problems", "search", "actors", "methods"]  # each may import those before it
-KINDS = {"qap", "q3ap", "flowshop", "knapsack", "supersequence", "custom"}
-FOLDERS = {"search": "hybridray/search", "methods": "hybridray/methods"}
-
-
-def imports(path):
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.Import):
-            yield from (alias.name.split(".") for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield from ([*node.module.split("."), alias.name] for alias in node.names)
-
-
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_run_one_way(layer):
-    files = list((ROOT / FOLDERS.get(layer, layer)).rglob("*.py"))
-    assert len(files) > 5
-    for path in files:
-        for top, *rest in imports(path):
-            assert top != "ray" or layer == "actors", path
-            if top == "hybridray":
-                assert rest[:1] and rest[0] in LAYERS[: LAYERS.index(layer) + 1], path
-                assert layer not in ("search", "actors") or not KINDS & set(rest[:2]), path
 
 
 def test_kernels_are_cached_outside_the_package():

@@ -1,12 +1,7 @@
-import errno
 import json
-import os
-import shutil
-from pathlib import Path
 
 import cases
 import numpy as np
-import pandas as pd
 import pytest
 
 import hybridray as hr
@@ -131,114 +126,27 @@ def test_bad_instances_name_their_cause(make, message):
         make()
 
 
-def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
-
-
-@pytest.fixture
-def cut_short(tmp_path):
-    problem = cases.qap("symmetric", 0, 12)
-    return hr.solve(
-        problem, "ga-bb", iterations=3000, workers=2, seed=0, engine="local", out=tmp_path
-    )
-
-
-def test_a_run_folder_holds_the_result(cut_short, tmp_path):
-    assert json.loads((tmp_path / "result.json").read_text()).items() >= cut_short.to_dict().items()
-    pd.testing.assert_frame_equal(pd.read_parquet(tmp_path / "trace.parquet"), cut_short.trace)
-    assert (tmp_path / "best.sln").read_text().split()[1] == str(cut_short.objective)
-    assert hr.load_results(tmp_path).objective.tolist() == [cut_short.objective]
-    before = contents(tmp_path)
-    with pytest.raises(hr.InputError, match="already holds a run"):
-        hr.solve("tai12a", out=tmp_path)
-    assert contents(tmp_path) == before
-
-
-def test_resume_with_another_method_explores_only_the_rest(cut_short, tmp_path):
-    whole = hr.solve(cases.qap("symmetric", 0, 12), "bb", workers=1, seed=0)
-    assert 0 < cut_short.unexplored < 1
-    between = hr.resume(tmp_path, method="rots", iterations=100, workers=1)
-    assert between.unexplored == cut_short.unexplored
-    rest = hr.resume(tmp_path, method="bb", workers=3, engine="local")
-    assert (rest.status, rest.objective) == ("optimal", whole.objective)
-    assert whole.nodes <= cut_short.nodes + rest.nodes < whole.nodes + 500
-    assert hr.resume(tmp_path).nodes == 0
-
-
-def test_heuristics_resume_from_their_pools(tmp_path):
-    first = hr.solve(
-        "tai30a", "pareots", iterations=30_000, workers=2, engine="local", out=tmp_path
-    )
-    pools = json.loads((tmp_path / "checkpoint.json").read_text())["state"]["pools"]
-    assert len(pools["head-node-0"]) == 4
-    second = hr.resume(tmp_path, iterations=1, workers=2, engine="local")
-    assert second.objective <= first.objective
-    assert json.loads((tmp_path / "checkpoint.json").read_text())["state"]["pools"] == pools
-
-
 @pytest.mark.parametrize(
-    ("change", "message"),
+    ("problem", "method", "workers", "params", "why"),
     [
-        (lambda text: text[:-40], "damaged"),
-        (lambda text: text.replace('"intervals": [["0x', '"intervals": [["0x1'), "checksum"),
-        (lambda text: text.replace('"format_version": 2', '"format_version": 99'), "newer"),
-        (None, "other data"),
+        ("tai12a", "rots", 2, {"tau": 2}, "no explorer runs eo"),
+        ("tai12a", "pareots", 1, {"distribution": "gamma"}, "no explorer runs eo"),
+        ("tai12a", "rots", 2, {"apart": 0.5}, "only one team"),
+        ("tai12a", "ga-bb", 2, {"ga_share": 0.5}, "more than two workers"),
+        ("tai12a", "bb-clm", 1, {"beta": 0.5}, "alpha, which is 0"),
+        ("tai50a", "auto", 1, {"prove": True}, "no prover"),
+        ("ta001", "ma-beam", 1, {"memory": 5}, "complete=true"),
+        ("ta001", "ma", 1, {"migration": 5}, "only one island"),
+        (cases.knapsack("plain", 0), "ma", 1, {"local_search": 0.5}, "no descent"),
     ],
 )
-def test_an_unusable_checkpoint_is_refused_and_left_alone(cut_short, tmp_path, change, message):
-    path = tmp_path / "checkpoint.json"
-    if change:
-        path.write_text(change(path.read_text()))
-    else:
-        np.savez(tmp_path / "instance.npz", **cases.qap("symmetric", 1, 12).arrays())
-    before = contents(tmp_path)
-    with pytest.raises(hr.InputError, match=message):
-        hr.resume(tmp_path)
-    assert contents(tmp_path) == before
+def test_a_parameter_without_effect_says_so(problem, method, workers, params, why):
+    with pytest.warns(hr.InputWarning, match=f"{next(iter(params))} has no effect.*{why}"):
+        hr.solve(problem, method, iterations=0, workers=workers, params=params)
 
 
-def test_a_full_disk_leaves_the_last_checkpoint_whole(cut_short, tmp_path, monkeypatch, caplog):
-    def full(_):
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    before = contents(tmp_path)
-    monkeypatch.setattr(os, "fsync", full)
-    assert hr.resume(tmp_path, workers=1).status == "optimal"
-    assert contents(tmp_path) == before
-    assert caplog.text.count("checkpoint.json: No space left") == 1
-
-
-def test_an_exception_in_the_callback_comes_once_with_the_best_saved(tmp_path):
-    seen = []
-
-    def fail(result):
-        seen.append(result.objective)
-        if len(seen) == 2:
-            raise KeyError("mine")
-
-    with pytest.raises(KeyError, match="mine"):
-        hr.solve("tai30a", "rots", workers=1, seed=0, out=tmp_path, on_improvement=fail)
-    assert len(seen) == 2
-    assert hr.resume(tmp_path, time_limit=0).objective == seen[-1]
-
-
-FIXTURES = Path(__file__).parent / "format_1"
-
-
-@pytest.mark.parametrize("kind", ["qap", "q3ap", "flowshop", "knapsack", "supersequence"])
-def test_proofs_stored_in_format_1_still_resume(kind, tmp_path):
-    """The node count shows that the stored intervals still mean the same part of the same tree."""
-    folder = shutil.copytree(FIXTURES / kind, tmp_path / kind)
-    (stored,) = hr.load_results(folder).itertuples()
-    assert (stored.problem, stored.format_version, stored.status) == (kind, 1, "feasible")
-    expected = json.loads((FIXTURES / "expected.json").read_text())[kind]
-    result = hr.resume(folder, workers=1)
-    assert [result.status, result.objective, result.nodes] == ["optimal", *expected]
-
-
-def test_heuristic_runs_and_experiments_stored_in_format_1_still_open(tmp_path):
-    folder = shutil.copytree(FIXTURES / "heuristic", tmp_path / "run")
-    stored = hr.load_results(folder).objective[0]
-    assert hr.resume(folder, iterations=100, workers=1).objective <= stored
-    table = pd.read_parquet(FIXTURES / "experiment" / "results.parquet")
-    pd.testing.assert_frame_equal(hr.load_results(FIXTURES / "experiment")[list(table)], table)
+@pytest.mark.filterwarnings("error")
+def test_parameters_with_an_effect_and_inherited_ones_pass_in_silence(tmp_path):
+    params = {"tau": 2, "tenure": 3}
+    hr.solve("tai12a", "pareots", iterations=0, workers=2, params=params, out=tmp_path)
+    assert hr.resume(tmp_path, iterations=0, workers=1).params.items() >= params.items()

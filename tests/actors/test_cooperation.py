@@ -1,0 +1,122 @@
+"""What cooperation does to a search. Messages are passed by hand, so that each step is seen."""
+
+import math
+from functools import partial
+
+import cases
+import numpy as np
+import pytest
+
+import hybridray as hr
+from hybridray.actors.actor import Actor, RunSettings
+from hybridray.actors.bb_island import GAReport
+from hybridray.actors.coordinator import Proof, Snapshot, build_coordinator
+from hybridray.actors.head_node import Visited
+from hybridray.actors.message import Message
+from hybridray.actors.shared_state import Incumbent, SharedState
+from hybridray.methods.parameters import settle
+from hybridray.methods.registry import METHODS
+from hybridray.search.coded_tree import CodedTree
+from hybridray.search.interval_search import IntervalSearch
+from hybridray.search.intervals import Interval
+
+
+def actors_of(problem, method, workers, start=None, **params):
+    """The model, and the method's actors by name."""
+    model, definition = problem.model(), METHODS[method]
+    genes = model.random(np.random.default_rng(0)) if start is None else model.encode(start)
+    size = math.prod(model.radices())
+    state = SharedState(Incumbent(model.candidate(genes), "opening"))
+    settings = RunSettings(0, model.units)
+    root, _ = build_coordinator(settings, Snapshot(state, Proof(size, [Interval(0, size)], None)))
+    specs = definition.topology(model, settle(definition.params, params, method), workers)
+    actors = {spec.name: Actor(spec, settings, model.for_worker, state) for spec in specs}
+    return model, actors | {"coordinator": root}
+
+
+def report(actors, name):
+    """Passes one report and its reply on each step up to the coordinator."""
+    while parent := actors[name].context.parent:
+        actors[name].read(actors[parent].answer(name, actors[name].write()))
+        name = parent
+
+
+def message(part):
+    made = Message()
+    made.put(part)
+    return made
+
+
+@pytest.mark.parametrize("adopt", [0, 1])
+def test_an_explorer_adopts_the_very_solution_in_its_teams_pool(adopt):
+    problem = hr.read("tai30a")
+    good = hr.solve(problem, "rots", iterations=20_000, workers=1, seed=0).solution
+    model, actors = actors_of(problem, "rots", 1, update=5, adopt=adopt)
+    elite, explorer = model.candidate(model.encode(good)), actors["explorer-0"]
+    actors["head-node-0"].answer("another", message(Visited([elite], None)))
+    report(actors, "explorer-0")
+    explorer.role._walk.stride = 5
+    explorer.step()
+    assert (model.decode(explorer.role._walk.current().genes) == good) == adopt
+
+
+def test_a_migrant_arrives_in_the_other_population():
+    problem = cases.knapsack("correlated", 0, 200)
+    _, actors = actors_of(problem, "ma", 2, migration=1, stable=10**9)
+    islands = [actors[f"island-{number}"] for number in range(2)]
+
+    def members(island):
+        return [each.genes.tolist() for each in island.role._population.members(100)]
+
+    for island in islands:
+        while not island.context.spent:
+            island.step()
+    best = members(islands[0])[0]
+    assert best not in members(islands[1])
+    report(actors, "island-0")
+    report(actors, "island-1")
+    assert best in members(islands[1])
+
+
+@pytest.mark.parametrize("marked", [False, True])
+def test_a_promising_node_is_what_the_slave_explores_next(marked):
+    model, actors = actors_of(cases.qap("asymmetric", 0, 12), "ga-bb", 2)
+    slave, node = actors["slave-1"], (9, 4)
+    for _ in range(2):
+        report(actors, "slave-1")
+    assert slave.role._search.interval.start == 0
+    actors["bb-island-0"].answer("ga-island-0", message(GAReport(1, False, [(0, node)] * marked)))
+    for _ in range(2):
+        report(actors, "slave-1")
+    assert (slave.role._search.interval[:2] == CodedTree(model.radices()).range(node)) == marked
+
+
+def test_a_stolen_interval_is_explored_once(monkeypatch):
+    """From the optimum the tree is the same for any number of slaves, so nodes can be compared."""
+    problem = cases.qap("asymmetric", 0, 11)
+    optimum = hr.solve(problem, "bb", workers=1, seed=0).solution
+    few_nodes = partial(IntervalSearch.step, most=25)
+    monkeypatch.setattr(IntervalSearch, "step", lambda search, limit, _: few_nodes(search, limit))
+
+    def prove(slaves):
+        _, actors = actors_of(problem, "bb", slaves, optimum)
+        coordinator, closed = actors["coordinator"].role, []
+        pool = coordinator._dispatcher.pool
+        size, close = pool.size, pool.close
+        pool.close = lambda *span: (closed.append((name, *span)), close(*span))
+        while pool.size:
+            for name in [f"slave-{number}" for number in range(slaves)]:
+                actors[name].step()
+                report(actors, name)
+        spans = sorted((start, end) for _, start, end in closed if start < end)
+        assert [start for start, _ in spans] == [0, *(end for _, end in spans[:-1])]
+        assert spans[-1][1] == size
+        return coordinator.status().counts["nodes"], {name for name, *_ in closed}
+
+    leases, begin = [], IntervalSearch.__init__
+    monkeypatch.setattr(IntervalSearch, "__init__", lambda *a: (leases.append(a[-1]), begin(*a))[1])
+    alone, _ = prove(1)
+    together, workers = prove(3)
+    assert len(workers) == 3
+    # A thief visits again only the nodes on the way down to the two ends of what it stole.
+    assert alone <= together <= alone + 2 * len(leases) * 11 < 1.5 * alone
