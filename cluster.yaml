@@ -24,12 +24,18 @@ available_node_types:
     max_workers: 0
     node_config:
       InstanceType: m7a.xlarge
+      # AWS resolves this to Canonical's latest Ubuntu 24.04 (glibc 2.39) in any region. Ray's own
+      # choice is too old for pyarrow. A test fails once this release is out of support.
+      ImageId: &ubuntu resolve:ssm:/aws/service/canonical/ubuntu/server/24.04/stable/current/amd64/hvm/ebs-gp3/ami-id
+      BlockDeviceMappings: &disk [{DeviceName: /dev/sda1, Ebs: {VolumeSize: 50}}]
   spot:
     resources: {CPU: 16}
     min_workers: 0
     max_workers: 20
     node_config:
       InstanceType: c7a.4xlarge
+      ImageId: *ubuntu
+      BlockDeviceMappings: *disk
       InstanceMarketOptions: {MarketType: spot}
 
 file_mounts:
@@ -40,11 +46,12 @@ rsync_exclude: [.git, .venv, runs, build, __pycache__]
 cluster_synced_files: [~/versions.txt]
 
 setup_commands:
-  - test -x ~/.local/bin/uv || python3 -m pip install --user uv
+  - cloud-init status --wait || true
+  - test -x ~/.local/bin/uv || (sudo apt-get update && sudo apt-get install --yes pipx && pipx install uv)
   - test -d ~/venv || ~/.local/bin/uv venv --python 3.12.8 ~/venv
   - grep -q venv/bin ~/.bashrc || echo 'export PATH="$HOME/venv/bin:$PATH"' >> ~/.bashrc
   - touch ~/versions.txt
-  - ~/.local/bin/uv pip install --python ~/venv --constraint ~/versions.txt --reinstall-package hybridray ~/hybridray boto3
+  - ~/.local/bin/uv pip install --python ~/venv --constraint ~/versions.txt --reinstall-package hybridray "$HOME/hybridray[experiments]" boto3
   - ~/venv/bin/hybridray warm
 
 head_setup_commands:

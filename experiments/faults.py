@@ -130,7 +130,7 @@ def main() -> None:
     os.environ.update(PRIVATE)
     from ray.cluster_utils import Cluster
 
-    rng, kills, repeats = random.Random(0), Counter[str](), []
+    rng, kills = random.Random(0), Counter[str]()
     with tempfile.TemporaryDirectory() as scratch:
         # Each proof starts from the optimum, so all have the same tree.
         best = hr.solve(INSTANCE, target=OPTIMUM, workers=1, seed=0)
@@ -142,12 +142,12 @@ def main() -> None:
         try:
             for _ in range(2):
                 cluster.add_node(num_cpus=1)
-            for number, (method, victims) in enumerate(plans(options.quick, rng)):
+            for number, (method, victims) in enumerate(plans(options.quick, rng), 1):
                 trial = Trial(cluster, method, Path(scratch, str(number)), start)
                 kills.update(each for each in victims if trial.kill(each, rng.uniform(0, 0.2)))
-                repeats.append(trial.finish(least) - least)
+                repeated = trial.finish(least) - least
                 print(
-                    f"{method}: {kills.total()} kills so far, {repeats[-1]:,} more nodes",
+                    f"{method}: {kills.total()} kills so far, {repeated:,} more nodes",
                     flush=True,
                 )
                 if kills.total() >= options.kills:
@@ -158,9 +158,7 @@ def main() -> None:
             ray.shutdown()
             cluster.shutdown()
     assert kills.total() >= 2
-    print(
-        f"{kills.total()} kills in {len(repeats)} proofs, and every proof was right: {dict(kills)}"
-    )
+    print(f"{kills.total()} kills in {number} proofs, and every proof was right: {dict(kills)}")
 
 
 if __name__ == "__main__":

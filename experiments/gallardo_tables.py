@@ -8,13 +8,12 @@ With --to-target, a run of Table I stops once it has the paper's mean (for `auto
 """
 
 import argparse
-import math
 import os
 from pathlib import Path
-from statistics import NormalDist
 from typing import Any
 
 import pandas as pd
+from scipy.stats import mannwhitneyu
 
 import hybridray as hr
 
@@ -70,21 +69,13 @@ PUBLISHED = {  # by espeon011/opt_note: the best of 19 methods
 BASELINES = {"mm": {"params": {"restarts": 5000}}, "wmm": {"params": {"restarts": 5000}}, "al": {}}
 
 
-def rank_sum(one: pd.Series, other: pd.Series) -> float:
-    """The two-sided p-value of Wilcoxon's rank-sum test, by the normal law, corrected for ties."""
-    ranks = pd.concat([one, other], ignore_index=True).rank()
-    variance = len(one) * len(other) * ranks.var() / len(ranks)
-    shift = ranks[: len(one)].sum() - len(one) * ranks.mean()
-    return 2 * NormalDist().cdf(-abs(shift) / math.sqrt(variance)) if variance > 0 else 1.0
-
-
 def means(runs: pd.DataFrame, by: str) -> pd.DataFrame:
     """Mean objectives, and whether the hybrid differs from the memetic algorithm alone."""
     table = runs.pivot_table("objective", by, "label", sort=False)
     if {"ma", "ma-beam"} <= set(table):
         for key, group in runs.groupby(by):
             samples = (group.objective[group.label == name] for name in ("ma", "ma-beam"))
-            table.loc[key, "p (ma, ma-beam)"] = rank_sum(*samples)
+            table.loc[key, "p (ma, ma-beam)"] = mannwhitneyu(*samples).pvalue
     return table
 
 

@@ -26,6 +26,7 @@ from hybridray.actors.head_node import HeadNode, Visited
 from hybridray.actors.message import Message
 from hybridray.actors.role import COORDINATOR, ActorSpec, Role
 from hybridray.actors.shared_state import Incumbent, SharedState
+from hybridray.actors.transport import Packet
 from hybridray.actors.work_stealing import LeaseReport
 from hybridray.engines.ray_process import PRIVATE
 from hybridray.problems.core.components import Candidate
@@ -37,8 +38,8 @@ PART = SIZE // WORKERS
 BEST = Incumbent(Candidate(0, np.arange(50, dtype=np.int32)), "nobody")
 
 
-def message(worker: int, number: int, role: str) -> bytes:
-    """A slave that has closed a little more of its interval, or an explorer with a sighting."""
+def message(worker: int, number: int, role: str) -> Packet:
+    """A slave that has closed a little more of its interval, or an explorer with a solution."""
     report, start = Message(), worker * PART
     report.put(SharedState(BEST))
     if role == COORDINATOR:
@@ -48,7 +49,7 @@ def message(worker: int, number: int, role: str) -> bytes:
         )
     else:
         report.put(Visited([Candidate(number, np.random.permutation(BEST.candidate.genes))], None))
-    return pickle.dumps(report, protocol=4)
+    return Packet(pickle.dumps(report), [])
 
 
 async def load(
@@ -63,7 +64,7 @@ async def load(
         for number in range(10**9):
             answer = await actor.exchange.remote(str(worker), message(worker, number, role), False)
             count += 1
-            await asyncio.sleep(pickle.loads(answer)[1] * paced)
+            await asyncio.sleep(pickle.loads(answer.inline)[1] * paced)
 
     tasks = [asyncio.create_task(work(worker)) for worker in range(workers)]
     await asyncio.sleep(seconds / 2)

@@ -19,13 +19,13 @@ from rich.console import Console
 
 from hybridray.analysis import table
 from hybridray.engines.address import has_joined, running_address
-from hybridray.engines.cpus import local_cpus
 from hybridray.engines.ray_process import connect
 from hybridray.methods.parameters import number
 from hybridray.methods.registry import METHODS
 from hybridray.problems.core.errors import unknown
 from hybridray.problems.core.problem import Problem
 from hybridray.problems.reading.read import read
+from hybridray.runs.cpus import local_cpus
 from hybridray.runs.folder import RESULT, RunFolder, write_atomically
 from hybridray.runs.result import Result
 

@@ -11,7 +11,6 @@ from hybridray.actors.actor import RunSettings
 from hybridray.actors.coordinator import Proof, Snapshot, Status, build_coordinator
 from hybridray.actors.failure import ActorFailure
 from hybridray.actors.shared_state import Incumbent, SharedState
-from hybridray.engines.cpus import local_cpus
 from hybridray.engines.engine import Engine, Topology
 from hybridray.engines.handover import Handover
 from hybridray.engines.local import LocalEngine
@@ -19,6 +18,7 @@ from hybridray.problems.core.components import Candidate
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.units import Cost
 from hybridray.runs.clock import Clock
+from hybridray.runs.cpus import local_cpus
 from hybridray.runs.recorder import Recorder
 from hybridray.runs.request import Request
 from hybridray.search.intervals import Interval

@@ -10,9 +10,9 @@ from hybridray.actors.failure import ActorFailure
 from hybridray.actors.shipping import ShippedModel
 from hybridray.engines.address import has_joined, running_address
 from hybridray.engines.connection import DirectConnection, RayConnection
-from hybridray.engines.cpus import local_cpus, task_cpus
 from hybridray.engines.engine import Topology
 from hybridray.engines.ray_process import connect
+from hybridray.runs.cpus import local_cpus, task_cpus
 from hybridray.runs.request import Request
 
 log = logging.getLogger("hybridray")

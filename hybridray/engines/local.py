@@ -12,9 +12,9 @@ from hybridray.actors.actor import Actor
 from hybridray.actors.coordinator import Snapshot, Status, build_coordinator
 from hybridray.actors.message import Message
 from hybridray.actors.role import COORDINATOR
-from hybridray.engines.cpus import local_cpus
 from hybridray.engines.engine import Topology
 from hybridray.engines.threads import Turn, TurnPool
+from hybridray.runs.cpus import local_cpus
 
 POLL, LAST_WAIT = 0.05, 0.5  # seconds
 MOST_SLICES = 8  # in a turn. Longer turns keep the exchanges of many workers from holding the GIL

@@ -20,8 +20,8 @@ from hybridray.actors.role import COORDINATOR, ActorSpec, Role
 from hybridray.actors.shared_state import Pool
 from hybridray.actors.shipping import ShippedModel
 from hybridray.actors.transport import unpack
-from hybridray.engines.cpus import task_cpus
 from hybridray.engines.placement import near, plan_nodes
+from hybridray.runs.cpus import task_cpus
 
 POLL = 0.05  # seconds
 SHORT_LIFE, MOST_SHORT_LIVES = 10, 6  # an actor that keeps dying this young ends the run

@@ -24,9 +24,9 @@ import cloudpickle
 
 from hybridray.engines.address import FROM_OUTSIDE, has_joined
 from hybridray.engines.connection import DirectConnection, RayConnection
-from hybridray.engines.cpus import local_cpus
 from hybridray.engines.process_family import end_family
 from hybridray.problems.core.errors import InputError
+from hybridray.runs.cpus import local_cpus
 
 # Stock Ray listens on every interface, and asks cloud metadata addresses where it is running.
 # A proxy at a closed port keeps those requests on this machine.

@@ -6,7 +6,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from hybridray.engines.cpus import local_cpus
+from hybridray.runs.cpus import local_cpus
 
 
 def environment() -> dict[str, Any]:

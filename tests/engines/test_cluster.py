@@ -1,9 +1,12 @@
 import json
 import os
+import re
 import socket
 import subprocess
 import sys
 from contextlib import suppress
+from datetime import date
+from importlib.metadata import distribution
 from pathlib import Path
 
 import psutil
@@ -130,3 +133,16 @@ for _ in range(600):
 
 def test_a_run_grows_the_cluster_from_nothing_and_releases_it(autoscaler):
     assert python("-c", GROWING, autoscaler).split() == ["optimal", "2099", "2", "released"]
+
+
+UBUNTU = {"24.04": (date(2029, 5, 31), (2, 39))}  # the end of standard support, and glibc
+
+
+def test_the_image_is_in_support_and_its_glibc_takes_our_dependencies():
+    types = yaml.safe_load((ROOT / "cluster.yaml").read_text())["available_node_types"]
+    (image,) = {each["node_config"]["ImageId"] for each in types.values()}
+    supported_until, glibc = UBUNTU[re.search(r"ubuntu/server/([\d.]+)/stable/current", image)[1]]
+    assert date.today() < supported_until, "name a newer Ubuntu in cluster.yaml"
+    for package in "llvmlite", "numba", "numpy", "pandas", "pyarrow", "ray":
+        tags = re.findall(r"manylinux_(\d+)_(\d+)", distribution(package).read_text("WHEEL"))
+        assert min((tuple(map(int, tag)) for tag in tags), default=(2, 17)) <= glibc, package

@@ -5,7 +5,7 @@ import pytest
 import hybridray as hr
 from hybridray.actors.actor import Actor
 from hybridray.engines import local
-from hybridray.engines.cpus import cgroup_quotas
+from hybridray.runs.cpus import cgroup_quotas
 
 
 def with_cpus(monkeypatch, count, *arguments, **options):

@@ -1,4 +1,8 @@
+import gc
+import itertools
+import json
 import os
+import re
 import signal
 import threading
 from contextlib import suppress
@@ -7,8 +11,13 @@ import cases
 import psutil
 import pytest
 from programs import wait_until
+from ray._private.internal_api import memory_summary
 
 import hybridray as hr
+from hybridray.actors.beam_worker import ToExpand
+from hybridray.actors.ma_beam import Follower
+from hybridray.engines.on_ray import RayEngine
+from hybridray.search.tree_identity import identify_tree
 
 COLD = {"warm_up": 0}
 
@@ -118,18 +127,87 @@ def test_auto_moves_to_ray_and_lost_actors_are_replaced(joined_ray):
     assert seen[0].startswith("ray::explorer-1 | eo in head-node-0 | best ")
 
 
-def test_an_exception_in_an_actor_reaches_the_user_once_with_the_best_saved(tmp_path):
-    driver = os.getpid()
+@pytest.mark.parametrize(
+    ("make", "arrives_as"),
+    [
+        (lambda: ZeroDivisionError("in the user's code"), ZeroDivisionError),
+        (lambda: SystemExit("in the user's code"), SystemExit),
+        (lambda: UnicodeError("in the user's code", threading.Lock()), RuntimeError),
+    ],
+)
+def test_an_exception_in_an_actor_reaches_the_user_with_the_best_saved(tmp_path, make, arrives_as):
+    driver, calls = os.getpid(), itertools.count()
 
     def cost(order):
-        if os.getpid() != driver:
-            raise ZeroDivisionError("in the user's code")
+        if os.getpid() != driver and next(calls) > 500:
+            raise make()
         return int(order[0])
 
-    with pytest.raises(ZeroDivisionError, match="in the user's code"):
+    with pytest.raises(arrives_as, match="in the user's code"):
         on_ray(hr.PermutationProblem(5, cost), "rots", out=tmp_path)
-    assert (tmp_path / "best.sln").exists()
+    assert hr.load_results(tmp_path).stopped_by.tolist() == ["error"]
     assert (tmp_path / "checkpoint.json").exists()
+
+
+def test_a_worker_with_another_tree_takes_no_part(monkeypatch):
+    def foreign(*arguments):
+        return identify_tree(*arguments)._replace(fingerprint="0" * 16)
+
+    monkeypatch.setattr("hybridray.engines.driver.identify_tree", foreign)
+    with pytest.raises(hr.InputError, match="builds another search tree"):
+        on_ray("tai12a", "bb")
+
+
+def stored_objects(ray):
+    """How many objects the object store holds, by the node's own count."""
+    summary = memory_summary(ray.get_runtime_context().gcs_address, stats_only=True)
+    return int(re.search(r"Plasma memory usage \S+ MiB, (\d+) objects", summary)[1])
+
+
+def test_nodes_and_populations_go_through_the_object_store_and_none_stays(
+    joined_ray, monkeypatch, tmp_path
+):
+    class Spy(Follower):
+        def read(self, reply):
+            if (work := reply.get(ToExpand)) and work.chunk.reference:
+                self.context.count("read_in_place", not work.chunk.value.nodes.flags.owndata)
+            super().read(reply)
+
+    def fetched(engine, pools, fetch=RayEngine._fetched):
+        stored_pools.extend(pool.reference is not None for pool in pools.values())
+        return fetch(engine, pools)
+
+    stored_pools = []
+    monkeypatch.setattr("hybridray.methods.ma_beam.Follower", Spy)
+    monkeypatch.setattr(RayEngine, "_fetched", fetched)
+    params = {"k": 50_000, "stable": 500, "l": 10}
+    result = on_ray("ta051", "ma-beam", params=params, time_limit=200, out=tmp_path)
+    assert result.stats["read_in_place"] > 0
+    assert stored_pools
+    assert all(stored_pools)
+    pools = json.loads((tmp_path / "checkpoint.json").read_text())["state"]["pools"]
+    assert len(pools["island-1"]) == 100
+    wait_until(lambda: gc.collect() + 1 and not stored_objects(joined_ray))
+
+
+def test_a_beam_whose_objects_are_all_lost_loses_no_node(monkeypatch):
+    class Unlucky(Follower):
+        def read(self, reply):
+            if work := reply.get(ToExpand):
+                work.chunk.value = None
+                self.context.count("lost")
+            super().read(reply)
+
+    params = {"k": 20_000, "complete": False}
+    alone = hr.solve("ta051", "beam", workers=1, seed=0, params=params)
+    monkeypatch.setattr("hybridray.methods.ma_beam.Follower", Unlucky)
+    result = on_ray("ta051", "beam", params=params, time_limit=200)
+    assert result.stats["lost"] > 0
+    assert (result.objective, result.bound, result.nodes) == (
+        alone.objective,
+        alone.bound,
+        alone.nodes,
+    )
 
 
 def test_a_silent_slaves_lease_expires(joined_ray, monkeypatch):
