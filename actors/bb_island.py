@@ -7,8 +7,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from hybridray.actors.context import Context
+from hybridray.actors.island import Island
 from hybridray.actors.message import Message
-from hybridray.actors.role import Role
 from hybridray.actors.work_stealing import Dispatcher, LeaseReply, LeaseReport
 from hybridray.problems.core.components import Path
 from hybridray.problems.core.units import Cost
@@ -16,7 +16,6 @@ from hybridray.search.coded_tree import CodedTree, Span
 from hybridray.search.intervals import Interval, IntervalPool
 
 MOST_PROMISING, MOST_NODES = 64, 256
-_UPSTREAM = ""  # among the idle: the coordinator, on behalf of another island
 
 
 class GAReport(NamedTuple):
@@ -74,7 +73,7 @@ class NodeDispatcher(Dispatcher):
         return ahead and not any(start <= held.start < end for start, end in spans)
 
 
-class BBIsland(Role):
+class BBIsland(Island):
     """Ends its GA when the intervals get too small, or when the GA has stopped helping.
 
     That is when the migrations since the GA's last record outnumber both `patience` and those
@@ -84,18 +83,13 @@ class BBIsland(Role):
     def __init__(
         self, context: Context, radices: Sequence[int], couples: int, smallest: int, patience: int
     ) -> None:
-        super().__init__(context)
-        self._dispatcher = NodeDispatcher(CodedTree(radices))
-        self._couples, self._smallest, self._patience = couples, smallest, patience
-        self._closed: list[Span] = []
-        self._returned: list[Interval] = []
+        self._dispatcher: NodeDispatcher
+        super().__init__(context, couples, NodeDispatcher(CodedTree(radices)))
+        self._smallest, self._patience = smallest, patience
         self._migrations = self._last_record = 0
-        self._asked = False
 
     def answer(self, sender: str, report: Message, reply: Message) -> None:
-        if leases := report.get(LeaseReport):
-            self._closed += leases.closed
-            reply.put(self._dispatcher.answer(sender, leases))
+        super().answer(sender, report, reply)
         if ga_report := report.get(GAReport):
             self._migrations += ga_report.migrations
             if ga_report.improved:
@@ -104,43 +98,13 @@ class BBIsland(Role):
             if self._dispatcher.reference is not None:
                 reply.put(OpenIntervals(self._dispatcher.reference, self._unexplored()))
 
-    def write(self, report: Message) -> None:
-        pool = self._dispatcher.pool
-        self._asked = not pool.size
-        report.put(
-            LeaseReport(self._closed, pool.intervals(), self._returned, self._asked, self._couples)
-        )
-        self._closed, self._returned = [], []
-
-    def read(self, reply: Message) -> None:
-        grant, dispatcher = reply.get(LeaseReply), self._dispatcher
-        if grant is None:
-            return
-        dispatcher.reference = grant.reference
-        dispatcher.idle.discard(_UPSTREAM)
-        if grant.lease:
-            dispatcher.pool.add(grant.lease)
-            self._asked = False
-        elif grant.share and len(free := dispatcher.pool.held_by(None)) > self._needed():
-            self._returned.append(free[-1])
-            dispatcher.pool.close(free[-1].start, free[-1].end)
-        elif grant.share:
-            dispatcher.idle.add(_UPSTREAM)
-
-    def forget(self, sender: str) -> bool:
-        self._dispatcher.forget(sender)
-        return True
-
-    def urgent(self) -> bool:
-        return bool(self._returned) or not (self._dispatcher.pool.size or self._asked)
-
     def describe(self) -> str:
         pool, promising = self._dispatcher.pool, self._dispatcher.promising
         return f"{len(pool.intervals())} intervals, {len(promising)} promising nodes"
 
-    def _needed(self) -> int:
-        """Free intervals that stay. Islands would pass the last to and fro, and never search it."""
-        return len(self._dispatcher.idle)
+    def _runs_dry(self) -> bool:
+        """As in the paper, it works through one part of the tree at a time."""
+        return not self._dispatcher.pool.size
 
     def _unexplored(self) -> list[Interval]:
         stale = self._migrations - self._last_record

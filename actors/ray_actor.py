@@ -15,7 +15,7 @@ from hybridray.actors.coordinator import Snapshot, Status, build_coordinator
 from hybridray.actors.dashboard import Display
 from hybridray.actors.failure import ActorFailure
 from hybridray.actors.message import Message
-from hybridray.actors.pacing import CALM, HURRIED, Pacer
+from hybridray.actors.pacing import CALM, HURRIED, Pacer, next_report
 from hybridray.actors.role import COORDINATOR, ActorSpec
 from hybridray.actors.transport import Packet, fetch, pack, portable_errors, unpack
 from hybridray.problems.core.errors import InputError
@@ -143,18 +143,16 @@ class RayActor:
             if reply and reply.done():
                 self._read(reply.result())
                 reply, busy = None, True
-            waited = time.monotonic() - sent_at
-            if reply is None:
-                urgent = actor.role.urgent() or (actor.has_news() and waited > self._pause / 10)
-                if urgent or waited >= self._pause:
-                    reply, sent_at = self._send(urgent), time.monotonic()
+            wait, urgent = next_report(actor, self._pause)
+            wait -= time.monotonic() - sent_at
+            if reply is None and wait <= 0:
+                reply, sent_at = self._send(urgent), time.monotonic()
             if busy:
                 for _ in range(4):  # a message takes a few turns of the loop to come through
                     await asyncio.sleep(0)
             else:
                 self._wake.clear()
-                soon = self._pause / 10 if actor.has_news() else self._pause
-                await _wait(self._wake, 1 if reply else soon - waited)
+                await _wait(self._wake, 1 if reply else wait)
         if actor.context.parent:
             if reply:
                 self._read(await reply)

@@ -6,6 +6,7 @@ from functools import partial
 
 from hybridray.actors.beam_worker import BeamSettings, BeamWorker
 from hybridray.actors.context import Context
+from hybridray.actors.island import in_islands
 from hybridray.actors.local_search import LocalSearch
 from hybridray.actors.memetic_island import MemeticIsland
 from hybridray.actors.memetic_search import Epoch, MemeticSearch
@@ -31,7 +32,7 @@ def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
         roles = [(_role(model, each), each.weight) for each in heuristics]
         portfolio = partial(Portfolio, heuristics=roles, head_start=head_start)
         specs.append(ActorSpec(f"worker-{number}", portfolio))
-    return specs
+    return in_islands(specs)
 
 
 def _role(model: Model, heuristic: Heuristic) -> Callable[[Context], Role]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hybridray.actors.island import in_islands
 from hybridray.actors.role import ActorSpec
 from hybridray.actors.slave import Slave
 from hybridray.methods.method import Method, Run, Unused, always, because, construction
@@ -31,7 +32,7 @@ def warm_up(model: Model, params: Params, rng: np.random.Generator) -> Iterator[
 
 
 def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
-    return [ActorSpec(f"slave-{number}", Slave) for number in range(workers)]
+    return in_islands([ActorSpec(f"slave-{number}", Slave) for number in range(workers)])
 
 
 def unused(run: Run) -> Unused:
