@@ -1,7 +1,7 @@
 """Tables I to III of Gallardo et al. (2007), and the sensitivity to k and l0.
 
     python experiments/gallardo_tables.py [--quick] [--tables I II III sensitivity published]
-        [--methods NAME...] [--to-target] [--out FOLDER]
+        [--methods NAME...] [--to-target] [--workers N] [--out FOLDER]
 
 With --to-target, a run of Table I stops once it has the paper's mean (for `auto`) or is within
 0.05% of it (for the others). `published` runs `auto` up to the lengths that opt_note lists.
@@ -17,7 +17,7 @@ from scipy.stats import mannwhitneyu
 
 import hybridray as hr
 
-DATA = Path(os.environ["HYBRIDRAY_DATA"])
+DATA = Path(os.environ.get("HYBRIDRAY_DATA", Path.home() / "hybridray-data"))
 
 TABLE_I = {  # OR-Library's file and instance: the paper's BS, and the means of its MA and hybrid
     (4, 1): (23057, 23064.0, 23064.0),
@@ -89,7 +89,9 @@ def table_1(options: Any) -> pd.DataFrame:
         share = 1 if name == "auto" else 0.9995
         methods[name]["target"] = lambda problem, share=share: share * paper[problem.name][2]
     seeds, seconds = (1, 0.5) if options.quick else (3, 60)
-    runs = hr.experiment(options.out, problems, methods, seeds, workers=2, time_limit=seconds)
+    runs = hr.experiment(
+        options.out, problems, methods, seeds, workers=options.workers, time_limit=seconds
+    )
     theirs = pd.DataFrame(paper, ["paper BS", "paper MA", "paper hybrid"]).T
     times = runs.pivot_table("seconds", "instance", "label", aggfunc="max").add_suffix(", most s")
     return theirs.join(means(runs, "instance")).join(times)
@@ -144,7 +146,7 @@ def published(options: Any) -> pd.DataFrame:
     names = list(PUBLISHED)[: 1 if options.quick else None]
     files = [DATA / "scsp" / "opt_note" / f"{name}.txt" for name in names]
     target = (lambda problem: PUBLISHED[problem.name]) if options.to_target else None
-    runs = hr.experiment(options.out, files, workers=2, time_limit=60, target=target)
+    runs = hr.experiment(options.out, files, workers=options.workers, time_limit=60, target=target)
     runs["published"] = runs.instance.map(PUBLISHED)
     return runs.set_index("instance")[["published", "objective", "status", "seconds"]]
 
@@ -164,6 +166,7 @@ def main() -> None:
     parser.add_argument("--tables", nargs="+", choices=TABLES, default=list(TABLES))
     parser.add_argument("--methods", nargs="+", default=["beam", "ma", "ma-beam", "auto"])
     parser.add_argument("--seconds", type=float, default=30, help="for each run on strings")
+    parser.add_argument("--workers", type=int, help="by default, all the CPUs of the cluster")
     parser.add_argument("--to-target", action="store_true")
     parser.add_argument("--out", default="runs/gallardo")
     options = parser.parse_args()

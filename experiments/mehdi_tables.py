@@ -1,6 +1,7 @@
 """Tables 2 to 4 of Mehdi et al. (2011), on Q3AP.
 
-    python experiments/mehdi_tables.py [--quick] [--tables 2 3 4 values estimates] [--out FOLDER]
+    python experiments/mehdi_tables.py [--quick] [--tables 2 3 4 values estimates] [--seconds S]
+        [--workers N] [--out FOLDER]
 
 `values` runs `pareots` up to each instance's best value. `estimates` samples two trees that are too
 large to finish.
@@ -18,7 +19,7 @@ import pandas as pd
 
 import hybridray as hr
 
-QAPLIB = Path(os.environ["HYBRIDRAY_DATA"], "qap", "qaplib")
+QAPLIB = Path(os.environ.get("HYBRIDRAY_DATA", Path.home() / "hybridray-data"), "qap", "qaplib")
 
 INSTANCES = {  # QAPLIB file, leading rows, whether its second matrix is the flow, best value
     "Nug12": ("nug12", 12, False, 580),
@@ -60,11 +61,16 @@ def instance(name: str) -> Any:
     return problem
 
 
-def compare(paper: dict[str, Any], out: Path, seconds: float, quick: bool) -> pd.DataFrame:
+def compare(paper: dict[str, Any], options: Any) -> pd.DataFrame:
     """Both methods start from a random solution, where the paper gave them good ones."""
-    names, methods = list(paper)[: 1 if quick else None], ["ga-bb", "bb"]
+    names, methods = list(paper)[: 1 if options.quick else None], ["ga-bb", "bb"]
     runs = hr.experiment(
-        out, map(instance, names), methods, workers=2, time_limit=seconds, params={"warm_up": 0}
+        options.out,
+        map(instance, names),
+        methods,
+        workers=options.workers,
+        time_limit=options.seconds,
+        params={"warm_up": 0},
     )
     runs["left %"] = 100 * runs.unexplored
     theirs = [paper[run.instance][methods.index(run.method)] for run in runs.itertuples()]
@@ -73,23 +79,27 @@ def compare(paper: dict[str, Any], out: Path, seconds: float, quick: bool) -> pd
     return runs[[*ours, "paper best", "paper s", "paper left %"]]
 
 
-def prove(out: Path, quick: bool) -> pd.DataFrame:
-    names = list(CORE_SECONDS)[: 1 if quick else None]
+def prove(options: Any) -> pd.DataFrame:
+    names = list(CORE_SECONDS)[: 1 if options.quick else None]
     runs = hr.experiment(
-        out, map(instance, names), ["bb"], workers=2, time_limit=1 if quick else 1200
+        options.out,
+        map(instance, names),
+        ["bb"],
+        workers=options.workers,
+        time_limit=1 if options.quick else 1200,
     )
-    runs["core-s"] = 2 * runs.seconds
+    runs["core-s"] = runs.workers * runs.seconds
     runs["paper core-s"] = runs.instance.map(CORE_SECONDS)
     return runs[["instance", "status", "objective", "nodes", "seconds", "core-s", "paper core-s"]]
 
 
-def reach_values(out: Path, quick: bool) -> pd.DataFrame:
+def reach_values(options: Any) -> pd.DataFrame:
     runs = hr.experiment(
-        out,
-        map(instance, list(INSTANCES)[: 1 if quick else None]),
+        options.out,
+        map(instance, list(INSTANCES)[: 1 if options.quick else None]),
         ["pareots"],
-        seeds=1 if quick else 3,
-        workers=2,
+        seeds=1 if options.quick else 3,
+        workers=options.workers,
         time_limit=60,
         target=lambda problem: INSTANCES[problem.name][3],
     )
@@ -123,17 +133,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true")
     parser.add_argument("--tables", nargs="+", default=["2", "3", "4", "values", "estimates"])
-    parser.add_argument("--seconds", type=float, default=20, help="for each run of tables 2 and 3")
+    parser.add_argument("--seconds", type=float, help="for tables 2 and 3: 20, or 0.5 with --quick")
+    parser.add_argument("--workers", type=int, help="by default, all the CPUs of the cluster")
     parser.add_argument("--out", type=Path, default=Path("runs/mehdi"))
     options = parser.parse_args()
-    out, quick = options.out, options.quick
-    seconds = 0.5 if quick else options.seconds
+    options.seconds = options.seconds or (0.5 if options.quick else 20)
     tables = {
-        "2": lambda: compare(TABLE_2, out, seconds, quick),
-        "3": lambda: compare(TABLE_3, out, seconds, quick),
-        "4": lambda: prove(out, quick),
-        "values": lambda: reach_values(out, quick),
-        "estimates": lambda: pd.DataFrame(estimate(name, seconds) for name in TOO_LARGE),
+        "2": lambda: compare(TABLE_2, options),
+        "3": lambda: compare(TABLE_3, options),
+        "4": lambda: prove(options),
+        "values": lambda: reach_values(options),
+        "estimates": lambda: pd.DataFrame(estimate(name, options.seconds) for name in TOO_LARGE),
     }
     for name in options.tables:
         print(

@@ -16,7 +16,7 @@ import pandas as pd
 
 import hybridray as hr
 
-DATA = Path(os.environ["HYBRIDRAY_DATA"], "qap")
+DATA = Path(os.environ.get("HYBRIDRAY_DATA", Path.home() / "hybridray-data"), "qap")
 
 # ParEOTS in the paper: hits of 10, APD, seconds, and in Table 1 adoptions and hperf.
 PAPER = {
@@ -93,7 +93,8 @@ def table(options: Any, number: str) -> pd.DataFrame:
 
 def speedup(options: Any) -> pd.DataFrame:
     """On the Ray engine, so that every worker has a core from the start of the search."""
-    counts = [2**k for k in range(options.workers.bit_length())]
+    most = options.workers or hr.solve("tai12a", "rots", iterations=1, engine="ray").workers
+    counts = [2**k for k in range(most.bit_length())]
     methods = {f"pareots-{n}": {"method": "pareots", "workers": n, "engine": "ray"} for n in counts}
     runs = solve(options, list(PAPER_SPEEDUP)[: 1 if options.quick else None], methods)
     hr.plot_speedup(runs).figure.savefig(Path(options.out, "speedup.png"))
@@ -116,12 +117,11 @@ def main() -> None:
     parser.add_argument("--only", nargs="+")
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--seconds", type=float, default=300)
-    parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--seconds", type=float, help="for each run: 300, or 3 with --quick")
+    parser.add_argument("--workers", type=int, help="by default, all the CPUs of the cluster")
     parser.add_argument("--out", default="runs/munera")
     options = parser.parse_args()
-    if options.quick:
-        options.seconds = 3
+    options.seconds = options.seconds or (3 if options.quick else 300)
     for name in options.tables:
         result = speedup(options) if name == "speedup" else table(options, name)
         print(f"\nMunera et al.: {name}\n{result.round(3).to_string()}", flush=True)

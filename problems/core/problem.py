@@ -1,6 +1,7 @@
 """What every problem offers its user."""
 
 import hashlib
+import json
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from functools import cached_property
@@ -14,6 +15,18 @@ from hybridray.problems.core.model import Model
 from hybridray.problems.core.text import Text
 from hybridray.problems.core.units import Cost
 from hybridray.problems.core.user_explorer import UserExplorer
+
+
+def json_solution(text: Text) -> tuple[Any, Cost | None]:
+    """From a bare list, or from an object such as `--json` prints."""
+    try:
+        document = json.loads("\n".join(text.lines))
+        if isinstance(document, list):
+            return document, None
+        stated = document.get("objective")
+        return document["solution"], stated if isinstance(stated, Cost) else None
+    except (ValueError, KeyError, AttributeError):
+        raise text.error("expected JSON with a `solution` field") from None
 
 
 class Problem(ABC):
@@ -51,13 +64,13 @@ class Problem(ABC):
         """The inverse of `arrays`."""
         return cls(**arrays)
 
-    @abstractmethod
     def format_solution(self, solution: Any) -> str:
-        """The text of a solution file."""
+        """The text of a solution file: JSON, unless the problem has a customary form."""
+        return json.dumps({"objective": self.evaluate(solution), "solution": solution}) + "\n"
 
-    @abstractmethod
     def parse_solution(self, text: Text) -> tuple[Any, Cost | None]:
         """The solution in a file, and the objective that the file states, if it does."""
+        return json_solution(text)
 
     def inverse(self, solution: Any) -> Any | None:
         """The other way to read a solution file, where authors disagree on which is meant."""
