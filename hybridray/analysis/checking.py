@@ -1,13 +1,12 @@
 """Evaluates a solution file, and compares it with the objective that it states."""
 
-import json
 import math
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from hybridray.problems.core.errors import InputError
-from hybridray.problems.core.problem import Problem
+from hybridray.problems.core.problem import Problem, json_solution
 from hybridray.problems.core.text import Text
 from hybridray.problems.core.units import Cost
 
@@ -33,7 +32,7 @@ class Verdict(NamedTuple):
 def check_file(problem: Problem, path: Path) -> Verdict:
     text = Text.open(path)
     is_json = text.first_words[0].startswith(('{"', "[")) or text.first_words == ["{"]
-    solution, stated = _from_json(text) if is_json else problem.parse_solution(text)
+    solution, stated = json_solution(text) if is_json else problem.parse_solution(text)
     if solution is None:
         raise text.error("this run has no solution to check")
     try:
@@ -48,17 +47,6 @@ def check_file(problem: Problem, path: Path) -> Verdict:
     if other is not None and _same(stated, other):
         return Verdict(objective, stated, "inverse", other, inverse)
     return Verdict(objective, stated, "neither", other, solution)
-
-
-def _from_json(text: Text) -> tuple[Any, Cost | None]:
-    try:
-        document = json.loads("\n".join(text.lines))
-        if isinstance(document, list):
-            return document, None
-        stated = document.get("objective")
-        return document["solution"], stated if isinstance(stated, Cost) else None
-    except (ValueError, KeyError):
-        raise text.error("expected JSON with a `solution` field") from None
 
 
 def _same(stated: Cost, objective: Cost) -> bool:

@@ -120,3 +120,16 @@ def test_a_stolen_interval_is_explored_once(monkeypatch):
     assert len(workers) == 3
     # A thief visits again only the nodes on the way down to the two ends of what it stole.
     assert alone <= together <= alone + 2 * len(leases) * 11 < 1.5 * alone
+
+
+@pytest.mark.parametrize("method", ["bb", "auto"])
+def test_many_workers_share_a_proof_through_islands(monkeypatch, method):
+    monkeypatch.setattr("hybridray.actors.island.MOST_WORKERS", 3)
+    problem = cases.qap("asymmetric", 0, 12)
+    _, actors = actors_of(problem, method, 8)
+    assert {each.spec.parent for each in actors.values() if each.spec.worker} == {
+        f"island-{number}" for number in range(3)
+    }
+    alone = hr.solve(problem, "bb", workers=1, seed=0)
+    result = hr.solve(problem, method, workers=8, seed=0, engine="local")
+    assert (result.status, result.objective) == ("optimal", alone.objective)
