@@ -1,22 +1,28 @@
-"""The commands `check` and `list`."""
+"""The commands `show`, `check` and `list`."""
 
 import json as jsonlib
-from dataclasses import fields
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Annotated
 
-import hybridray as hr
 from hybridray.cli import options
 from hybridray.cli.options import argument
+from hybridray.cli.source import Source, reads_source
+from hybridray.cli.terminal import say
 from hybridray.problems.core.errors import unknown
 
 
+@reads_source
+def show(source: Source, json: options.Json = False) -> None:
+    """Say what is read, ignored and assumed. Nothing is solved."""
+    _, account = source.read()
+    say(jsonlib.dumps(asdict(account)) if json else "\n".join([account.problem, *account.lines()]))
+
+
+@reads_source
 def check(
-    instance: options.Instance,
+    source: Source,
     solution: Annotated[Path, argument("A solution file, or the output of --json.", "SOLUTION")],
-    problem: options.Kind = None,
-    select: options.Select = None,
-    swap_matrices: options.Swap = False,
     json: options.Json = False,
 ) -> None:
     """Evaluate a solution file."""
@@ -24,7 +30,7 @@ def check(
     from hybridray.cli.summary import print_rows
     from hybridray.problems.core.best_known import best_known
 
-    model = hr.read(instance, problem, select, swap_matrices=swap_matrices)
+    model, _ = source.read()
     verdict, known = check_file(model, solution), best_known(model)
     if json:
         fields = {key: value for key, value in verdict._asdict().items() if key != "meant"}

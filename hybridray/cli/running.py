@@ -1,19 +1,22 @@
 """The commands `solve` and `resume`."""
 
+import sys
+from contextlib import AbstractContextManager, nullcontext, redirect_stdout
 from pathlib import Path
 from typing import Annotated, Any
 
 import hybridray as hr
 from hybridray.cli import options
 from hybridray.cli.options import option
+from hybridray.cli.script import run_script
+from hybridray.cli.source import Source, reads_source
+from hybridray.cli.terminal import say
 from hybridray.problems.core.errors import InputError
 
 
+@reads_source
 def solve(
-    instance: options.Instance,
-    problem: options.Kind = None,
-    select: options.Select = None,
-    swap_matrices: options.Swap = False,
+    source: Source,
     method: Annotated[str, option("See `hybridray list`. Default: auto.", "NAME")] = "auto",
     settings: options.Settings = None,
     time_limit: options.TimeLimit = None,
@@ -27,35 +30,45 @@ def solve(
     dashboard: options.Dashboard = False,
     initial: Annotated[Path | None, option("A solution file to start from.", "FILE")] = None,
     out: Annotated[Path | None, option("A new run folder, which can be resumed.", "FOLDER")] = None,
+    export: options.Export = None,
+    verbose: options.Verbose = False,
     json: options.Json = False,
 ) -> None:
     """Solve an instance. Ctrl-C returns the best solution so far."""
     from hybridray.analysis.checking import check_file
     from hybridray.cli.summary import print_result
 
-    model = hr.read(instance, problem, select, swap_matrices=swap_matrices)
+    _check_exports(export, [*source.names, *filter(None, [initial])])
+    model, account = source.read()
     values: dict[str, Any] = {"target": target, "cutoff": cutoff}  # text, so that they stay exact
-    result = hr.solve(
-        model,
-        method,
-        time_limit,
-        iterations=iterations,
-        workers=workers,
-        seed=seed,
-        engine=engine,
-        address=address,
-        initial=check_file(model, initial).meant if initial else None,
-        params=_parse(settings),
-        out=out,
-        progress=True,
-        dashboard=dashboard,
-        **values,
-    )
-    print_result(result, out, json)
+    values |= {"params": _parse(settings)}
+    values |= {"initial": check_file(model, initial).meant if initial else None}
+    watched = json or sys.stdout.isatty()  # a pipe gets nothing unless the run succeeds
+    with _output_kept_for(json):
+        if watched:
+            say(account.short())
+        result = hr.solve(
+            model,
+            method,
+            time_limit,
+            iterations=iterations,
+            workers=workers,
+            seed=seed,
+            engine=engine,
+            address=address,
+            out=out,
+            progress=True,
+            dashboard=dashboard,
+            **values,
+        )
+    if not watched:
+        say(account.short())
+    print_result(result, out, json, verbose, export or ())
 
 
 def resume(
     folder: options.Folder,
+    script: Annotated[Path | None, option("The script that the run was of.", "MODEL.py")] = None,
     time_limit: options.TimeLimit = None,
     method: Annotated[str | None, option("Default: the run's own.", "NAME")] = None,
     settings: options.Settings = None,
@@ -65,26 +78,42 @@ def resume(
     engine: options.Engine = "auto",
     address: options.Address = None,
     dashboard: options.Dashboard = False,
+    export: options.Export = None,
+    verbose: options.Verbose = False,
     json: options.Json = False,
 ) -> None:
     """Go on with a run from its checkpoint."""
     from hybridray.cli.summary import print_result
 
-    values: dict[str, Any] = {"target": target}
-    result = hr.resume(
-        folder,
-        time_limit,
-        method,
-        workers,
-        engine=engine,
-        address=address,
-        iterations=iterations,
-        params=_parse(settings),
-        progress=True,
-        dashboard=dashboard,
-        **values,
-    )
-    print_result(result, Path(folder), json)
+    _check_exports(export, [script] if script else [])
+    values: dict[str, Any] = {"target": target, "problem": script and run_script(script)}
+    with _output_kept_for(json):
+        result = hr.resume(
+            folder,
+            time_limit,
+            method,
+            workers,
+            engine=engine,
+            address=address,
+            iterations=iterations,
+            params=_parse(settings),
+            progress=True,
+            dashboard=dashboard,
+            **values,
+        )
+    print_result(result, Path(folder), json, verbose, export or ())
+
+
+def _check_exports(paths: list[Path] | None, sources: list[Any]) -> None:
+    for path in paths or ():
+        from hybridray.analysis.exporting import check_export
+
+        check_export(path, sources=sources)
+
+
+def _output_kept_for(json: bool) -> AbstractContextManager[Any]:
+    """With --json, whatever else is printed, by a user's function too, goes to standard error."""
+    return redirect_stdout(sys.stderr) if json else nullcontext()
 
 
 def _parse(settings: list[str] | None) -> dict[str, str]:

@@ -23,7 +23,7 @@ class Declaration(NamedTuple):
     """
 
     problem: type[Problem]
-    reader: Any = None  # a `reading.read.Reader`
+    reader: Any = None  # a `reading.reader.Reader`
     built_in: Mapping[str, Callable[[], Problem]] = MappingProxyType({})  # by lower-case name
     everyday: Callable[[], Problem] | None = None  # one that needs the kernels that most do
     only_when_named: bool = False  # its files and instances are another problem's by default

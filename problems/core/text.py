@@ -8,6 +8,7 @@ import zlib
 from bisect import bisect_right
 from collections.abc import Iterable
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -56,10 +57,40 @@ class Text:
         """The words of each line, without comments after `#` or `//`."""
         return [_COMMENT.split(line, 1)[0].split() for line in self.lines]
 
+    @cached_property
+    def head(self) -> list[list[str]]:
+        """The words of the first lines that have any: enough to tell a layout, and to refuse it."""
+        lines = (_COMMENT.split(line, 1)[0].split() for line in self.lines)
+        return list(islice(filter(None, lines), 200))
+
     @property
     def first_words(self) -> list[str]:
         """Those of the first line that has any; one empty word if there is none."""
-        return next((words for words in self.words if words), [""])
+        return self.head[0] if self.head else [""]
+
+    @cached_property
+    def title_lines(self) -> list[int]:
+        """Up to three lines of prose at the top, if numbers follow them."""
+        titles: list[int] = []
+        for index, line in enumerate(self.lines):
+            words = _COMMENT.split(line, 1)[0].split()
+            prose = [parse_number(word) is None for word in words]
+            if words and not any(prose):
+                return titles
+            if words and (len(titles) == 3 or not (prose[0] or sum(prose) > 1)):
+                break
+            titles += [index] * bool(words)
+        return []
+
+    @property
+    def is_rectangular(self) -> bool:
+        """Whether it could be a table with spaces or tabs between cells, under a header."""
+        if len(self.head) < 3:
+            return False
+        tabbed = sum("\t" in line.strip() for line in self.lines[:200]) > len(self.head) / 2
+        *_, width = map(len, self.head)
+        headed = parse_number(self.head[0][0]) is None and len(self.head[0]) > 1
+        return headed and (tabbed or all(0 <= len(w) - width <= 1 < width for w in self.head))
 
     def numbers(self, start: int = 0, stop: int | None = None) -> "Numbers":
         """The numbers on `lines[start:stop]`."""

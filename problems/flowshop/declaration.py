@@ -3,14 +3,14 @@
 from functools import partial
 
 from hybridray.problems.core.catalog import Declaration
-from hybridray.problems.flowshop import reader
 from hybridray.problems.flowshop.answer import Schedule
 from hybridray.problems.flowshop.generator import INSTANCES, taillard
 from hybridray.problems.flowshop.problem import FlowShop
+from hybridray.problems.flowshop.reader import FlowShopReader
 
 DECLARATION = Declaration(
     FlowShop,
-    reader,
+    FlowShopReader(),
     built_in={f"ta{k:03}": partial(taillard, k) for k in range(1, len(INSTANCES) + 1)},
     everyday=partial(taillard, 21),
     answer=Schedule,

@@ -1,99 +1,196 @@
-"""The flow-shop layouts of Taillard, of OR-Library, and of Vallada et al.; and tables."""
+"""Flow shops from benchmark files, and from tables by the roles of their parts."""
 
 import re
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from hybridray.problems.core.components import Array
-from hybridray.problems.core.labels import Labelled, key, same
+from hybridray.problems.core.errors import InputError, require_size
+from hybridray.problems.core.labels import Labelled
 from hybridray.problems.core.problem import Problem
-from hybridray.problems.core.text import Numbers, Text, parse_number
-from hybridray.problems.flowshop.problem import FlowShop
-from hybridray.problems.reading.cells import Sheet, is_number
-from hybridray.problems.reading.tables import find_tables, only_table
+from hybridray.problems.core.text import Text
+from hybridray.problems.flowshop import benchmarks, roles, table_layout, table_rules
+from hybridray.problems.flowshop.problem import MOST_JOBS, MOST_OPERATIONS, FlowShop
+from hybridray.problems.flowshop.table_columns import sort_columns
+from hybridray.problems.flowshop.table_setups import setup_times
+from hybridray.problems.reading import units
+from hybridray.problems.reading.account import Doubt, Meaning, counted, some
+from hybridray.problems.reading.charts import echo_column
+from hybridray.problems.reading.columns import is_spoilt, name_column, row_names, unclear
+from hybridray.problems.reading.context import Reading
+from hybridray.problems.reading.grid import Grid, first
+from hybridray.problems.reading.reader import Claim, Reader
+from hybridray.problems.reading.summaries import without_summary_rows
+from hybridray.problems.reading.tables import Table
+from hybridray.problems.reading.values import (
+    absent,
+    common_unit,
+    in_unit,
+    numbers,
+    products,
+    units_of,
+)
+from hybridray.problems.reading.vocabulary import NAMES
 
-_TAILLARD = re.compile(r"\s*number of jobs\s*,", re.IGNORECASE)
-_TIMES = re.compile(r"\s*processing times", re.IGNORECASE)
-_NAMED = re.compile(r"\s*instance\s+(\S+)\s*$", re.IGNORECASE)
-
-
-def resembles(text: Text) -> bool:
-    lengths = [len(words) for words in text.words[:50] if words]
-    sized = lengths[:1] in ([2], [5]) or (lengths[:2] == [1, 1] and max(lengths) > 1)
-    plain = sized and parse_number(text.first_words[0]) is not None
-    return plain or bool(text.find(_TAILLARD) or text.find(_NAMED))
-
-
-def parse(text: Text) -> list[Problem]:
-    if starts := text.find(_TAILLARD):
-        numbers = text.without([*starts, *text.find(_TIMES)]).numbers
-        return [_shop(numbers(*span)) for span in zip(starts, [*starts[1:], None], strict=True)]
-    if blocks := text.named_blocks(_NAMED):
-        return [_shop(numbers).named(name) for name, numbers in blocks]
-    return [_shop(text.numbers())]
-
-
-def resembles_sheets(sheets: list[Sheet]) -> bool:
-    tables = find_tables(sheets)
-    if len(tables) != 1 or not any(is_number(cell) for row in tables[0].rows for cell in row.cells):
-        return False
-    columns, names = tables[0].columns(), [row.cells[0] for row in tables[0].rows]
-    others = re.search("profit|value|capacit", " ".join(map(key, [*(columns or ()), *names])))
-    return not others and not same(columns, names)
+_RULES = ("objective", "due", "release", "weights", "setups", "buffer")
 
 
-def parse_sheets(sheets: list[Sheet]) -> Problem:
-    """A row for each job; or for each machine, if the corner cell says so."""
-    table = only_table(sheets)
-    times = table.read()
-    table.refuse_negative(times)
-    counted = list(times.values[:, :1].flat) == list(range(1, len(table.rows) + 1))
-    if counted and not table.named and len(table.rows) > 3:
-        raise table.top.error(
-            "the first column counts the rows: if it names the jobs, head it 'job'"
+class FlowShopReader(Reader):
+    title = "flow shop"
+    options = ("orientation", "objective", "buffer", "unit", "start", "dates")
+    roles = roles.COLUMNS | roles.TABLES
+    corners = table_layout.CORNERS
+
+    def resembles(self, text: Text) -> bool:
+        return benchmarks.resembles(text)
+
+    def parse(self, text: Text, reading: Reading) -> list[Problem]:
+        return list(benchmarks.parse(text, reading))
+
+    def claim(self, reading: Reading) -> Claim:
+        """Any table of numbers has the shape of a shop, so only words count for more."""
+        tables = table_layout.candidates(reading)
+        if not tables or not (tables[0].numeric.any() or any(map(is_spoilt, tables[0].columns))):
+            return Claim.NONE
+        jobs, machines = table_layout.signs(tables[0])
+        others = [table for table in reading.tables if table is not tables[0]]
+        if any(table_layout.is_setups(reading, table) for table in others):
+            return Claim.CERTAIN
+        charts = [table for table in reading.tables if echo_column(table) is not None]
+        if jobs and machines and charts and len(charts) == len(others):
+            return Claim.CLEAR
+        if tables[0].headings[0] in roles.PLAINLY_JOBS:
+            return Claim.LIKELY
+        return Claim(Claim.POSSIBLE + jobs + machines)
+
+    def build(self, reading: Reading) -> Problem:
+        main = table_layout.main_table(reading)
+        table = table_layout.jobs_down(reading, main)
+        if table.height > 2 * MOST_JOBS:  # too many even if half of them are subtotals
+            require_size(table.height, MOST_JOBS, "jobs")
+        names = name_column(reading, table, NAMES | roles.JOBS, roles.PROCESSES)
+        table = _only_jobs(reading, without_summary_rows(reading, table, names))
+        require_size(table.height, MOST_JOBS, "jobs")
+        jobs = row_names(reading, table, names)
+        reading.account.read["jobs"] = some(jobs or [f"{table.height} without names"], 12)
+        places, found = sort_columns(reading, table, names)
+        if not places or not table.height:
+            raise InputError(
+                f"{table.where}: there are no processing times: no column is a machine"
+            )
+        require_size(table.height * len(places), MOST_OPERATIONS, "operations")
+        machines = [table.headings[place] for place in places] if table.headed else None
+        reading.account.read["machines"] = some(machines or [f"{len(places)} without names"], 12)
+        times, unit = _times(reading, table, places)
+        _check_evidence(reading, main)
+
+        known = jobs or [str(number) for number in range(1, table.height + 1)]
+        joined, setups = table_rules.further_tables(reading, main, known)
+        lines = table_rules.chosen_rules(reading, found + joined)
+        rules = table_rules.moments(reading, lines, unit) | _named_rules(reading)
+        if "quantity" in lines:
+            pieces = numbers(reading, lines["quantity"].cells, signed=False)
+            times = products(times, pieces[:, None])
+        if "weight" in lines:
+            rules["weights"] = numbers(reading, lines["weight"].cells, signed=False)
+        if setups:
+            rules["setups"] = setup_times(reading, setups, known, machines, len(places), unit)
+        return FlowShop(Labelled(times, jobs, machines), **rules)
+
+    def amend(self, problem: Any, reading: Reading) -> Problem:
+        if not (named := _named_rules(reading)):
+            return problem
+        return FlowShop(problem.times, **{rule: getattr(problem, rule) for rule in _RULES} | named)
+
+    def outline(self, problem: Any) -> str:
+        jobs, machines = problem.times.shape
+        names = problem.labels.get("machines")
+        sizes = f"{counted(jobs, 'job')} × {counted(machines, 'machine')}"
+        rules = problem.describe().split(", ")[2:]
+        return ", ".join([f"{sizes} ({some(names)})" if names else sizes, *rules])
+
+
+def _named_rules(reading: Reading) -> dict[str, Any]:
+    named = {"objective": reading.options.objective, "buffer": reading.options.buffer}
+    return {rule: value for rule, value in named.items() if value}
+
+
+def _only_jobs(reading: Reading, table: Table) -> Table:
+    """A row such as "Capacity" or "Setup" speaks of the machines, and we have no rule for it."""
+    of_machines, dropped = roles.OF_MACHINES | roles.SETUPS, []
+    for place in [k for k, label in enumerate(table.labels) if label in of_machines]:
+        if reading.told(line := table.row(place), ["data"]):
+            continue
+        if line.cells.numeric.sum() > 1 or table.width <= 2:
+            raise unclear(line, "does not sound like a job", line.used_as("data", "it is a job"))
+        reading.ignore(line, "a note")
+        dropped.append(place)
+    return table.without(rows=dropped)
+
+
+def _times(reading: Reading, table: Table, places: list[int]) -> tuple[Array, str]:
+    """In the finest unit that occurs, which is also returned."""
+    cells = table.body[:, places]
+    _check_blanks(reading, cells)
+    values = numbers(reading, cells, signed=False)
+    stated = units_of(cells, [table.columns[k].unit or reading.options.unit or "" for k in places])
+    unit, bare = common_unit(cells, stated), (stated == "") & (values != 0)
+    present = set(stated[cells.numeric].tolist()) - {""}
+    clock = next((text for text in cells[stated != ""].texts if ":" in text), None)
+    if bare.any() and (clock or len(present) > 1):
+        raise Doubt(
+            f"{cells.where(first(bare))}: {values[first(bare)]} has no unit, unlike other times",
+            *(Meaning(f"it is in {each}", unit=each) for each in ("s", "min", "h")),
         )
-    if table.corner in ("machine", "machines"):
-        times = Labelled(times.values.T, times.columns, times.rows)
-    return FlowShop(times)
+    if bare.any() and unit:
+        reading.account.assume(f"times that state no unit are in {unit}: else give --unit")
+    if unit and unit not in units.TIME:
+        raise cells.error(f"{unit} is no unit of time", first(stated == unit))
+    if clock and any(re.search(r"(?<![h:m])mm?:ss?", x) for x in [*table.headings, *table.titles]):
+        return in_unit(values, stated, unit), "s"  # counted in the smaller of the two, as for h:mm
+    if clock:
+        reading.account.assume(f"{clock} means hours and minutes, and the answer is in {unit}")
+    elif len(present) > 1:
+        days = ", at 24 hours a day" * bool(present & {"d", "wk"})
+        reading.account.assume(f"the times in {some(sorted(present))} are all put in {unit}{days}")
+    if unit:
+        reading.account.read["unit"] = unit
+    return in_unit(values, stated, unit), unit
 
 
-def _shop(numbers: Numbers) -> FlowShop:
-    """The sizes, perhaps with a seed and two bounds; then a row a machine, or a job's pairs."""
-    on_first_line = numbers.left_on_line
-    jobs, machines = numbers.count("the number of jobs"), numbers.count("the number of machines")
-    if on_first_line == 5:
-        numbers.take(3, "the seed and the bounds")
-    on_next_line = numbers.left_on_line
-    if on_first_line == 1 and (rules := _with_rules(numbers, jobs, machines)):
-        return FlowShop(**rules)
-    in_pairs = on_next_line == 2 * machines != jobs and numbers.left != jobs * machines
-    if in_pairs or numbers.left == 2 * jobs * machines:
-        times = np.array([_job(numbers, job, machines) for job in range(jobs)])
-    elif on_next_line == machines != jobs and numbers.lines_left == jobs:
-        times = numbers.take((jobs, machines), "the table of times", signed=False)
-    else:
-        times = numbers.take((machines, jobs), "the table of times", signed=False).T
-    numbers.finish(f"the times of {jobs} jobs on {machines} machines")
-    return FlowShop(times)
+def _check_blanks(reading: Reading, cells: Grid) -> None:
+    """A job that skips a machine can overtake others. One that takes no time there cannot."""
+    if not (blank := absent(cells)).any():
+        return
+    if reading.options.blank != "zero":
+        text = cells.cells[first(blank)].text
+        error = cells.error(
+            f"the cell holds {text!r}" if text else "the cell is empty", first(blank)
+        )
+        raise Doubt(
+            f"{error}. If a time is missing, fill it in. If the job skips that machine and may "
+            "pass the jobs that wait there, that is another problem than a flow shop",
+            Meaning("the job takes no time there, but keeps its place in the queue", blank="zero"),
+        )
+    reading.account.assume(
+        "a job with a blank takes no time on that machine, but waits its turn there: "
+        "if it could pass by, a better schedule may exist"
+    )
 
 
-def _with_rules(numbers: Numbers, jobs: int, machines: int) -> dict[str, Any] | None:
-    """Due dates before the times, or each machine's setups after them, if the count says so."""
-    take = partial(numbers.take, signed=False)
-    if numbers.left == jobs + jobs * machines and numbers.left_on_line == jobs:
-        due = numbers.take(jobs, "the due dates")
-        return {"times": take((jobs, machines), "the times"), "due": due, "objective": "tardiness"}
-    if numbers.left == jobs * machines * (1 + jobs) and numbers.left_on_line == machines:
-        times = take((jobs, machines), "the times")
-        return {"times": times, "setups": take((machines, jobs, jobs), "the setups")}
-    return None
-
-
-def _job(numbers: Numbers, job: int, machines: int) -> Array:
-    error = numbers.error("a flow shop's jobs must visit the machines in order, from 0 or from 1")
-    pairs = numbers.take((machines, 2), f"job {job + 1}", signed=False)
-    if pairs[0, 0] not in (0, 1) or (np.diff(pairs[:, 0]) != 1).any():
-        raise error
-    return pairs[:, 1]
+def _check_evidence(reading: Reading, main: Table) -> None:
+    """Says where bare numbers, which the released layout allows, could mean something else."""
+    if not reading.named and not any(table_layout.signs(main)):
+        reading.account.assume(
+            "nothing says what this table is, so it is read as a flow shop with a row for each "
+            "job: else give --problem"
+        )
+    top = main.row(0)
+    steps = np.diff([cell.point or 0 for cell in top.cells[top.cells.numeric].cells])
+    counting = not main.headed and len(steps) and (steps == 1).all() and main.height > 1
+    if counting and not reading.told(top, ["data"]):
+        reading.account.assume(
+            f"the first row only counts ({some(top.cells.words, 4)}), but is read as a job: "
+            f"if it is a header, add --use '{top.address}=header'"
+        )

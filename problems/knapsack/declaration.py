@@ -3,9 +3,9 @@
 import numpy as np
 
 from hybridray.problems.core.catalog import Declaration
-from hybridray.problems.knapsack import reader
 from hybridray.problems.knapsack.answer import Selection
 from hybridray.problems.knapsack.problem import Knapsack
+from hybridray.problems.knapsack.reader import KnapsackReader
 
 
 def _everyday() -> Knapsack:
@@ -13,4 +13,4 @@ def _everyday() -> Knapsack:
     return Knapsack(weights.sum(axis=0), weights, weights.sum(axis=1) // 2)
 
 
-DECLARATION = Declaration(Knapsack, reader, everyday=_everyday, answer=Selection)
+DECLARATION = Declaration(Knapsack, KnapsackReader(), everyday=_everyday, answer=Selection)

@@ -3,9 +3,9 @@
 from functools import partial
 
 from hybridray.problems.core.catalog import Declaration
-from hybridray.problems.q3ap import reader
 from hybridray.problems.q3ap.answer import TwoPlaces
 from hybridray.problems.q3ap.problem import Q3AP
+from hybridray.problems.q3ap.reader import Q3APReader
 from hybridray.problems.qap.generator import SIZES, taillard
 
 
@@ -16,7 +16,7 @@ def _from_taillard(size: int) -> Q3AP:
 
 DECLARATION = Declaration(
     Q3AP,
-    reader,
+    Q3APReader(),
     built_in={f"tai{size}a": partial(_from_taillard, size) for size in SIZES},
     everyday=partial(_from_taillard, 12),
     only_when_named=True,

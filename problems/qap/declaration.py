@@ -5,14 +5,14 @@ from functools import partial
 import numpy as np
 
 from hybridray.problems.core.catalog import Declaration
-from hybridray.problems.qap import reader
 from hybridray.problems.qap.answer import Layout
 from hybridray.problems.qap.generator import SIZES, taillard
 from hybridray.problems.qap.problem import QAP
+from hybridray.problems.qap.reader import QAPReader
 
 DECLARATION = Declaration(
     QAP,
-    reader,
+    QAPReader(),
     built_in={f"tai{size}a": partial(taillard, size) for size in SIZES},
     everyday=lambda: QAP(*np.random.default_rng(0).integers(0, 100, (2, 12, 12))),
     answer=Layout,

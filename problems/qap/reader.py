@@ -1,92 +1,114 @@
-"""QAPLIB's .dat files, and tables."""
+"""Assignments from QAPLIB's files, and from tables by their roles."""
 
-import re
-from itertools import chain, islice
 from typing import Any
 
-import numpy as np
-
-from hybridray.problems.core.labels import Labelled, same
+from hybridray.problems.core.labels import Labelled
 from hybridray.problems.core.problem import Problem
-from hybridray.problems.core.text import Text, parse_number
+from hybridray.problems.core.text import Text
+from hybridray.problems.qap import benchmarks, table_roles, table_values
 from hybridray.problems.qap.problem import QAP
-from hybridray.problems.reading.cells import Sheet
-from hybridray.problems.reading.tables import Table, find_tables
+from hybridray.problems.qap.table_rules import PLACINGS, Placing
+from hybridray.problems.reading.account import Doubt, Meaning, counted, some
+from hybridray.problems.reading.context import Reading
+from hybridray.problems.reading.reader import Claim, Reader
+from hybridray.problems.reading.tables import Table
+from hybridray.problems.reading.words import Words
 
-_ROLES = ("flow", "distance", "linear")
-
-
-def resembles(text: Text) -> bool:
-    """A square flow shop in pairs has as many numbers as a QAP, but rows twice as long."""
-    header, row = islice(chain(filter(None, text.words), [[""], [""]]), 2)
-    size = parse_number(header[0])
-    if size is None or (header[1:] == header[:1] and len(row) == 2 * size):
-        return False
-    return text.suffix == ".dat" or len(header) != 3
-
-
-def parse(text: Text) -> list[Problem]:
-    """The size, then two matrices. Some files add the optimum, after the size or at the end."""
-    numbers = text.numbers()
-    on_first_line = numbers.left_on_line
-    size = numbers.count("the size")
-    if on_first_line == 2 and (size > 1 or numbers.left > 2):
-        numbers.one("the optimum")
-    flow = numbers.take((size, size), "the first matrix")
-    distance = numbers.take((size, size), "the second matrix")
-    if numbers.left == 1 and numbers.at_line_start and size > 1:
-        numbers.one("the optimum")
-    numbers.finish(f"two matrices of size {size}")
-    return [QAP(flow, distance)]
+_WHAT = {
+    "fixed": "these facilities must be in these places",
+    "forbidden": "these places are forbidden",
+    "linear": "it has the cost of each facility in each location",
+    "unit-cost": "it has the cost of each flow for a unit of distance",
+}
 
 
-def resembles_sheets(sheets: list[Sheet]) -> bool:
-    tables = find_tables(sheets)
-    if len(tables) != 1 or not tables[0].rows:
-        return len(tables) > 1
-    (table,) = tables
-    if table.header is None:
-        return not table.named and len(table.rows) == 2 * len(table.top.cells)
-    return same(table.columns(), [row.cells[0] for row in table.rows])
+class QAPReader(Reader):
+    title = "QAP"
+    options = ("metric", "maximize", "fix")
+    roles = dict.fromkeys(table_roles.ROLES, Words("")) | {"name": Words("")}
+    corners = table_roles.CORNERS
+
+    def resembles(self, text: Text) -> bool:
+        return benchmarks.resembles(text)
+
+    def parse(self, text: Text, reading: Reading) -> list[Problem]:
+        return [benchmarks.parse(text)]
+
+    def claim(self, reading: Reading) -> Claim:
+        return table_roles.claim(reading)
+
+    def build(self, reading: Reading) -> Problem:
+        found, rest = table_roles.sort_tables(reading)
+        flow = table_values.flows(reading, found["flow"])
+        _record(reading, "flow", found["flow"], flow)
+        distance = table_values.distances(reading, found["distance"])
+        _record(reading, "distance", found["distance"], distance)
+        placing = Placing(reading, _names(flow), _names(distance))
+        for titled, table in [*found.items(), *rest]:
+            role = titled if titled in table_roles.ROLES else _role(reading, placing, titled, table)
+            if role in PLACINGS:
+                (placing.from_marks if _is_marks(placing, table) else placing.from_list)(
+                    role, table
+                )
+            elif role == "linear" and placing.linear is None:
+                placing.from_costs(table)
+            elif role == "unit-cost":
+                flow = table_values.unit_costs(reading, table, flow)
+            elif role not in ("flow", "distance"):
+                reading.set_aside(table)
+                continue
+            reading.account.read.setdefault(role, table.name)
+        placing.from_notes()
+        maximize = table_roles.is_maximised(reading, found)
+        return QAP(flow, distance, maximize=maximize, **placing.arguments())
+
+    def amend(self, problem: Any, reading: Reading) -> Problem:
+        if not (reading.options.fix or reading.options.maximize):
+            return problem
+        names = (_names(Labelled(table)) for table in (problem.flow, problem.distance))
+        rules = Placing(reading, *names).arguments()
+        return QAP(problem.flow, problem.distance, maximize=bool(reading.options.maximize), **rules)
+
+    def outline(self, problem: Any) -> str:
+        facilities = counted(len(problem.flow), "facility", "facilities")
+        rules = problem.describe().split(", ")[2:]
+        rules += [f"{len(problem.fixed)} fixed"] * bool(problem.fixed)
+        rules += ["maximised"] * problem.maximize
+        return ", ".join([f"{facilities} in {counted(len(problem.distance), 'location')}", *rules])
 
 
-def parse_sheets(sheets: list[Sheet]) -> Problem:
-    return QAP(**matrices(sheets))
+def _names(table: Labelled) -> list[str]:
+    return table.rows or [str(number) for number in range(1, len(table.values) + 1)]
 
 
-def matrices(sheets: list[Sheet]) -> dict[str, Any]:
-    """Flow, distance and perhaps linear: as their titles say, and otherwise in that order."""
-    tables = find_tables(sheets)
-    if len(tables) == 1 and tables[0].header is None and not tables[0].named:
-        values = tables[0].read().values
-        if len(values) == 2 * values.shape[1]:
-            return dict(zip(_ROLES, map(Labelled, np.split(values, 2)), strict=False))
-    if not 2 <= len(tables) <= 3:
-        raise (
-            sheets[-1]
-            .rows[-1]
-            .error(
-                f"expected a table of flows and one of distances, each under a header; "
-                f"found {len(tables)}"
+def _record(reading: Reading, role: str, table: Table, values: Labelled) -> None:
+    names = some(values.rows or [f"{len(values.values)} without names"], 12)
+    reading.account.read[role] = f"{table.name} ({names})"
+
+
+def _is_marks(placing: Placing, table: Table) -> bool:
+    return placing.is_grid(table) and not placing.is_list(table)
+
+
+def _role(reading: Reading, placing: Placing, titled: str | None, table: Table) -> str | None:
+    """For a further table whose title does not say. The released layout makes it `linear`."""
+    choices = []
+    if placing.is_list(table) and not (table.width > 2 and table.numeric[1:].all()):
+        choices = ["fixed", "forbidden"]
+    elif placing.is_grid(table) and not table.body[:, 1:].numeric.any():
+        choices = ["forbidden", "fixed"]
+    elif table_roles.is_chart(table) and table_roles.has_empty_diagonal(reading, table):
+        if not placing.is_grid(table) or titled == "cost":
+            choices = ["unit-cost", *["linear"] * placing.is_grid(table)]
+        else:
+            reading.account.assume(
+                f"{table.name} comes third, so it has the cost of each facility in each location: "
+                f"if it has a cost for each flow, add --use '{table.name}=unit-cost'"
             )
+    if choices or (placing.is_grid(table) and placing.linear is not None):
+        raise Doubt(
+            f"{table.where}: what does this table hold?",
+            *(Meaning(_WHAT[role], use={table.name: role}) for role in choices),
+            Meaning("it plays no part", ignore=[table.name]),
         )
-    titled: dict[str, Table] = {}
-    for table in tables:
-        if role := _role(table):
-            if role in titled:
-                raise table.top.error(f"a second table of {role}s")
-            titled[role] = table
-    rest = [table for table in tables if not _role(table)]
-    titled |= dict(zip([role for role in _ROLES if role not in titled], rest, strict=False))
-    if missing := {"flow", "distance"} - titled.keys():
-        raise tables[-1].top.error(f"there is no table of {missing.pop()}s")
-    return {role: table.read() for role, table in titled.items()}
-
-
-def _role(table: Table) -> str | None:
-    """Its corner cell or sheet may name it. A title above both tables may name both."""
-    for words in table.corner, table.sheet.name.lower(), table.title:
-        roles = [role for role in _ROLES if re.search(rf"\b{role}", words)]
-        if len(roles) == 1:
-            return roles[0]
-    return None
+    return "linear" if placing.is_grid(table) else None

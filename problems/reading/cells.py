@@ -1,173 +1,138 @@
-"""The cells of a CSV, TSV or xlsx file, or of a DataFrame."""
+"""What a single cell holds: a number with its unit, a text, a date, or nothing."""
 
-import csv
-import io
+import datetime as dt
+import math
 import re
-import warnings
-import zipfile
-from bisect import bisect_left
-from collections.abc import Sequence
-from pathlib import Path
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import lru_cache
+from numbers import Integral, Real
+from typing import Any
 
-from hybridray.problems.core.errors import InputError
-from hybridray.problems.core.text import MOST_BYTES, Text, parse_number
+from hybridray.problems.core.text import parse_number
 from hybridray.problems.core.units import Cost
+from hybridray.problems.reading.units import CURRENCIES, TIME, UNITS, times
 
-MOST_CELLS = 2 * 10**7
-_POINT = re.compile(r"[+-]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?")  # 1,234.5
+BLANK, NUMBER, TEXT, DASH, DATE, FAULT = range(6)
+
+
+@dataclass(slots=True)
+class Cell:
+    """A number typed as text has a value for each decimal mark under which it makes sense."""
+
+    text: str
+    kind: int = TEXT
+    point: Cost | None = None
+    comma: Cost | None = None
+    unit: str = ""
+
+
+EMPTY = Cell("", BLANK)
+
+_POINT = re.compile(r"[+-]?[1-9][0-9]{0,2}((,[0-9]{2})*,[0-9]{3})+(\.[0-9]+)?")  # 1,234.5
 _COMMA = re.compile(r"[+-]?([1-9][0-9]{0,2}(\.[0-9]{3})+|[0-9]+)(,[0-9]+)?([eE][+-]?[0-9]+)?")
-_GROUPED = re.compile("(?<=[0-9])[ \u00a0\u202f'](?=[0-9]{3}(?![0-9]))")
+_GROUPED = re.compile("(?<=[0-9])[ \u00a0\u202f'’](?=[0-9]{3}(?![0-9]))")
+_SIGNS = "|".join(map(re.escape, sorted(CURRENCIES, key=len, reverse=True)))
+_AMOUNT = re.compile(
+    rf"(?P<minus>[-(]?)\s*(?P<before>{_SIGNS})?\s*(?P<digits>[+-]?[0-9.,]*[0-9](e[+-]?[0-9]+)?)"
+    rf"(?:[.,]-|\.)?\s*(?P<scale>k(?![a-z])|mio\.?|million|(?(before)m|m(?={_SIGNS})))?"
+    r"\s*(?P<after>[^\s).]*)\.?(?P<closed>\)?)"
+)
+_CLOCK = re.compile(r"([0-9]{1,4}):([0-5][0-9])(?::([0-5][0-9]))?(?: ?h)?")
+_HOURS = re.compile(r"([0-9]{1,4}) ?([a-z]+) ?([0-5]?[0-9]) ?([a-z]*)")  # 1 h 30 min
+_MONTHS = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
+_DATE = re.compile(
+    r"(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([/.])\d\d?\3\d\d(\d\d)?|\d\d?-\d\d?-\d{4}"
+    rf"|\d\d?[ -]{_MONTHS}([ -]\d{{2,4}})?|{_MONTHS} \d\d?(,? \d{{4}})?)"
+    r"([ t]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?)?"
+)
+_DASH = re.compile(r"[$€£]?\s*:?[-–—_]+:?\s*€?|n/a|n\.a\.|[./\\]")
+_FAULT = re.compile(r"#(n/a|nv|[^\W\d]+(/0)?[!?]|##+)|nan|null|<na>|err:\d+")
+_REMARK = re.compile(r"\s+(#|//).*|^(<=|≤)\s*")
 
 
-class Row(NamedTuple):
-    where: str  # for errors: the file, and its line or its sheet and row
-    cells: list[str]  # stripped, with no empty ones at the end
-    columns: Sequence[int] = range(2**31)  # where each cell stands in the file
-
-    def only(self, places: Sequence[int]) -> "Row":
-        """The row with these of its cells, in this order."""
-        cells = _row("", (self.cells[k] if k < len(self.cells) else "" for k in places)).cells
-        return Row(self.where, cells, [self.columns[k] for k in places if k < len(self.columns)])
-
-    def column(self, place: int) -> str:
-        return f"column {(self.columns[place] if place < len(self.columns) else place) + 1}"
-
-    def error(self, cause: str) -> InputError:
-        return InputError(f"{self.where}: {cause}")
-
-
-class Sheet:
-    """The rows that hold anything, apart from comments."""
-
-    def __init__(self, name: str, rows: list[Row], delimiter: str | None) -> None:
-        """Without a delimiter the cells were numbers, and have been written as Python does."""
-        self.name = name
-        self.rows = [row for row in rows if row.cells and not _is_comment(row)]
-        used = sorted({place for row in self.rows for place, cell in enumerate(row.cells) if cell})
-        if used and used[-1] >= len(used):  # there is a margin, or an empty column
-            self.rows = [
-                row.only(used[: bisect_left(used, len(row.cells)) + 1]) for row in self.rows
-            ]
-        self._mark = _decimal_mark(self.rows, delimiter)
-
-    def number(self, row: Row, column: int) -> Cost:
-        cell = row.cells[column] if column < len(row.cells) else ""
-        point, comma = readings(cell)
-        if point is not None and comma is not None and point != comma and not self._mark:
-            raise row.error(f"{cell!r} may mean {point} or {comma}: save it without digit grouping")
-        value = comma if self._mark == "," else point
-        if value is None:
-            cause = f"{cell[:30]!r} is not a number" if cell else "the cell is empty"
-            if point is not None or comma is not None:
-                cause = f"{cell!r} has another decimal mark than the rest"
-            raise row.error(f"{cause}, in {row.column(column)}")
-        if not abs(value) < 2**63:
-            raise row.error(f"the number in {row.column(column)} is beyond 64-bit integers")
-        return value
+def cell_of(value: Any) -> Cell:
+    """A number that is stored as one is never parsed again."""
+    if isinstance(value, str):
+        return typed(value)
+    if value is None or isinstance(value, Cell):
+        return value or EMPTY
+    if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+        return _stored(int(value) if isinstance(value, Integral) else float(value))
+    if isinstance(value, dt.time):
+        value = dt.datetime.combine(dt.date.min, value) - dt.datetime.min
+    if isinstance(value, dt.datetime) and value.year == 1900:  # Excel's 24:00 and more
+        value -= dt.datetime(1899, 12, 31)
+    if isinstance(value, dt.timedelta):
+        return _duration(str(value), round(value.total_seconds()))
+    if isinstance(value, dt.date):
+        return Cell(str(value).removesuffix(" 00:00:00"), DATE)
+    return Cell(str(value))
 
 
-def readings(cell: str) -> tuple[Cost | None, Cost | None]:
-    """A cell's value if the decimal mark is a point, and if it is a comma."""
-    if cell.isascii() and cell.isdigit() and len(cell) < 100:
-        return int(cell), int(cell)
-    cell = _GROUPED.sub("", cell.replace("\u2212", "-"))
-    point = parse_number(cell.replace(",", "") if _POINT.fullmatch(cell) else cell)
-    comma = (
-        parse_number(cell.replace(".", "").replace(",", ".")) if _COMMA.fullmatch(cell) else None
-    )
-    return point, comma
+@lru_cache(2**16)
+def typed(text: str) -> Cell:
+    """A cell that was typed, or saved, as text."""
+    text = text.strip().strip("\u200b\ufeff")
+    if not text:
+        return EMPTY
+    if len(text) > 100:
+        return Cell(text)
+    if text.isascii() and text.isdigit():
+        return Cell(text, NUMBER, whole := int(text), whole)
+    bare = _REMARK.sub("", text.casefold().replace("\u2212", "-"))
+    if number := _amount(text, _GROUPED.sub("", bare)) or _clock(text, bare):
+        return number
+    kinds = (DASH, _DASH), (FAULT, _FAULT), (DATE, _DATE)
+    return Cell(text, next((kind for kind, pattern in kinds if pattern.fullmatch(bare)), TEXT))
 
 
-def is_number(cell: str) -> bool:
-    return readings(cell) != (None, None)
+@lru_cache(2**16)
+def _stored(value: Cost) -> Cell:
+    if isinstance(value, float) and not math.isfinite(value):
+        return typed(str(value))
+    value = int(value) if value == int(value) else value
+    return Cell(str(value), NUMBER, value, value)
 
 
-def is_table(text: Text) -> bool:
-    """By its suffix, or by commas or semicolons on nearly all of its lines."""
-    lines = [words for words in text.words[:200] if words]
-    delimited = sum(any("," in word or ";" in word for word in words) for words in lines)
-    return text.suffix in (".csv", ".tsv", ".tab") or delimited > max(1, 0.7 * len(lines))
-
-
-def delimited_sheet(text: Text) -> Sheet:
-    lines = [line if not line.lstrip().startswith("# ") else "" for line in text.lines]
-    if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):
-        delimiter, lines[0] = declared[1], ""
-    else:
-        bare = [re.sub(r'"[^"]*"', "", line) for line in lines[:200] if line.strip()]
-        counts = {mark: sum(mark in line for line in bare) for mark in "\t;|,"}
-        delimiter = next(
-            mark for mark, count in counts.items() if count >= max(counts.values()) * 0.6
+def _amount(text: str, bare: str) -> Cell | None:
+    found = _AMOUNT.fullmatch(bare)
+    if not found or (found["minus"] == "(") != bool(found["closed"]):
+        return None
+    digits, currency = found["digits"], CURRENCIES.get(found["before"] or found["after"])
+    if found["after"] and not currency and found["after"] not in UNITS:
+        return None
+    point = parse_number(digits.replace(",", "") if _POINT.fullmatch(digits) else digits)
+    comma = None
+    if _COMMA.fullmatch(digits):
+        comma = parse_number(digits.replace(".", "").replace(",", "."))
+    if point is None and comma is None:
+        return None
+    if currency and point is not None and comma is not None and point != comma:
+        # Dollars and pounds come with a decimal point, and no other money has three decimals.
+        if "," in digits and not found["scale"]:
+            comma = None
+        elif currency not in "$£" and not found["scale"]:
+            point = None
+    factor = (-1 if found["minus"] else 1) * {None: 1, "k": 1000}.get(found["scale"], 10**6)
+    if factor != 1:
+        point, comma = (
+            x and times(x, factor) if abs(x or 0) < 2**63 else x for x in (point, comma)
         )
-        delimiter = delimiter if counts[delimiter] else ","
-    reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True)
-    try:
-        rows = [_row(f"{text.path}, line {reader.line_num}", cells) for cells in reader]
-    except csv.Error as error:
-        raise text.error(str(error), reader.line_num - 1) from None
-    return Sheet("", rows, delimiter)
+    return Cell(text, NUMBER, point, comma, currency or UNITS.get(found["after"], ""))
 
 
-def workbook_sheets(path: Path) -> list[Sheet]:
-    import openpyxl
-
-    sheets, count = [], 0
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
-                raise InputError(f"unpacks to more than the limit of {MOST_BYTES >> 20} MiB")
-        with warnings.catch_warnings(action="ignore"), path.open("rb") as file:
-            for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
-                sheet.reset_dimensions()  # some programs state them wrongly
-                rows = []
-                for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-                    if (count := count + len(values) + 1) > MOST_CELLS:
-                        raise InputError(f"has more than the limit of {MOST_CELLS:,} cells")
-                    rows.append(_row(f"{path}, sheet {sheet.title}, row {number}", values))
-                sheets.append(Sheet(sheet.title, rows, None))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    except Exception as error:  # openpyxl has no error of its own for a damaged file
-        raise InputError(f"{path}: not a readable xlsx file ({error})") from None
-    return [sheet for sheet in sheets if sheet.rows]
+def _clock(text: str, bare: str) -> Cell | None:
+    if found := _CLOCK.fullmatch(bare):
+        hours, minutes, seconds = map(int, found.groups("0"))
+        return _duration(text, 3600 * hours + 60 * minutes + seconds)
+    if found := _HOURS.fullmatch(bare):
+        large, small = (TIME.get(UNITS.get(unit, "")) for unit in (found[2], found[4] or "min"))
+        if large and small and large > small:
+            return _duration(text, int(found[1]) * large + int(found[3]) * small)
+    return None
 
 
-def frame_sheet(frame: Any) -> Sheet:
-    if list(frame.index) != list(range(len(frame))):
-        frame = frame.reset_index(names=frame.index.name or "")
-    plain = frame.astype(object).where(frame.notna(), None)
-    rows = [_row(f"row {k} of the DataFrame", each) for k, each in enumerate(plain.to_numpy())]
-    if list(frame.columns) != list(range(frame.shape[1])):
-        rows.insert(0, _row("the DataFrame's header", frame.columns))
-    return Sheet("", rows, None)
-
-
-def _row(where: str, values: Any) -> Row:
-    cells = ["" if value is None else str(value).strip().strip("\u200b\ufeff") for value in values]
-    while cells and not cells[-1]:
-        cells.pop()
-    return Row(where, cells)
-
-
-def _is_comment(row: Row) -> bool:
-    """A name may begin with #, so a row with numbers after it is data, as is a header with "#"."""
-    first, *rest = row.cells
-    return first.startswith(("#", "//")) and not (
-        rest and (first == "#" or any(map(is_number, rest)))
-    )
-
-
-def _decimal_mark(rows: list[Row], delimiter: str | None) -> str | None:
-    """From the first cell that can be read only one way. None if doubt remains."""
-    doubtful = set()
-    for row in rows:
-        for cell in row.cells:
-            if "." in cell or "," in cell:
-                point, comma = readings(cell)
-                if (point is None) != (comma is None):
-                    return "," if point is None else "."
-                if point is not None:
-                    doubtful.add("," if "," in cell else ".")
-    usual = "," if delimiter == ";" else "."
-    return usual if doubtful <= {usual} else None
+def _duration(text: str, seconds: int) -> Cell:
+    value, unit = (seconds, "s") if seconds % 60 else (seconds // 60, "min")
+    return Cell(text, NUMBER, value, value, unit)

@@ -1,44 +1,31 @@
-"""Finds which problem a source holds, and reads it."""
+"""Finds which problem some sources hold, and reads it."""
 
 import os
+import warnings
 from collections.abc import Callable
-from functools import partial
-from importlib import import_module
+from functools import reduce
 from numbers import Integral
+from operator import or_
 from os import PathLike
 from pathlib import Path
-from typing import Any, Protocol, TypeVar
+from typing import Any
 
-from hybridray.problems.core.catalog import declaration, declarations
-from hybridray.problems.core.errors import InputError, unknown
+from hybridray.problems.core.catalog import declarations
+from hybridray.problems.core.errors import InputError, InputWarning
 from hybridray.problems.core.problem import Problem
 from hybridray.problems.core.text import Text, parse_number
-from hybridray.problems.reading import cells
-from hybridray.problems.reading.cells import Sheet
+from hybridray.problems.reading.account import Account, Doubt
+from hybridray.problems.reading.choice import Choice
+from hybridray.problems.reading.context import Reading
+from hybridray.problems.reading.delimited import delimited_grid, is_table
+from hybridray.problems.reading.frame import frame_grid
+from hybridray.problems.reading.grid import Grid
+from hybridray.problems.reading.options import Options
+from hybridray.problems.reading.vocabulary import CORNERS
+from hybridray.problems.reading.workbook import workbook_grids
 
-Reading = TypeVar("Reading")
-
-
-class Reader(Protocol):
-    """The module `reader` of a problem's package."""
-
-    def resembles(self, text: Text) -> bool:
-        """Whether a file may be meant as this problem, well formed or not."""
-
-    def parse(self, text: Text) -> list[Problem]:
-        """Every instance in a file, with its name if the file gives one."""
-
-    def resembles_sheets(self, sheets: list[Sheet]) -> bool: ...
-
-    def parse_sheets(self, sheets: list[Sheet]) -> Problem: ...
-
-
-def reader(kind: str) -> Reader:
-    return declaration(kind).reader
-
-
-def _readable() -> list[str]:
-    return [kind for kind, each in declarations().items() if each.reader]
+_WORKBOOKS = (".xlsx", ".xlsm")
+_OTHER_FILES = (".xls", ".xlsb", ".ods", ".numbers", ".json", ".xml", ".html", ".pdf", ".docx")
 
 
 def read(
@@ -47,38 +34,111 @@ def read(
     select: int | str | None = None,
     *,
     swap_matrices: bool = False,
+    **options: Any,
 ) -> Problem:
     """Reads an instance from a file or a DataFrame, or generates one such as `tai20a` or `ta001`.
 
-    `problem` is needed only where the file leaves it open. `select` picks one instance of a file
-    that holds several, by its name or its place, counted from 1. A QAP read as `q3ap` takes its
-    first matrix for the flows, or with `swap_matrices` its second.
+    A list of files or DataFrames holds the tables of one instance. Each assumption gives an
+    `InputWarning`, and each doubt an `InputError` that names the options that settle it.
+
+    Args:
+        problem: Needed only where the source leaves it open.
+        select: One instance of a file that holds several, by its name or its place from 1.
+        swap_matrices: A QAP read as `q3ap` takes its second matrix for the flows, not its first.
+        options: Those of the commands: `use`, `ignore`, `orientation`, `decimal`, `blank`,
+            `score`, `capacity`, `fix`, `metric`, `maximize`, `objective`, `buffer`, `unit`,
+            `start` and `dates`. See docs/files.md.
     """
-    if problem is not None and problem not in _readable():
-        raise unknown("problem", problem, _readable())
-    if swap_matrices:
-        if problem != "q3ap":
-            raise InputError("swapping the matrices applies only with --problem q3ap")
-        qap: Any = read(source, "qap", select)
-        arrays = {"flow": qap.distance, "distance": qap.flow}
-        return declaration("q3ap").problem.from_arrays(arrays).named(qap.name)
-    if hasattr(source, "columns"):
-        return _from_sheets([cells.frame_sheet(source)], problem, "the DataFrame")
-    if not isinstance(source, str | PathLike):
-        raise InputError(
-            f"expected a path, a built-in name or a DataFrame, not {type(source).__name__}"
-        )
-    path = Path(source)
-    if not os.access(path, os.F_OK) or path.is_dir():
-        return _select([_generate(str(source), problem)], select, path)
+    given = Options.of(options | {"swap_matrices": swap_matrices})
+    instance, account = read_with_account(source, problem, select, given)
+    for assumption in account.assumed:
+        warnings.warn(assumption, InputWarning, stacklevel=2)
+    return instance
+
+
+def read_with_account(
+    source: Any, problem: str | None, select: int | str | None, options: Options
+) -> tuple[Problem, Account]:
+    sources = list(source) if isinstance(source, list | tuple) and source else [source]
+    for each in sources:
+        if not isinstance(each, str | PathLike) and not hasattr(each, "columns"):
+            raise InputError(
+                f"expected a path, a built-in name or a DataFrame, not {type(each).__name__}"
+            )
+    paths = [Path(each) for each in sources if not hasattr(each, "columns")]
+    name = ", ".join(map(str, paths)) or "the DataFrame"
+    choice = Choice(problem, options, name)
+
+    def pick(instances: list[Problem]) -> Problem:
+        for place, instance in enumerate(instances if paths else (), 1):
+            stem = Path(paths[0].name.removesuffix(".gz")).stem
+            instance.name = instance.name or (f"{stem}#{place}" if instances[1:] else stem)
+        return _select(instances, select, name)
+
     try:
-        instances = _from_file(path, problem)
-    except InputError as error:  # a problem's own checks do not know the file
-        raise InputError(str(error) if str(path) in str(error) else f"{path}: {error}") from None
-    stem = Path(path.name.removesuffix(".gz")).stem
-    for place, instance in enumerate(instances, 1):
-        instance.name = instance.name or (stem if len(instances) == 1 else f"{stem}#{place}")
-    return _select(instances, select, path)
+        if len(sources) == len(paths) == 1:
+            instance, reading = _from_name(str(sources[0]), choice, pick)
+        else:
+            several = len(sources) > 1
+            frames = (f"DataFrame {k}" if several else name for k in range(1, len(sources) + 1))
+            grids = [grid for each in map(_grids, sources, frames) for grid in each]
+            instance, reading = _from_grids(grids, choice, pick)
+    except Doubt as doubt:  # a problem's own checks do not know the file
+        if not any(each in doubt.cause for each in [*map(str, paths), "DataFrame"]):
+            doubt.cause = f"{name}: {doubt.cause}"
+        raise
+    return instance, reading.account
+
+
+Pick = Callable[[list[Problem]], Problem]
+
+
+def _from_name(name: str, choice: Choice, pick: Pick) -> tuple[Problem, Reading]:
+    path = Path(name)
+    if not os.access(path, os.F_OK) or path.is_dir():
+        return choice.amended(pick([_generate(name, choice.named)]))
+    for reader in choice.readers.values():
+        if path.suffix.lower() in reader.suffixes:
+            return choice.amended(pick([reader.load(path)]))
+    if path.suffix.lower() in _WORKBOOKS:
+        return _from_grids(workbook_grids(path), choice, pick)
+    text = _text(path)
+    if is_table(text):
+        return _from_grids([delimited_grid(text)], choice, pick)
+    try:
+        instances, reading = choice.from_text(text)
+    except Doubt:
+        if not text.is_rectangular:
+            raise
+        return _from_grids([delimited_grid(text)], choice, pick)
+    return choice.amended(pick(instances), reading)
+
+
+def _grids(source: Any, frame_name: str) -> list[Grid]:
+    if hasattr(source, "columns"):
+        return [frame_grid(source, frame_name)]
+    path = Path(source)
+    if path.suffix.lower() in _WORKBOOKS:
+        return workbook_grids(path)
+    return [delimited_grid(_text(path))]
+
+
+def _text(path: Path) -> Text:
+    if path.suffix.lower() in _OTHER_FILES:
+        raise InputError(f"{path}: this kind of file is not read: save its table as .xlsx or .csv")
+    text = Text.open(path)
+    if not any(line.strip() for line in text.lines):
+        raise text.error("the file is empty")
+    if text.first_words[0].startswith(('{"', "[[", "[{", "<?xml", "%PDF", "PK\3\4")):
+        raise text.error("this kind of file is not read: save its table as .xlsx or .csv")
+    return text
+
+
+def _from_grids(grids: list[Grid], choice: Choice, pick: Pick) -> tuple[Problem, Reading]:
+    reading = Reading(choice.options, named=bool(choice.named))
+    reading.add(grids, reduce(or_, (each.corners for each in choice.all.values()), CORNERS))
+    instance, reading = choice.from_tables(reading)
+    return pick([instance]), reading
 
 
 def _generate(name: str, problem: str | None) -> Problem:
@@ -91,55 +151,7 @@ def _generate(name: str, problem: str | None) -> Problem:
     raise InputError(f"{name}: no such file or built-in instance (see `hybridray list`)")
 
 
-def _from_file(path: Path, problem: str | None) -> list[Problem]:
-    suffix = path.suffix.lower()
-    if suffix == ".npz" and problem in (None, "q3ap"):
-        return [import_module("hybridray.problems.q3ap.reader").load(path)]
-    if suffix in (".xlsx", ".xlsm"):
-        return [_from_sheets(cells.workbook_sheets(path), problem, path)]
-    if suffix in (".xls", ".ods", ".numbers"):
-        raise InputError(f"{path}: save this spreadsheet as .xlsx or .csv")
-    text = Text.open(path)
-    if not any(line.strip() for line in text.lines):
-        raise text.error("the file is empty")
-    if cells.is_table(text) and not text.first_words[0].startswith((">", ";")):
-        return [_from_sheets([cells.delimited_sheet(text)], problem, path)]
-    kinds = [problem] if problem else [kind for kind in _readable() if reader(kind).resembles(text)]
-    return _only_reading({kind: partial(reader(kind).parse, text) for kind in kinds}, path)
-
-
-def _from_sheets(sheets: list[Sheet], problem: str | None, source: object) -> Problem:
-    if not any(sheet.rows for sheet in sheets):
-        raise InputError(f"{source}: holds no table")
-    kinds = [problem] if problem else [k for k in _readable() if reader(k).resembles_sheets(sheets)]
-    return _only_reading(
-        {kind: partial(reader(kind).parse_sheets, sheets) for kind in kinds}, source
-    )
-
-
-def _only_reading(parsers: dict[str, Callable[[], Reading]], source: object) -> Reading:
-    """The result of the one parser that succeeds."""
-    readings, errors = {}, {}
-    for kind, parse in parsers.items():
-        try:
-            readings[kind] = parse()
-        except InputError as error:
-            errors[kind] = error
-    if len(readings) == 1:
-        return readings.popitem()[1]
-    if readings:
-        raise InputError(
-            f"{source}: can be read as {' or '.join(readings)}: say which with --problem"
-        )
-    if len(errors) == 1:
-        raise errors.popitem()[1]
-    reasons = "".join(f"\n  as {kind}: {error}" for kind, error in errors.items())
-    raise InputError(
-        f"{source}: fits no layout of {', '.join(_readable())}. Name one with --problem{reasons}"
-    )
-
-
-def _select(instances: list[Problem], select: int | str | None, path: Path) -> Problem:
+def _select(instances: list[Problem], select: int | str | None, path: str) -> Problem:
     if select is None and len(instances) == 1:
         return instances[0]
     for instance in instances:

@@ -1,147 +1,150 @@
-"""Finds the tables of numbers on a sheet: their titles, headers and row names."""
+"""A table, and its rows and columns with what the user can call them."""
 
-import re
-from dataclasses import dataclass, field
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from hybridray.problems.core.labels import Labelled, key
-from hybridray.problems.reading.cells import Row, Sheet, is_number
-
-# Headings of a first column that holds names, even if those are numbers.
-_NAMING = re.compile(
-    r"|#|id|no\.?|nr\.?|name|label|index|unnamed: 0"
-    r"|(job|item|task|order|machine)s?( ?(id|no\.?|name))?"
-    r"|flows?|distances?|linear|from.*|.*[/\\].*"
-)
-_SUMS = {"total", "totals", "sum", "grand total"}
+from hybridray.problems.core.components import Array
+from hybridray.problems.reading.account import Meaning, brief
+from hybridray.problems.reading.cells import TEXT
+from hybridray.problems.reading.grid import Grid, Sheet
+from hybridray.problems.reading.units import split_unit
 
 
-@dataclass
+@dataclass(frozen=True)
+class Line:
+    """A row or a column."""
+
+    label: str  # its heading, or the first text of a row
+    address: str  # such as "column 3"
+    name: str  # the label if that is its alone, and otherwise the address
+    cells: Grid
+    where: str
+    unit: str = ""  # what its heading states
+
+    @property
+    def aliases(self) -> list[str]:
+        return [self.label, self.name, self.address]
+
+    @property
+    def quoted(self) -> str:
+        return repr(brief(self.label, 40)) if self.label else self.address
+
+    def used_as(self, role: str, text: str) -> Meaning:
+        return Meaning(text, use={self.name: role})
+
+    def ignored(self, text: str = "it plays no part") -> Meaning:
+        return Meaning(text, ignore=[self.name])
+
+
+@dataclass(frozen=True)
 class Table:
-    sheet: Sheet
-    title: str  # in lower case: the lines above it, its corner cell, and its sheet's name
-    header: Row | None
-    rows: list[Row] = field(default_factory=list)
+    grid: Grid  # its first row is the header, which is blank if the table has none
+    titles: tuple[str, ...] = ()  # the texts above it, the nearest first
+    name: str = ""  # its sheet or file if it is alone there, and otherwise "table 2"
+    number: int = 0
+    turned: bool = False  # its rows are the sheet's columns
+
+    @cached_property
+    def body(self) -> Grid:
+        return self.grid[1:]
+
+    @cached_property
+    def headings(self) -> list[str]:
+        return self.grid[0].texts
 
     @property
-    def top(self) -> Row:
-        return self.header or self.rows[0]
+    def headed(self) -> bool:
+        return any(self.headings)
 
     @property
-    def corner(self) -> str:
-        return key(self.header.cells[0]) if self.header else ""
+    def height(self) -> int:
+        return len(self.grid) - 1
 
     @property
-    def named(self) -> bool:
-        """Whether the first column holds names."""
-        if self.header and _NAMING.fullmatch(self.corner):
-            return True
-        firsts = [row.cells[0] for row in self.rows]
-        return 2 * sum(bool(cell) and not is_number(cell) for cell in firsts) > len(firsts)
+    def width(self) -> int:
+        return self.grid.shape[1]
 
-    def columns(self) -> list[str] | None:
-        """The header's names for the columns of numbers. It may lack its corner cell."""
-        if self.header is None:
-            return None
-        cornerless = all(len(row.cells) == len(self.header.cells) + 1 for row in self.rows)
-        return self.header.cells[self.named and not (cornerless and self.corner) :]
+    @property
+    def where(self) -> str:
+        return self.grid.where()
 
-    def read(self, rows: list[Row] | None = None) -> Labelled:
-        """The numbers of these rows, or of all."""
-        rows, first, columns = self.rows if rows is None else rows, int(self.named), self.columns()
-        if not rows:
-            raise self.top.error("no numbers follow this header")
-        width = max(len(row.cells) for row in rows) - first if columns is None else len(columns)
-        for row in rows:
-            if len(row.cells) - first > width:
-                raise row.error(
-                    f"{len(row.cells) - first} numbers, but the header has {width} names"
-                )
-            if first and not row.cells[0]:
-                raise row.error("this row has no name")
-            if key(row.cells[0]) in _SUMS:
-                raise row.error(f"{row.cells[0]!r} looks like a sum, not like data: remove it")
-        if sums := _SUMS & set(map(key, columns or ())):
-            raise self.top.error(f"{sums.pop()!r} looks like a sum, not like data: remove it")
-        values = [[self.sheet.number(row, first + k) for k in range(width)] for row in rows]
-        names = [row.cells[0] for row in rows] if first else None
-        return Labelled(np.array(values, object), names, columns)
+    @property
+    def captions(self) -> list[str]:
+        """All that may say what it holds, the most telling first."""
+        sheet = self.grid.sheet
+        return [self.headings[0], *self.titles[:2], sheet.title, Path(sheet.source).stem]
 
-    def refuse_negative(self, values: Labelled) -> None:
-        for row, numbers in zip(self.rows, values.values, strict=False):
-            if min(numbers, default=0) < 0:
-                raise row.error(f"{min(numbers)} is negative")
+    @property
+    def aliases(self) -> list[str]:
+        sheet = self.grid.sheet
+        return [self.name, f"table {self.number}", sheet.title, sheet.source, *self.titles]
 
+    @cached_property
+    def numeric(self) -> Array:
+        """For each column, whether it has numbers, and no more texts than those."""
+        numbers = self.body.numeric.sum(axis=0)
+        return (numbers > 0) & (numbers >= (self.body.kinds == TEXT).sum(axis=0))
 
-def find_tables(sheets: list[Sheet]) -> list[Table]:
-    """A row of names begins a table. So does a line of text, which is then its title."""
-    tables: list[Table] = []
-    numeric = [s for s in sheets if any(is_number(cell) for row in s.rows for cell in row.cells)]
-    for sheet in numeric or sheets:  # the others hold notes
-        table, above = None, ""
-        for place, row in enumerate(sheet.rows):
-            following = sheet.rows[place + 1] if place + 1 < len(sheet.rows) else None
-            if _is_title(row, following, table):
-                table, above = None, f"{above} {row.cells[0]}"
-            elif _is_header(row, table):
-                if table and not table.rows:  # what looked like a header was part of the title
-                    above = f"{tables.pop().title} {above}"
-                table, above = Table(sheet, key(f"{above} {row.cells[0]} {sheet.name}"), row), ""
-                tables.append(table)
-            else:
-                if table is None:
-                    table, above = Table(sheet, key(f"{above} {sheet.name}"), None), ""
-                    tables.append(table)
-                table.rows.append(row)
-    return tables
+    @cached_property
+    def labels(self) -> list[str]:
+        """For each row, its first text before any column of numbers but the first; or nothing."""
+        leading = 1 + int(np.append(self.numeric[1:], True).argmax())
+        texts = self.body.kinds[:, : max(leading, 2)] == TEXT
+        texts[:, leading:] &= ~self.body.filled[:, :1]
+        cells = self.body.cells[np.arange(self.height), texts.argmax(axis=1)]
+        return [
+            cell.text if has else "" for cell, has in zip(cells, texts.any(axis=1), strict=True)
+        ]
 
+    @cached_property
+    def columns(self) -> list[Line]:
+        labels, lines = Counter(self.headings), []
+        for place, cell in enumerate(self.grid.cells[0]):
+            address = self._address((0, place), column=True)
+            name = cell.text if labels[cell.text] == 1 and cell.kind == TEXT else address
+            unit = cell.unit if cell.kind == TEXT and cell.unit else split_unit(cell.text)[1]
+            where = self.grid.where((0, place))
+            lines.append(Line(cell.text, address, name, self.body[:, place], where, unit))
+        return lines
 
-def only_table(sheets: list[Sheet]) -> Table:
-    first, *others = find_tables(sheets)
-    if others:
-        raise others[0].top.error("expected numbers here, as there is to be only one table")
-    return _names_first(first)
+    def row(self, place: int) -> Line:
+        label, address = self.labels[place], self._address((place + 1, 0), column=False)
+        name = label if label and self._label_counts[label] == 1 else address
+        where = self.grid.where((place + 1, 0))
+        return Line(label, address, name, self.body[place], where, split_unit(label)[1])
 
+    def without(self, rows: Any = (), columns: Any = ()) -> "Table":
+        grid = self.grid
+        if len(rows):
+            grid = grid[np.delete(np.arange(len(grid)), np.array(list(rows)) + 1)]
+        if len(columns):
+            grid = grid[:, np.delete(np.arange(self.width), list(columns))]
+        return self if grid is self.grid else replace(self, grid=grid)
 
-def _names_first(table: Table) -> Table:
-    """Moves a column of names to the front, if it stands elsewhere."""
-    if table.header and table.rows and not table.named:
-        places = range(len(table.header.cells))
-        for place in places:
-            cells = [row.cells[place] if place < len(row.cells) else "" for row in table.rows]
-            if len(set(cells)) == len(cells) > 1 and all(cells) and not any(map(is_number, cells)):
-                order = [
-                    place,
-                    *places[:place],
-                    *range(place + 1, max(len(row.cells) for row in table.rows)),
-                ]
-                header, *rows = (row.only(order) for row in (table.header, *table.rows))
-                return Table(table.sheet, table.title, header, rows)
-    return table
+    def transposed(self, names: int | None) -> "Table":
+        """The other way up, with the column of `names` as its header."""
+        others = [place for place in range(self.width) if place != names]
+        grid = self.grid[:, [names or 0, *others]].transposed()
+        if names is None:
+            grid.put(0)
+        return replace(self, grid=grid if self.headed else grid[:, 1:], turned=not self.turned)
+
+    @cached_property
+    def _label_counts(self) -> dict[str, int]:
+        return Counter(self.labels)
+
+    def _address(self, index: tuple[int, int], column: bool) -> str:
+        cell = self.grid[index[0] : index[0] + 1, index[1]]
+        if column != self.turned:
+            return address(cell.sheet, "column", cell.column_numbers[0])
+        return address(cell.sheet, "row", cell.row_numbers[0])
 
 
-def _is_title(row: Row, following: Row | None, table: Table | None) -> bool:
-    """One cell of text, with a table after it. Among data it is a row whose numbers are missing."""
-    if len(row.cells) > 1 or is_number(row.cells[0]) or following is None:
-        return False
-    if table is None:
-        return len(following.cells) > 1 or not is_number(following.cells[0])
-    return len(following.cells) == 1 or _is_header(following, table) or not table.named
-
-
-def _is_header(row: Row, table: Table | None) -> bool:
-    first, *rest = row.cells
-    if not any(map(is_number, row.cells)):
-        # After data, a row of "n/a" or "NaN" is bad data, and has to be refused as such.
-        names = [key(cell) for cell in rest]
-        if table and table.rows:
-            return len(set(names)) == len(names) > 1 or (len(names) == 1 and _is_corner(first))
-        return True
-    # Names that are numbers need a corner that says so. Among plain numbers, an empty one is a gap.
-    may_begin = table is None or (table.header is not None and table.named and bool(table.rows))
-    return may_begin and _is_corner(first) and all(rest) and len(set(rest)) == len(rest)
-
-
-def _is_corner(cell: str) -> bool:
-    return bool(_NAMING.fullmatch(key(cell))) and not re.search(r"[/\\]", cell)
+def address(sheet: Sheet, word: str, number: int) -> str:
+    """What the user can call a row or a column of a sheet: "Plan row 3"."""
+    return f"{sheet.prefix}{word} {number}"

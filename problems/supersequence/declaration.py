@@ -3,11 +3,11 @@
 from functools import partial
 
 from hybridray.problems.core.catalog import Declaration
-from hybridray.problems.supersequence import reader
 from hybridray.problems.supersequence.answer import Alignment
 from hybridray.problems.supersequence.generator import random_strings
 from hybridray.problems.supersequence.problem import Supersequence
+from hybridray.problems.supersequence.reader import SupersequenceReader
 
 DECLARATION = Declaration(
-    Supersequence, reader, everyday=partial(random_strings, 4), answer=Alignment
+    Supersequence, SupersequenceReader(), everyday=partial(random_strings, 4), answer=Alignment
 )

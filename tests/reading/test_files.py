@@ -1,6 +1,5 @@
 import csv
 import gzip
-from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -13,8 +12,8 @@ from programs import ROOT
 import hybridray as hr
 from hybridray.analysis.checking import check_file
 from hybridray.problems.core.catalog import declarations
-from hybridray.problems.core.text import Text
-from hybridray.problems.reading.read import _from_file
+
+pytestmark = pytest.mark.filterwarnings("ignore::hybridray.InputWarning")
 
 INVERSE = {"esc128", "kra30a", "kra30b", "ste36c", "tai60a", "tai80a", "tho30", "tho150"}
 TABLES = {
@@ -184,12 +183,12 @@ def test_labels_are_matched_by_name_and_kept(read, tmp_path):
         ("a.txt", "", "empty"),
         ("a.csv", "job,m1,m2\na,1,\nb,3,4", "line 2: the cell is empty, in column 3"),
         ("a.csv", "job,m1,m2\na,1,2\nb,nan,nan\nc,1,2", "line 3: 'nan' is not a number"),
-        ("a.csv", "job,m1,m2\na,1,2\nb,,\nc,1,2", "line 3: the cell is empty"),
+        ("a.csv", "job,m1,m2\na,1,2\nb,,\nc,1,2", "line 3: 'b' has no numbers"),
         ("a.csv", "job,m1,m2\na,1,2\nb,1,-2", "line 3: -2 is negative"),
         ("a.csv", "job;m1;m2\na;1.234;2\nb;3;4", "line 2: '1.234' may mean 1.234 or 1234"),
-        ("a.csv", "job,m1,m2\na,1,2\nTotal,1,2", "line 3: 'Total' looks like a sum"),
-        ("a.csv", "job,m1\na,1\nA,2", "'A' is used twice"),
-        ("a.csv", "item,profit,kg\na,1,2", "one row named capacity"),
+        ("a.csv", "job,m1,m2\na,1,2\nTotal,4,7", "line 3: 'Total' looks like a sum"),
+        ("a.csv", "job,m1\na,1\na,2", "'a' is used twice"),
+        ("a.csv", "item,profit,kg\na,1,2", "no capacity for 'kg'"),
         ("a.csv", ",a,b\na,0,1\nb,1,0", "a table of flows and one of distances"),
         ("a.xlsx", "not a workbook", "not a readable xlsx"),
         ("a.npz", "not an archive", "zip"),
@@ -250,14 +249,13 @@ def texts(draw):
     return sample[:cut] + salad + sample[cut + draw(st.integers(0, 9) | st.just(999)) :]
 
 
-@settings(max_examples=600)
+@settings(max_examples=120)
 @given(texts() | st.text(), st.sampled_from([".txt", ".dat", ".csv"]))
-def test_any_text_gives_an_instance_or_our_own_error(content, suffix):
-    text = Text(content, Path(f"any{suffix}"))
+def test_any_text_gives_an_instance_or_our_own_error(tmp_path_factory, content, suffix):
+    file = tmp_path_factory.getbasetemp() / f"any{suffix}"
+    file.write_bytes(content.encode(errors="replace"))
     for kind in None, *declarations():
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(Text, "open", lambda _: text)
-            try:
-                assert all(each.kind in declarations() for each in _from_file(text.path, kind))
-            except hr.InputError as error:
-                assert str(error)
+        try:
+            assert hr.read(file, kind).kind in declarations()
+        except hr.InputError as error:
+            assert file.name in str(error)

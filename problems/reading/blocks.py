@@ -1,0 +1,201 @@
+"""Finds the tables on a sheet, with their titles and headers, and the notes around them.
+
+Blank rows and empty columns may stand anywhere, so they are hints and never enough alone.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from hybridray.problems.core.axis import key
+from hybridray.problems.core.components import Array
+from hybridray.problems.reading.cells import FAULT, TEXT
+from hybridray.problems.reading.grid import HEADER, Grid
+from hybridray.problems.reading.headers import covers, is_corner, is_heading_row, is_numbered_header
+from hybridray.problems.reading.layout import assembled
+from hybridray.problems.reading.tables import Table
+from hybridray.problems.reading.words import Words
+
+_PROSE = re.compile(r"^[*†(]|:|[.!]$|\S+\s+\S+\s+\S+")
+
+
+@dataclass
+class _Block:
+    """The rows of one table, by their places among those that are not blank."""
+
+    titles: list[int]
+    header: list[int]  # two rows where a heading is merged over several
+    body: list[int] = field(default_factory=list)
+    awaited: set[str] = field(default_factory=set)  # headings that have not yet named a row
+    echoes: int = 0  # and how many have, as in a from-to chart
+    has_numbers: bool = False
+    widest: int = 0
+
+    @property
+    def is_whole_chart(self) -> bool:
+        return self.echoes > 1 and len(self.awaited) <= 1 and self.echoes > len(self.awaited)
+
+
+class Page:
+    """One pass down a sheet, or down one of the parts that stand side by side on it."""
+
+    def __init__(self, grid: Grid, corners: Words, told: Callable[[Grid], str | None]) -> None:
+        """`told` gives "header" or "data" for a row of which the user has said so."""
+        used = np.flatnonzero(grid.filled.any(axis=1))
+        self.grid, self.corners, self.told = grid[used][:, grid.filled.any(axis=0)], corners, told
+        gaps = np.diff(used)
+        self.apart = np.append(True, gaps > min(gaps, default=1))  # some files are double-spaced
+        self.filled = self.grid.filled.sum(axis=1)
+        self.numbers = (self.grid.numeric | (self.grid.kinds == FAULT)).sum(axis=1)
+        self.blocks: list[_Block] = []
+        self.loose: list[int] = []  # rows of text whose part is not yet known
+        for row in range(len(used)):
+            self._take(row)
+        self._settle_loose(len(used))
+
+    def tables(self) -> Iterator[Table]:
+        for block in self.blocks:
+            if not self._is_notes(block):
+                yield assembled(self.grid, block.titles, block.header, block.body, self.corners)
+
+    def notes(self) -> Iterator[Grid]:
+        """The rows that belong to no table."""
+        kept = [block for block in self.blocks if not self._is_notes(block)]
+        taken = {row for block in kept for row in (*block.header, *block.body)}
+        return (self.grid[row] for row in range(len(self.grid)) if row not in taken)
+
+    def _take(self, row: int) -> None:
+        block = self.blocks[-1] if self.blocks else None
+        told = self.told(self.grid[row])
+        if told == "header" or (self.filled[row] > 1 and self._numbers_of[row] == HEADER):
+            self._begin(row, headed=True)
+        elif told is None and block and block.awaited and self._echoes(block, row):
+            self._extend(block, row)
+        elif told is None and self.filled[row] == 1 and not self.numbers[row]:
+            self.loose.append(row)
+        elif told is None and self._is_header(block, row):
+            self._begin(row, headed=True)
+        elif block and self._continues(block, row):
+            self._extend(block, row)
+        elif self.numbers[row] or told:
+            self._begin(row, headed=False)
+        else:
+            self.loose.append(row)
+
+    def _echoes(self, block: _Block, row: int) -> bool:
+        """Whether a row is named after one of the headings."""
+        for text in self.grid[row, :3].words[:2]:
+            if key(text) in block.awaited and not (block.echoes == 0 and len(block.body) > 1):
+                block.awaited.remove(key(text))
+                block.echoes += 1
+                return True
+            if text not in self.corners:
+                break
+        return False
+
+    def _is_header(self, block: _Block | None, row: int) -> bool:
+        cells, last = self.grid[row], row + 1 == len(self.grid)
+        fresh = block is None or self.apart[row] or bool(self.loose) or block.is_whole_chart
+        two_levels = block is not None and not block.body and self._is_lower_level(block, row)
+        if self.numbers[row]:
+            at_top = two_levels or all(map(self._is_notes, self.blocks[-3:]))
+            if block and block.header and not block.body and not two_levels:
+                at_top = at_top and not covers(self.grid[block.header[-1]], cells)
+            elif block and block.body and block.widest == self.filled[row]:
+                at_top = False  # the row above, alone so far, is data like this one
+            if not (fresh or at_top):
+                return False
+            earlier = self.grid[block.header[-1]].words if block and block.header else []
+            after_chart = block is not None and block.is_whole_chart
+            return is_numbered_header(self.grid[row:], self.corners, at_top, after_chart, earlier)
+        if not is_heading_row(cells):
+            return block is None
+        if fresh or block is None or two_levels:
+            return True
+        if last or not covers(cells, self.grid[row + 1]):
+            return False
+        cornered = bool(cells.filled[0]) and is_corner(cells.cells[0].text, self.corners)
+        if block.has_numbers:
+            plain_list = bool(block.header) and not block.echoes
+            other_width = self.filled[row] != block.widest
+            return (cornered and not plain_list) or other_width or self._is_notes(block)
+        return cornered or len(block.body) > 0
+
+    def _is_lower_level(self, block: _Block, row: int) -> bool:
+        """Whether a row has headings where the one above it has a gap or repeats itself."""
+        if not block.header or not self.numbers[row + 1 : row + 3].any():
+            return False
+        upper, lower = self.grid[block.header[-1]], self.grid[row]
+        gaps = (lower.filled & ~upper.filled)[1:].sum()
+        cornerless = gaps == 1 and self.numbers[row]
+        return (gaps > 0 and not cornerless) or len(set(upper.words)) < len(upper.words) - 1
+
+    def _continues(self, block: _Block, row: int) -> bool:
+        cells, broken = self.grid[row], self.apart[row] or bool(self.loose)
+        if not self.numbers[row]:
+            return not (broken and block.has_numbers)
+        if self.filled[row] == 2 < block.widest and cells.kinds[cells.filled][0] == TEXT:
+            fact = self.apart[self.loose[0] if self.loose else row] or ":" in cells.words[0]
+            if fact and block.body:
+                return False
+        if block.header:
+            headless = not block.body and not covers(self.grid[block.header[-1]], cells)
+            return not (self.loose and (block.is_whole_chart or headless))
+        same_width = self.filled[row] == block.widest
+        return not self.loose and (same_width or not (broken or self._is_labelled(block)))
+
+    def _is_labelled(self, block: _Block) -> bool:
+        return self.grid[block.body[-1]].words[0].endswith(":")
+
+    def _begin(self, row: int, headed: bool) -> None:
+        block, header = self.blocks[-1] if self.blocks else None, [row] * headed
+        self._settle_loose(row)
+        titles, self.loose = self.loose, []
+        if block and not block.body:  # what looked like a header was a title, or its upper level
+            merged = headed and not titles and not self.apart[row]
+            header = [*block.header[-1:] * merged, *header]
+            titles = [*self.blocks.pop().titles, *block.header, *titles]
+        if not headed and titles and covers(self.grid[titles[-1]], self.grid[row]):
+            single = self.grid[titles[-1]].filled & self.grid[row].numeric
+            header = [titles.pop()] if single.any() and self.numbers[row] == 1 else []
+        block = _Block(titles, header, widest=self.filled[header].max(initial=0))
+        self.blocks.append(block)
+        if headed:
+            block.awaited = set(map(key, self.grid[row, 1:].words))
+        else:
+            self._extend(block, row)
+
+    def _extend(self, block: _Block, row: int) -> None:
+        """Rows of text between rows of data are data whose numbers are missing."""
+        block.body += [*self.loose, row]
+        block.has_numbers |= bool(self.numbers[row])
+        block.widest = max(block.widest, self.filled[row])
+        self.loose = []
+
+    def _settle_loose(self, end: int) -> None:
+        """A mere name right under a table, and above no other, is a row that lacks its numbers."""
+        block = self.blocks[-1] if self.blocks else None
+        while block and block.body and self.loose and not block.is_whole_chart:
+            row = self.loose[0]
+            above_none = end == len(self.grid) or self.apart[row + 1 : end + 1].any()
+            named = self.grid[row].filled[0] and not _PROSE.search(self.grid[row].words[0])
+            if not (above_none and named) or self.apart[row] or self._is_notes(block):
+                break
+            block.body.append(self.loose.pop(0))
+
+    def _is_notes(self, block: _Block) -> bool:
+        """A header alone; or, beside other rows, a few facts such as "Week: 12"."""
+        if not block.body or block.header or len(block.body) > 20:
+            return not block.body
+        if len(block.body) + len(block.titles) == len(self.grid):
+            return False
+        rows = block.body
+        wordy = 2 * self.numbers[rows].sum() <= self.filled[rows].sum()
+        return bool(len(rows) == 1 or wordy)
+
+    @cached_property
+    def _numbers_of(self) -> Array:
+        return self.grid[:, 0].row_numbers

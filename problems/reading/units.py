@@ -1,0 +1,94 @@
+"""The units that people write beside numbers, and the rates between those of one kind."""
+
+import re
+from fractions import Fraction
+
+from hybridray.problems.core.units import Cost
+
+_SPELLINGS = {
+    "s": "sec secs second seconds sek sekunden seg segundos secondes secondi seconden",
+    "min": "mins minute minutes minuten minuto minutos minuti mn",
+    "h": "hr hrs hour hours std stunde stunden heure heures hora horas ora ore uur uren",
+    "d": "day days tag tage jour jours dia dias día días giorno giorni dag dagen",
+    "wk": "week weeks wks wochen semaines semanas settimane weken",
+    "mg": "",
+    "g": "gr gram grams gramm",
+    "kg": "kgs kilo kilos kilograms",
+    "t": "tonne tonnes ton tons",
+    "oz": "",
+    "lb": "lbs pounds",
+    "mm": "",
+    "cm": "",
+    "m": "metre metres meter meters metros metri mètres",
+    "km": "",
+    "ft": "feet",
+    "ml": "",
+    "l": "litre litres liter liters litros litri",
+    "m3": "m³ cbm",
+    "m2": "m² sqm",
+    "kb": "",
+    "mb": "",
+    "gb": "",
+    "tb": "",
+    "w": "",
+    "kw": "",
+    "kwh": "",
+    "kcal": "cal",
+    "%": "",
+    "pcs": "pc pieces units stk stück uds pz pzas stuks",
+    "people": "person persons staff fte ftes workers personen personnes personas pessoas persone",
+    "pts": "pt points punkte puntos pontos punti punten",
+    "months": "month monate mois meses mesi maanden",
+    "trips": "loads pallets moves fahrten trajets viajes viagens viaggi ritten",
+}
+UNITS = {each: unit for unit, others in _SPELLINGS.items() for each in [unit, *others.split()]}
+CURRENCIES = {
+    **{sign: sign for sign in ["$", "€", "£", "¥", "₹", "r$", "chf", "kr", "zł", "cad", "aud"]},
+    **{"usd": "$", "us$": "$", "eur": "€", "euro": "€", "euros": "€", "gbp": "£", "brl": "r$"},
+}
+TIME = {"s": 1, "min": 60, "m": 60, "h": 3600, "d": 86400, "wk": 604800}
+_KINDS: list[dict[str, int]] = [
+    {"mm": 10, "cm": 100, "ft": 3048, "m": 10**4, "km": 10**7},
+    TIME,
+    {"mg": 10**6, "g": 10**9, "kg": 10**12, "t": 10**15, "oz": 28349523125, "lb": 453592370000},
+    {"ml": 1, "l": 1000, "m3": 10**6},
+    {"w": 1, "kw": 1000},
+]
+_BRACKETED = re.compile(r"[(\[]\s*(?:in |en |em )?([^\s)\]/.]+)[^)\]]*[)\]]")
+_LAST_WORD = re.compile(r"(?:[\s_,/]+(?:in|en|em))?[\s_,/]+([^\s_,/.]{2,}|[a-z%$€£])\.?$")
+
+
+def unit_named(word: str) -> str:
+    """The usual spelling of a unit, or nothing."""
+    word = word.casefold().strip("()[]. ")
+    return UNITS.get(word) or CURRENCIES.get(word, "")
+
+
+def split_unit(heading: str) -> tuple[str, str]:
+    """A heading such as "Paint (h)" or "cut_min" without its unit, and that unit."""
+    for pattern in _BRACKETED, _LAST_WORD:
+        if (found := pattern.search(heading)) and (unit := unit_named(found[1])):
+            return heading[: found.start()] + heading[found.end() :], unit
+    return heading, unit_named(heading) if len(heading) > 2 else ""
+
+
+def smallest(units: set[str]) -> str | None:
+    """The finest of some units. None if they measure different things."""
+    if len(units) < 2:
+        return next(iter(units), "")
+    kind = next((kind for kind in _KINDS if units <= kind.keys()), None)
+    return (kind and min(sorted(units), key=kind.__getitem__)) or None
+
+
+def converted(value: Cost, unit: str, wanted: str) -> Cost:
+    """As exactly as its decimals allow: 0.1 h is 6 min."""
+    kind = next(kind for kind in _KINDS if unit in kind and wanted in kind)
+    return times(value, Fraction(kind[unit], kind[wanted]))
+
+
+def times(value: Cost, factor: Cost | Fraction) -> Cost:
+    """A product of decimals, free of binary rounding."""
+    if isinstance(value, int) and isinstance(factor, int):
+        return value * factor
+    exact = Fraction(str(value)) * Fraction(str(factor))
+    return int(exact) if exact.denominator == 1 else float(exact)
