@@ -83,7 +83,7 @@ def bars(ax: "Axes", spans: Spans, height: float = 0.8, **style: Any) -> Any:
 
 
 def name_bars(ax: "Axes", spans: Spans, names: Any, colours: Any, keys: Keys = ()) -> None:
-    """Writes names on the bars that have room, upright if need be.
+    """Writes names on the bars that have room, turned if need be.
 
     If a name is left that fits on none of its bars, a legend lists them all, after the `keys`.
     """
@@ -94,7 +94,7 @@ def name_bars(ax: "Axes", spans: Spans, names: Any, colours: Any, keys: Keys = (
     needed = np.array([needs[name] for name in names])
 
     def room() -> tuple[Any, Any]:
-        """Which bars can hold their names, and which of them only upright."""
+        """Which bars can hold their names, and which of them only if turned."""
         (left, right), (low, high), (across, down) = ax.get_xlim(), ax.get_ylim(), points(ax)
         lengths, height = (ends - starts) * across / (right - left), 0.8 * down / abs(high - low)
         fits = (np.minimum(lengths, height) > SMALL) & (needed <= np.maximum(lengths, height))
@@ -103,10 +103,10 @@ def name_bars(ax: "Axes", spans: Spans, names: Any, colours: Any, keys: Keys = (
     worded = any(isinstance(name, str) for name in known)
     listed = len(known) <= IN_A_COLUMN * (1 + worded) and len(set(names[room()[0]])) < len(known)
     _legend(ax, [*keys, *(known.items() if listed else ())])
-    fits, upright = room()
+    fits, turned = room()
     style: dict[str, Any] = {"ha": "center", "va": "center", "size": SMALL, "in_layout": False}
     for k in np.flatnonzero(fits):
-        middle, turn = (starts[k] + ends[k]) / 2, 90 * upright[k]
+        middle, turn = (starts[k] + ends[k]) / 2, 90 * turned[k]
         ax.text(middle, rows[k], caption(names[k], 200), rotation=turn, **style)
 
 

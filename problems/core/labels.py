@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybridray.problems.core.axis import Axis, Names, key, name_of
+from hybridray.problems.core.axis import Axis, Names, name_of
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.frames import axis_of, is_naming, naming_columns, split_frame
@@ -196,7 +196,3 @@ def _pairs(
             "shortest paths in a graph, pass dict(networkx.all_pairs_dijkstra_path_length(graph))"
         )
     return table, axis_of(nodes), axis_of(nodes)
-
-
-def same(one: Names, other: Names) -> bool:
-    return one is not None and other is not None and set(map(key, one)) == set(map(key, other))

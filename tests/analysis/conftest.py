@@ -1,8 +1,5 @@
-import sys
-
 import pytest
 
-from hybridray.cli.app import main
 from hybridray.problems.core.catalog import answer_to
 from hybridray.runs.result import Result
 
@@ -30,18 +27,3 @@ def result_of():
         return Result(**settled | run | fields)
 
     return result_of
-
-
-@pytest.fixture
-def command(capsys, monkeypatch):
-    """Runs the command in this process, and gives its exit status, output and errors."""
-    monkeypatch.setattr("signal.signal", lambda *_: None)
-    monkeypatch.setattr("logging.Logger.addHandler", lambda *_: None)
-
-    def command(*arguments):
-        monkeypatch.setattr(sys, "argv", ["hybridray", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
-
-    return command

@@ -200,21 +200,21 @@ def test_a_run_without_a_solution_so_far(result_of, capsys, tmp_path):
     assert texts(hr.plot_trace(result, pictures.blank()))[0] == "No solution was found."
 
 
-def test_an_infeasible_run_is_loaded_reported_drawn_and_checked(command, tmp_path):
+def test_an_infeasible_run_is_loaded_reported_drawn_and_checked(run, tmp_path):
     problem = hr.Knapsack(ITEMS.profit, ITEMS[["m3"]], {"m3": 2}, fixed={"c": 1})
     result = hr.solve(problem, workers=1, out=tmp_path, progress=True)
     (row,) = hr.load_results(tmp_path).itertuples()
     assert (row.status, row.conflict) == ("infeasible", result.conflict)
     (line,) = summarise(hr.load_results(tmp_path)).itertuples()
     assert (line.runs, line.proved, line.infeasible) == (1, 1, 1)
-    assert "infeasible" in command("report", tmp_path)[1]
-    assert command("plot", tmp_path)[:2] == (0, f"{tmp_path / 'trace.png'}\n")
-    assert command("plot", tmp_path, "--kind", "target")[0] == 0
-    command("plot", tmp_path, "--kind", "answer", "--out", tmp_path / "a.svg")
+    assert "infeasible" in run("report", tmp_path)[1]
+    assert run("plot", tmp_path)[:2] == (0, f"{tmp_path / 'trace.png'}\n")
+    assert run("plot", tmp_path, "--kind", "target")[0] == 0
+    run("plot", tmp_path, "--kind", "answer", "--out", tmp_path / "a.svg")
     assert "m3" in (tmp_path / "a.svg").read_text()
-    code, printed, _ = command("resume", tmp_path, "--workers", 1)
+    code, printed, _ = run("resume", tmp_path, "--workers", 1)
     assert (code, printed.split()[:2]) == (0, ["status", "infeasible:"])
-    assert "no solution to check" in command("check", "ta001", tmp_path / "result.json")[2]
+    assert "no solution to check" in run("check", "ta001", tmp_path / "result.json")[2]
 
 
 def test_a_report_keeps_one_shops_sets_of_rules_apart(tmp_path):
@@ -225,19 +225,19 @@ def test_a_report_keeps_one_shops_sets_of_rules_apart(tmp_path):
     assert "no-wait" in summary.instance[1]
 
 
-def test_a_resumed_run_and_its_folder_keep_the_names(command, tmp_path):
+def test_a_resumed_run_and_its_folder_keep_the_names(run, tmp_path):
     first = hr.solve(hr.FlowShop(TIMES), workers=1, out=tmp_path)
     assert hr.resume(tmp_path, workers=1).table().equals(first.table())
-    assert command("plot", tmp_path, "--kind", "answer", "--out", tmp_path / "a.svg")[0] == 0
+    assert run("plot", tmp_path, "--kind", "answer", "--out", tmp_path / "a.svg")[0] == 0
     assert ">Chair<" in (tmp_path / "a.svg").read_text()
 
 
 @pytest.mark.parametrize("name", ["qap", "q3ap", "flowshop", "knapsack", "supersequence"])
-def test_plot_draws_the_trace_and_the_answer_of_an_old_folder(command, name, tmp_path):
+def test_plot_draws_the_trace_and_the_answer_of_an_old_folder(run, name, tmp_path):
     folder = shutil.copytree(ROOT / "tests" / "format_1" / name, tmp_path / name)
-    code, printed, note = command("plot", folder)
+    code, printed, note = run("plot", folder)
     assert (code, printed) == (0, f"{folder / 'trace.png'}\n")
     assert note == f"The answer is drawn in {folder / 'answer.png'}\n"
     assert all((folder / f"{each}.png").stat().st_size > 5000 for each in ("trace", "answer"))
     if json.loads((folder / "result.json").read_text())["problem"] != "flowshop":
-        assert "use --kind answer" in command("plot", folder, "--kind", "gantt")[2]
+        assert "use --kind answer" in run("plot", folder, "--kind", "gantt")[2]

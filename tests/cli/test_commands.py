@@ -11,21 +11,6 @@ from programs import ROOT, python, start
 from typed_tables import optimum, read_noting
 
 import hybridray as hr
-from hybridray.cli.app import main
-
-
-@pytest.fixture
-def run(capsys, monkeypatch):
-    monkeypatch.setattr("signal.signal", lambda *_: None)
-    monkeypatch.setattr("logging.Logger.addHandler", lambda *_: None)
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["hybridray", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
-
-    return run
 
 
 def test_help_imports_nothing_heavy():
