@@ -12,6 +12,7 @@ import numpy as np
 from numba.extending import is_jitted, register_jitable
 
 from hybridray.problems.kernels.cache import cache_on_disk
+from hybridray.problems.kernels.pieces import PieceCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,6 +22,7 @@ unsigned: Any = np.uint64
 signed: Any = np.int64
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_PIECE = _OPTIONS | {"pipeline_class": PieceCompiler, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -32,12 +34,12 @@ def kernel(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """A piece of a kernel, merged into each caller. To Python it stays a plain function."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return cast(Function, register_jitable(forceinline=True, **_PIECE)(function))
 
 
 def routine(function: Function) -> Function:
     """Like `inline`, but called: for a large piece that has several callers."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    return cast(Function, register_jitable(forceinline=False, **_PIECE)(function))
 
 
 def preload(entry: Any, *arguments: Any) -> None:
