@@ -65,4 +65,5 @@ def _cross(pool: Pool, mother: int, father: int) -> None:
         coins = np.uint32(random_word(pool.random))
         for bit in range(min(32, len(child) - start)):
             item = unsigned(start + bit)
-            child[item] = other[item] if coins >> np.uint32(bit) & np.uint32(1) else one[item]
+            mask = np.int32(coins << np.uint32(31 - bit)) >> np.int32(31)
+            child[item] = one[item] ^ ((one[item] ^ other[item]) & mask)
