@@ -1,22 +1,40 @@
 """The tree and the beam of a user's problem. A node is a prefix, then the rest, rising."""
 
 import math
-from collections.abc import Callable
-from functools import partial
-from typing import NamedTuple
+from time import monotonic
+from typing import Any
 
 import numpy as np
 
 from hybridray.problems.core.components import Array, Children, Genes
 from hybridray.problems.core.model import Model
+from hybridray.problems.core.numeric import frozen
 from hybridray.problems.core.units import Cost
-from hybridray.problems.kernels.depth_first import Cursor, DepthFirstTree, depth_first, keep, record
+from hybridray.problems.custom.pace import Pace
+from hybridray.problems.kernels.depth_first import (
+    SLICE,
+    Cursor,
+    DepthFirstTree,
+    depth_first,
+    keep,
+    record,
+)
+from hybridray.problems.kernels.jit import preload
 
 
-class Prefixes(NamedTuple):
-    model: Model
-    bounds: Callable[[Array, int], Array]
-    effort: int  # of one bound, in nanoseconds
+class Prefixes:
+    """The user's bound, of which `calls` make a slice."""
+
+    def __init__(self, model: Model, loop: Any, calls: int) -> None:
+        self.model, self.calls, self.pace, self._loop = model, calls, Pace(model), loop
+        preload(loop, frozen(np.zeros((1, 1), np.int64)), 0, np.zeros((1, 1)), 0, 0)
+
+    def bounds(self, nodes: Array, depth: int) -> Array:
+        """[node, rank]: of each child. Those for which no time is left get none."""
+        result = np.full((len(nodes), self.model.size - depth), -np.inf)
+        for first, last in self.pace.parts(result.size, pausable=False):
+            self._loop(nodes, depth, result, first, last)
+        return result
 
 
 def _extended(order: Array, depth: int, rank: int) -> Array:
@@ -34,47 +52,54 @@ class PrefixTree(DepthFirstTree):
     def __init__(self, prefixes: Prefixes) -> None:
         size = prefixes.model.size
         self._prefixes, orders = prefixes, np.tile(np.arange(size), (size + 1, 1))
-        super().__init__(
-            prefixes.model, partial(depth_first, self._visit), orders, size, np.float64
-        )
+        super().__init__(prefixes.model, self._explore, orders, size, np.float64)
 
     def branching(self, depth: int) -> tuple[Array, Array]:
         free = self.state[depth, depth:, None].copy()
         return np.full_like(free, depth), free
 
+    def _explore(self, orders: Array, cursor: Cursor, effort: int, most: int) -> int:
+        self._began = monotonic()
+        return depth_first(self._visit, orders, cursor, effort, most)
+
     def _visit(self, orders: Array, cursor: Cursor, depth: int, rank: int) -> int:
-        model, bounds, effort = self._prefixes
+        prefixes, model = self._prefixes, self._prefixes.model
         if depth:
             orders[depth] = _extended(orders[depth - 1], depth - 1, rank)
         if depth < model.size:
-            for child, bound in enumerate(bounds(orders[depth], depth).tolist()):
-                keep(cursor, depth, child, max(bound, -1e308))
+            (bounds,) = prefixes.bounds(frozen(orders[depth : depth + 1]), depth).tolist()
+            for child, bound in enumerate(bounds):
+                keep(cursor, depth, child, bound)
         elif (cost := model.cost(orders[depth])) < cursor.limit[0]:
             cursor.genes[:] = orders[depth]
             record(cursor, cost, depth)
-        return 10_000 + (effort + 1000) * (model.size - depth)
+        if model.time_is_up() or prefixes.pace.is_long(self._began):
+            return SLICE
+        return 10_000 + (SLICE // prefixes.calls + 1000) * (model.size - depth)
 
 
 class PrefixBeam:
     """Guided by the bound."""
 
     def __init__(self, prefixes: Prefixes) -> None:
-        self._model, self._bounds, effort = prefixes
+        self._prefixes, self._model = prefixes, prefixes.model
         self.node_bytes = 8 * self._model.size
-        self.stride = max(1, 10**7 // (5000 + effort * self._model.size))
+        self.stride = max(1, min(prefixes.calls // self._model.size, 1000))
 
     def root(self) -> Array:
         return np.arange(self._model.size)[np.newaxis]
 
     def expand(self, nodes: Array, depth: int, limit: Cost, threshold: float) -> Children:
-        found, bounds = None, np.zeros((0, 1))
+        found, bounds, cut = None, np.zeros((0, 1)), math.inf
         if depth < self._model.size:
-            bounds = np.array([self._bounds(node, depth) for node in nodes])
+            bounds = self._prefixes.bounds(frozen(nodes), depth)
         else:
-            found = min(map(self._model.candidate, nodes), key=lambda each: each.cost)
+            leaves = [self._model.candidate(node) for node in nodes if not self._model.time_is_up()]
+            found = min(leaves, key=lambda each: each.cost, default=None)
+            cut = math.inf if len(leaves) == len(nodes) else -math.inf
         parents, ranks = np.nonzero(bounds < limit)
         kept = bounds[parents, ranks]
-        return Children(parents, ranks[:, None], kept, kept, math.inf, found)
+        return Children(parents, ranks[:, None], kept, kept, cut, found)
 
     def grow(self, nodes: Array, depth: int, parents: Array, moves: Array) -> Array:
         grown = nodes[parents]
@@ -86,4 +111,4 @@ class PrefixBeam:
         return None
 
     def complete(self, node: Array, depth: int, rng: np.random.Generator) -> Genes:
-        return np.append(node[:depth], rng.permutation(node[depth:])).astype(np.int32)
+        return np.append(node[:depth], rng.permutation(node[depth:].copy())).astype(np.int32)

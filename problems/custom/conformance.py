@@ -9,8 +9,10 @@ import numpy as np
 
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.custom.problem import PermutationProblem
+from hybridray.problems.custom.values import CEILING
 
 WHOLE, TAIL = 7, 5  # the largest size that is enumerated; and beyond it, the items that are
+TRIES = 200  # for each sample that is to be an allowed order
 
 
 def verify(problem: PermutationProblem, samples: int = 30, seed: int = 0) -> None:
@@ -22,29 +24,36 @@ def verify(problem: PermutationProblem, samples: int = 30, seed: int = 0) -> Non
     if not isinstance(problem, PermutationProblem):
         raise InputError("verify takes a PermutationProblem")
     rng = np.random.default_rng(seed)
-    orders = [rng.permutation(problem.size).tolist() for _ in range(samples)]
+    orders = _samples(problem, samples, rng)
     for order in orders:
         cost = _call(problem.cost, "cost", order)
-        if problem.evaluate(order) != cost:
+        if problem.objective(order) != cost and abs(cost) < CEILING:
             raise InputError(f"cost({order}) gave two different values")
-        if problem.delta:
+        if problem.delta and abs(cost) < CEILING:  # no search asks a delta of any other order
             _check_deltas(problem, order, rng)
     if problem.bound:
         _check_bounds(problem, orders)
 
 
+def _samples(problem: PermutationProblem, count: int, rng: np.random.Generator) -> list[list[int]]:
+    """Random orders. Where some are not allowed, more are drawn to find as many that are."""
+    orders = [rng.permutation(problem.size).tolist() for _ in range(count)]
+    more = (rng.permutation(problem.size).tolist() for _ in range(TRIES * count))
+    allowed = (order for order in more if math.isfinite(problem.objective(order)))
+    lacking = sum(math.isinf(problem.objective(order)) for order in orders)
+    return [*orders, *itertools.islice(allowed, lacking)]
+
+
 def _check_deltas(problem: PermutationProblem, order: list[int], rng: np.random.Generator) -> None:
     pairs = list(itertools.combinations(range(problem.size), 2))
-    before = problem.evaluate(order)
+    before = problem.objective(order)
     for place in rng.permutation(len(pairs))[:500]:
         i, j = pairs[place]
         swapped = order.copy()
         swapped[i], swapped[j] = order[j], order[i]
-        change, claimed = (
-            problem.evaluate(swapped) - before,
-            _call(problem.delta, "delta", order, i, j),
-        )
-        if not abs(claimed - change) <= _noise(before):
+        change = problem.objective(swapped) - before
+        claimed = _call(problem.delta, "delta", order, i, j)
+        if claimed != change and not abs(claimed - change) <= _noise(before):
             raise InputError(
                 f"delta({order}, {i}, {j}) is {claimed}, but that swap changes the cost by {change}"
             )
@@ -54,7 +63,7 @@ def _check_bounds(problem: PermutationProblem, samples: list[list[int]]) -> None
     sign = -1 if problem.maximize else 1
     best: dict[tuple[int, ...], tuple[Any, tuple[int, ...]]] = {}
     for order in _orders(problem.size, samples):
-        entry = sign * problem.evaluate(order), order
+        entry = sign * problem.objective(order), order
         for length in range(1, problem.size + 1):
             best[order[:length]] = min(entry, best.get(order[:length], entry))
     for prefix in sorted(best, key=len):

@@ -1,39 +1,40 @@
 """A user's problem for the searches. Our kernels choose the moves; their code rates them."""
 
-import math
-import time
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numba.extending import is_jitted
 
 from hybridray.problems.core.components import Array, Beam, Genes, Population, Tree, Walk
 from hybridray.problems.core.errors import InputError
+from hybridray.problems.core.mix import Mix, Polish
 from hybridray.problems.core.units import Cost, Units
-from hybridray.problems.custom import loops
 from hybridray.problems.custom.branching import PrefixBeam, Prefixes, PrefixTree
-from hybridray.problems.custom.values import checked
-from hybridray.problems.kernels.jit import inline, kernel
+from hybridray.problems.custom.loops import Loops, loops_around
+from hybridray.problems.custom.pace import Pace
+from hybridray.problems.custom.values import CEILING, checked
+from hybridray.problems.custom.walks import MultiMove, SwapScan
+from hybridray.problems.kernels.jit import kernel, preload
 from hybridray.problems.kernels.steady_state import Pool, SteadyState, admit, choose_parents
-from hybridray.problems.permutation.model import PermutationModel
+from hybridray.problems.permutation.model import MOST_PROVED, PermutationModel
 from hybridray.problems.permutation.orders import breed_order
-from hybridray.problems.permutation.swap_table import SwapTable, SwapTableWalk, walk
+
+CHILDREN = 200  # of a population, in a slice
 
 
 class CustomModel(PermutationModel):
-    walks = ("rots", "eo")
+    walks = ("multimove", "rots", "eo")
     tree_name = "prefixes"
+    ceiling = CEILING
+    guides_differ = False
 
     def __init__(self, size: int, cost: Any, bound: Any, delta: Any, maximize: bool) -> None:
         self.size, self._sign = size, -1 if maximize else 1
         self.units = Units(self._sign, whole=False, decimal=True, exact=False)
         self.can_bound = bound is not None
         self._cost, self._bound, self._delta = cost, bound, delta
-        order = np.arange(self.size)
-        self.cost(order.astype(np.int32))
-        self._cost_effort = _effort(self._cost, order)
-        self._delta_effort = _effort(self._delta, order, 0, self.size - 1) or self._cost_effort
-        self._bound_effort = _effort(self._bound, order[: (self.size + 1) // 2])
+        self.holds_gil = not all(is_jitted(each) for each in (cost, bound, delta) if each)
 
     def encode(self, solution: Any) -> Genes:
         return np.array(solution, np.int32)
@@ -42,30 +43,35 @@ class CustomModel(PermutationModel):
         return genes.tolist()
 
     def cost(self, genes: Genes) -> Cost:
-        return float(self._sign * checked(self._cost(genes.astype(np.int64)), genes))
+        value = checked(self._cost(genes.astype(np.int64)), genes, self._sign)
+        return min(float(self._sign * value), CEILING)
 
     def costs(self, population: Genes) -> Array:
-        result = np.zeros(len(population))
-        self._costs(population.astype(np.int64), result)
-        for row in np.flatnonzero(~np.isfinite(result)):
-            checked(result[row], population[row])
+        """Once the time is up, the orders that are left count as not allowed."""
+        orders, result = population.astype(np.int64), np.full(len(population), CEILING)
+        for first, last in self._pace.parts(len(orders), pausable=False):
+            self._loops.costs(orders, result, first, last)
         return result
+
+    def neighbour_costs(self, genes: Genes) -> Array:
+        costs = super().neighbour_costs(genes)
+        return np.where(costs < CEILING, costs, np.inf)
 
     def bound(self) -> Cost | None:
         return self.cost(np.zeros(1, np.int32)) if self.size == 1 else None
 
+    def mix(self, workers: int) -> Mix:
+        """Annealing. A delta says that swaps matter, so tabu search then has most of the time."""
+        annealing = Polish("multimove", weight=0.5)
+        swapping = super().mix(workers)
+        mixes = [[annealing, *each] if self._delta else [annealing] for each in swapping.workers]
+        return Mix(mixes, swapping.head_start, uses_tree=self.size <= MOST_PROVED)
+
     def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
-        deltas = loops.deltas_loop(self._cost, self._delta, self._sign)
-        deltas(np.arange(self.size), np.zeros((self.size, self.size)))
-
-        def run(table: SwapTable, steps: int) -> None:
-            _step(table, 0)
-            for _ in range(steps):
-                deltas(table.place[0].astype(np.int64), table.delta[0])
-                _step(table, 1)
-
-        stride = max(1, 10**7 // (6000 + self._delta_effort * self.size**2 // 2))
-        return SwapTableWalk(self, run, stride, name, rng, **settings)
+        calls = self._calls(self._cost, self._delta)
+        if name == "multimove":
+            return MultiMove(self, self._loops, calls, rng)
+        return SwapScan(self, self._loops, calls, name, rng, **settings)
 
     def tree(self) -> Tree:
         return PrefixTree(self._prefixes())
@@ -74,20 +80,31 @@ class CustomModel(PermutationModel):
         return PrefixBeam(self._prefixes())
 
     def population(self, size: int, rng: np.random.Generator, **rates: Any) -> Population:
-        kept = np.zeros(self.size, bool)
+        kept, pace = np.zeros(self.size, bool), Pace(self)
 
-        def run(pool: Pool, children: int) -> None:
-            _conceive(pool, kept)  # which also loads the kernel, when no child is asked for
-            for _ in range(children):
-                admit(pool, self.cost(pool.child), self.size, True)
-                _conceive(pool, kept)
+        def run(pool: Pool, children: int) -> int:
+            preload(_conceive, pool, kept)
+            born = 0
+            for first, born in pace.parts(children):
+                for _ in range(first, born):
+                    _conceive(pool, kept)
+                    admit(pool, self.cost(pool.child), self.size, True)
+            return born
 
-        stride = max(1, 10**7 // (10_000 + self._cost_effort))
-        return SteadyState(self, run, stride, (size, self.size), rng, **rates)
+        return SteadyState(self, run, CHILDREN, (size, self.size), rng, **rates)
 
     @cached_property
-    def _costs(self) -> Any:
-        return loops.costs_loop(self._cost, self._sign)
+    def _loops(self) -> Loops:
+        return loops_around(self._cost, self._bound, self._delta, self._sign)
+
+    @cached_property
+    def _pace(self) -> Pace:
+        return Pace(self)
+
+    def _calls(self, *functions: Any) -> int:
+        """How many make a slice: a guess, as a seeded run would not repeat if it were measured."""
+        compiled = all(is_jitted(each) for each in functions if each)
+        return (10**7 if compiled else 10**5) // (50 + self.size)
 
     def _prefixes(self) -> Prefixes:
         if self._bound is None:
@@ -95,36 +112,7 @@ class CustomModel(PermutationModel):
                 "this method needs a lower bound, which this problem does not have: "
                 "pass bound=, a function of a prefix"
             )
-        bounds = loops.bounds_loop(self._bound, self._sign)
-        bounds(np.arange(self.size), 0)
-        return Prefixes(self, bounds, self._bound_effort)
-
-
-def _effort(function: Any, order: Array, *rest: int) -> int:
-    """Nanoseconds for one call, as a power of four, so that it seldom differs between runs."""
-    if function is None:
-        return 0
-    times = []
-    for _ in range(4):
-        start = time.perf_counter_ns()
-        function(order.copy(), *rest)
-        times.append(time.perf_counter_ns() - start)
-    return 4 ** round(math.log(max(min(times), 1), 4))
-
-
-@kernel
-def _step(table: SwapTable, steps: int) -> None:
-    walk(_rated, _applied, 0, table, steps)
-
-
-@inline
-def _rated(state: int, table: SwapTable) -> None:
-    """The deltas were filled in from outside."""
-
-
-@inline
-def _applied(state: int, table: SwapTable, kind: int, i: int, j: int) -> None:
-    """Nothing but the table has to know."""
+        return Prefixes(self, self._loops.bounds, self._calls(self._bound))
 
 
 @kernel

@@ -1,6 +1,7 @@
 """A problem that is given by the user's functions."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from hybridray.problems.core.problem import Problem
 from hybridray.problems.core.solution_file import format_indices, parse_indices
 from hybridray.problems.core.text import Text
 from hybridray.problems.core.units import Cost
+from hybridray.problems.custom.identity import identify
 from hybridray.problems.custom.values import checked
 
 MOST_SIZE = 2000
@@ -23,7 +25,8 @@ class PermutationProblem(Problem):
 
     Args:
         size: The number of items.
-        cost: `cost(order)` is the objective.
+        cost: `cost(order)` is the objective, or `inf` for an order that is not allowed (`-inf`
+            with `maximize`).
         bound: `bound(prefix)` is at most the cost of any order that begins so (at least, with
             `maximize`). It enables the methods that search a tree.
         delta: `delta(order, i, j)` is the change in cost if positions i < j were swapped. It only
@@ -51,7 +54,13 @@ class PermutationProblem(Problem):
 
     def evaluate(self, solution: Any) -> Cost:
         order = indices(solution, "the solution", self.size, self.size)
-        return checked(self.cost(np.array(order, np.int64)), order)
+        if math.isinf(objective := self.objective(order)):
+            raise InputError(f"the order {order} is not allowed: its cost is {objective}")
+        return objective
+
+    def objective(self, order: Sequence[int] | Array) -> Cost:
+        """As `evaluate`, but infinite for an order that is not allowed."""
+        return checked(self.cost(np.array(order, np.int64)), order, -1 if self.maximize else 1)
 
     def describe(self) -> str:
         return f"{self.size} items"
@@ -68,8 +77,14 @@ class PermutationProblem(Problem):
     def arrays(self) -> dict[str, Array]:
         """Functions cannot be stored. A few of their values tell this problem from another."""
         draws = np.random.RandomState(0)  # whose stream is frozen for good
-        values = [self.evaluate(draws.permutation(self.size)) for _ in range(8)]
-        return {"probe": np.array([self.size, self.maximize, *values], np.float32)}
+        values = [self.objective(draws.permutation(self.size)) for _ in range(8)]
+        with np.errstate(over="ignore"):
+            return {"probe": np.array([self.size, self.maximize, *values], np.float32)}
+
+    @property
+    def identity(self) -> str | None:
+        """Worked out afresh each time, as the data that the functions use may have changed."""
+        return identify(self.size, self.maximize, self.cost, self.bound, self.delta)
 
     def format_solution(self, solution: Any) -> str:
         return format_indices(self.evaluate(solution), solution)

@@ -103,7 +103,7 @@ class SteadyState:
     def __init__(
         self,
         model: Model,
-        run: Callable[[Pool, int], None],
+        run: Callable[[Pool, int], int | None],
         stride: int,
         shape: tuple[int, int],
         rng: np.random.Generator,
@@ -144,8 +144,8 @@ class SteadyState:
             pool.child[:length] = candidate.genes
             admit(pool, pool.costs.dtype.type(candidate.cost), length, False)
 
-    def evolve(self, children: int) -> None:
-        self._run(self._pool, children)
+    def evolve(self, children: int) -> int | None:
+        return self._run(self._pool, children)
 
     def members(self, most: int) -> list[Candidate]:
         pool = self._pool

@@ -52,6 +52,8 @@ class PermutationModel(Model):
         """The cost after each move (i, j), as floats: infinite for one that repeats another."""
         table = np.full((self.size, self.size), np.inf)
         for i in range(1, self.size):
+            if self.time_is_up():
+                break
             table[i, :i] = self.costs(np.array([self.neighbour(genes, i, j) for j in range(i)]))
         return table
 

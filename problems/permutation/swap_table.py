@@ -9,12 +9,12 @@ A swap of kind c exchanges items i and j in every permutation whose bit is set i
 permutation has one kind of swap, and two have three: in the first, in the second, and in both.
 """
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybridray.problems.core.components import Array, Candidate, Genes
+from hybridray.problems.core.components import Array, Genes
+from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels.jit import inline
 from hybridray.problems.kernels.random import RandomState, random_state, uniform
 from hybridray.problems.permutation.model import PermutationModel
@@ -104,53 +104,35 @@ def _extremal_swap(t: SwapTable) -> tuple[int, int, int]:
     return kind, min(chosen, j), max(chosen, j)
 
 
-class SwapTableWalk:
-    """`rots` or `eo`, with the settings that they have for the QAP."""
+def swap_table(
+    model: PermutationModel,
+    name: str,
+    rng: np.random.Generator,
+    tenure: float = 8,
+    aspiration: float = 4,
+    distribution: str = "power",
+    tau: float | None = None,
+) -> SwapTable:
+    """For `rots` or `eo`, with the settings that they have for the QAP."""
+    count, size = model.count, model.size
+    return SwapTable(
+        place=np.tile(np.arange(size, dtype=np.uint32), (count, 1)),
+        best=np.zeros((count, size), np.uint32),
+        cost=np.zeros(2),
+        delta=np.zeros((2**count - 1, size, size)),
+        until=np.zeros((count, size, size), np.int64),
+        clock=np.zeros(1, np.int64),
+        tenure=float(min(tenure * size, 2**40)),
+        aspiration=float(aspiration * size**2),
+        chances=rank_chances(size, distribution, tau) if name == "eo" else np.zeros(0),
+        fitness=np.zeros(size),
+        partner=np.zeros((size, 2), np.int64),
+        random=random_state(rng),
+    )
 
-    def __init__(
-        self,
-        model: PermutationModel,
-        run: Callable[[SwapTable, int], None],
-        stride: int,
-        name: str,
-        rng: np.random.Generator,
-        tenure: float = 8,
-        aspiration: float = 4,
-        distribution: str = "power",
-        tau: float | None = None,
-    ) -> None:
-        """`run(table, steps)` starts from the table's solution, whatever it did before."""
-        self.model, self._run, self.stride = model, run, stride
-        count, size = model.count, model.size
-        self.table = SwapTable(
-            place=np.tile(np.arange(size, dtype=np.uint32), (count, 1)),
-            best=np.zeros((count, size), np.uint32),
-            cost=np.zeros(2),
-            delta=np.zeros((2**count - 1, size, size)),
-            until=np.zeros((count, size, size), np.int64),
-            clock=np.zeros(1, np.int64),
-            tenure=float(min(tenure * size, 2**40)),
-            aspiration=float(aspiration * size**2),
-            chances=rank_chances(size, distribution, tau) if name == "eo" else np.zeros(0),
-            fitness=np.zeros(size),
-            partner=np.zeros((size, 2), np.int64),
-            random=random_state(rng),
-        )
-        run(self.table, 0)
 
-    def restart(self, genes: Genes) -> None:
-        table = self.table
-        table.place[:] = table.best[:] = genes.reshape(table.place.shape)
-        table.until[:] = -np.arange(table.until[0].size).reshape(table.until[0].shape)
-        table.clock[0], table.cost[:] = 0, self.model.cost(genes)
-
-    def advance(self, steps: int) -> None:
-        self._run(self.table, steps)
-        if not self.model.units.whole:
-            self.table.cost[:] = self.current().cost, self.best().cost
-
-    def current(self) -> Candidate:
-        return self.model.candidate(self.table.place.ravel())
-
-    def best(self) -> Candidate:
-        return self.model.candidate(self.table.best.ravel())
+def reset(table: SwapTable, genes: Genes, cost: Cost) -> None:
+    """Clears the memory. The dates are staggered, so that swaps fall overdue one at a time."""
+    table.place[:] = table.best[:] = genes.reshape(table.place.shape)
+    table.until[:] = -np.arange(table.until[0].size).reshape(table.until[0].shape)
+    table.clock[0], table.cost[:] = 0, cost

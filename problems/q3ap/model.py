@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,9 +12,9 @@ from hybridray.problems.core.polynomial import Polynomial
 from hybridray.problems.core.units import Cost
 from hybridray.problems.permutation.model import PermutationModel
 from hybridray.problems.permutation.rounding import is_coarse
-from hybridray.problems.permutation.swap_table import SwapTableWalk
-from hybridray.problems.q3ap import swaps
+from hybridray.problems.permutation.swap_table import swap_table
 from hybridray.problems.q3ap.form import costs, product_form, table_form
+from hybridray.problems.q3ap.swaps import SwapWalk
 from hybridray.problems.q3ap.tree import MOST_SIZE, Q3APTree
 
 
@@ -59,9 +58,7 @@ class Q3APModel(PermutationModel):
         return total
 
     def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
-        stride = max(1, 10**7 // (500 + 15 * self.size**2 + self.size**3 // 2))
-        run = partial(swaps.run, swaps.cells(self.form))
-        return SwapTableWalk(self, run, stride, name, rng, **settings)
+        return SwapWalk(self, self.form, swap_table(self, name, rng, **settings))
 
     def tree(self) -> Tree:
         return Q3APTree(self, self.form, self.form.rounding(self.magnitude))

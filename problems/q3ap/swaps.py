@@ -4,10 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybridray.problems.core.components import Array
+from hybridray.problems.core.components import Array, Candidate, Genes
+from hybridray.problems.core.model import Model
 from hybridray.problems.kernels import simd
-from hybridray.problems.kernels.jit import inline, kernel, routine, signed
-from hybridray.problems.permutation.swap_table import SwapTable, walk
+from hybridray.problems.kernels.jit import inline, kernel, preload, routine, signed
+from hybridray.problems.permutation.swap_table import SwapTable, reset, walk
 from hybridray.problems.q3ap.form import Factors, Form, factors
 
 
@@ -19,18 +20,49 @@ class Cells(NamedTuple):
     site: Array  # [j, l, i]: the cost of that cell, alone and with each current cell
 
 
-def cells(form: Form) -> Cells:
-    return Cells(form, factors(form), simd.aligned(form.linear.shape, np.float64))
+class SwapWalk:
+    """`rots` or `eo`. A restart takes O(n⁴), so on a large instance it is spread over slices."""
+
+    def __init__(self, model: Model, form: Form, table: SwapTable) -> None:
+        size = model.size
+        self.model, self.table = model, table
+        self.stride = max(1, 10**7 // (500 + 15 * size**2 + size**3 // 2))
+        self._cells = Cells(form, factors(form), simd.aligned(form.linear.shape, np.float64))
+        self._added = 0  # items that `site` knows of
+        self._drift = 0  # steps since it was worked out afresh
+        preload(run, self._cells, table, 0, 0, 0)
+
+    def restart(self, genes: Genes) -> None:
+        reset(self.table, genes, self.model.cost(genes))
+        self._added = self._drift = 0
+
+    def advance(self, steps: int) -> int:
+        size, first = self.model.size, self._added
+        self._added = min(size, first + 4 * self.stride + 8)
+        steps = steps if self._added == size else 0
+        run(self._cells, self.table, first, self._added, steps)
+        self._drift += steps
+        if self._drift > 20 * size:
+            self._added = self._drift = 0
+            self.table.cost[:] = self.current().cost, self.best().cost
+        return steps
+
+    def current(self) -> Candidate:
+        return self.model.candidate(self.table.place.ravel())
+
+    def best(self) -> Candidate:
+        return self.model.candidate(self.table.best.ravel())
 
 
 @kernel
-def run(c: Cells, t: SwapTable, steps: int) -> None:
+def run(c: Cells, t: SwapTable, first: int, last: int, steps: int) -> None:
+    """Adds these items to `site`, which begins afresh with item 0, and then makes steps."""
     size = len(c.site)
-    for j in range(size):
+    for j in range(0 if first else size):
         for l in range(size):
             for i in range(size):
                 c.site[j, l, i] = c.form.linear[i, j, l]
-    for k in range(size):
+    for k in range(first, last):
         _add(c, k, signed(t.place[0, k]), signed(t.place[1, k]), 1.0)
     walk(_rate, _apply, c, t, steps)
 
