@@ -11,6 +11,7 @@ from hybridray.problems.kernels.jit import inline
 from hybridray.problems.kernels.random import RandomState, below, random_state, uniform
 
 CURRENT, BEST, TRIAL = range(3)
+FIRST_ROUND, GROWTH = 10, 1.35  # steps for each job, and how much longer each next round is
 
 
 class Orders(NamedTuple):
@@ -87,7 +88,9 @@ class OrderWalk:
 class IteratedGreedy(OrderWalk):
     """The temperature is given in tenths of `unit`, the cost of a delay by a mean operation.
 
-    With `thorough`, the jobs that are left also descend before the others come back.
+    With `thorough`, the jobs that are left also descend before the others come back. With `heat`,
+    the walk goes in ever longer rounds, each from its best solution, in which it cools from that
+    multiple of the temperature.
     """
 
     def __init__(
@@ -99,9 +102,11 @@ class IteratedGreedy(OrderWalk):
         removed: int = 4,
         temperature: float = 0.4,
         thorough: bool = False,
+        heat: float = 1.0,
     ) -> None:
         super().__init__(model, rng)
-        self._moves = moves
+        self._moves, self._heat = moves, heat
+        self._round, self._done = FIRST_ROUND * model.size, 0  # steps
         self._greedy = Greedy(
             np.zeros(model.size, np.int32),
             min(removed, model.size),
@@ -115,4 +120,10 @@ class IteratedGreedy(OrderWalk):
         self.advance(0)
 
     def advance(self, steps: int) -> None:
-        self._moves.iterate(self._moves.state, self._orders, self._greedy, steps)
+        if self._heat > 1 and self._done >= self._round:
+            self._round, self._done = int(GROWTH * self._round), 0
+            self.restart(self.best().genes)
+        temperature = self._greedy.temperature * self._heat ** (1 - self._done / self._round)
+        greedy = self._greedy._replace(temperature=temperature)
+        self._moves.iterate(self._moves.state, self._orders, greedy, steps)
+        self._done += steps

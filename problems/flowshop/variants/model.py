@@ -2,19 +2,28 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from hybridray.problems.core.components import Array, Genes, Tree
+from hybridray.problems.core.components import Array, Beam, Genes, Tree, Walk
 from hybridray.problems.core.errors import require_size
-from hybridray.problems.core.mix import Mix, Polish
+from hybridray.problems.core.mix import Heuristic, Mix, Polish, Widen
 from hybridray.problems.core.units import Cost, Units
 from hybridray.problems.flowshop.moves import Moves
 from hybridray.problems.flowshop.order_model import MOST_FOR_PROVER_ALONE, MOST_FOR_TREE, OrderModel
 from hybridray.problems.flowshop.rules import Rules
 from hybridray.problems.flowshop.variants import bounds, places, spans
+from hybridray.problems.flowshop.variants.beam import ForwardBeam
+from hybridray.problems.flowshop.variants.distances import distances
+from hybridray.problems.flowshop.variants.guides import Guide
 from hybridray.problems.flowshop.variants.shop import compiled
+from hybridray.problems.flowshop.variants.tour import TourWalk
 from hybridray.problems.flowshop.variants.tree import ForwardTree
+from hybridray.problems.permutation.model import MOST_PROVED
+
+MOST_FOR_GREEDY = 150  # jobs: beyond that a beam gets further in the same time
 
 
 class VariantModel(OrderModel):
@@ -25,10 +34,10 @@ class VariantModel(OrderModel):
         self.shop, unavoidable = compiled(rules)
         self.loads = bounds.loads(self.shop)
         self._setups_before = None if self.shop.summed else spans.setups_before(self.shop)
-        delay = float(rules.times.mean())
-        if rules.weights is not None:
-            delay *= float(rules.weights.mean()) * len(rules.times) / 2
-        super().__init__(replace(units, offset=unavoidable), _priority(rules), delay)
+        self._distances = distances(self.shop) if _is_tour(rules) else None
+        self.walks = ("tour", "ig") if self._distances else ("ig",)
+        self._objective = rules.objective
+        super().__init__(replace(units, offset=unavoidable), _priority(rules), _delay(rules))
 
     def moves(self) -> Moves:
         if self._setups_before is None:
@@ -44,16 +53,50 @@ class VariantModel(OrderModel):
         shop = self.shop
         free, paid = np.zeros_like(shop.times[0]), np.zeros_like(shop.weights)
         everyone = np.arange(self.size, dtype=np.int32)
-        return bounds.root_bound(shop, bounds.bounder(self.loads), free, paid, everyone)
+        least = bounds.root_bound(shop, bounds.bounder(self.loads), free, paid, everyone)
+        return max(least, self._distances.bound) if self._distances else least
+
+    def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
+        if self._distances and name == "tour":
+            return TourWalk(self, self.shop, self._distances, rng)
+        return super().walk(name, rng, **settings)
 
     def tree(self) -> Tree:
         require_size(self.size, MOST_FOR_TREE, "jobs in a tree search")
         return ForwardTree(self, self.shop, self.loads)
 
+    def beam(self, guide: str) -> Beam:
+        return ForwardBeam(self, self.shop, Guide(self.shop, self.loads, guide))
+
     def mix(self, workers: int) -> Mix:
+        """Iterated greedy that cools, beams as far as they pay, and the prover."""
         if self.size <= MOST_FOR_PROVER_ALONE:
             return Mix([[]] * workers, head_start=0)
-        return Mix([[Polish("ig")]] * workers, head_start=10)
+        head_start = 10 if self.size <= MOST_PROVED else None
+        if self._distances:
+            return Mix([[Polish("tour")]] * workers, head_start)
+        heat = 25 if self.shop.summed else 4
+        greedy = partial(Polish, "ig", {"removed": 2, "thorough": True, "heat": heat})
+        beams_lead = self._objective == "flowtime" or self.size > MOST_FOR_GREEDY
+        beams = [Widen(guide, 2.0 if beams_lead else 0.1) for guide in ("strong", "idle")]
+        first: list[list[Heuristic]] = [[beams[0], greedy(0.5 if workers > 1 else 1)], [greedy()]]
+        first[1] += beams[1:] * (self.shop.summed and beams_lead)
+        return Mix([*first, *[[greedy()]] * workers][:workers], head_start)
+
+
+def _is_tour(rules: Rules) -> bool:
+    """Whether the makespan is a sum over neighbours. Tiny shops go straight to the prover."""
+    paired = rules.buffer == "no-wait" or (rules.times.shape[1] == 1 and rules.setups is not None)
+    simple = rules.objective == "makespan" and rules.release is None
+    return paired and simple and len(rules.times) > MOST_FOR_PROVER_ALONE
+
+
+def _delay(rules: Rules) -> float:
+    """About what it costs to lose the time of one operation."""
+    mean = float(rules.times.mean()) + (
+        0 if rules.setups is None else float(rules.setups.mean()) / 2
+    )
+    return mean if rules.weights is None else 5 * mean * float(rules.weights.mean())
 
 
 def _priority(rules: Rules) -> Array:
