@@ -1,6 +1,6 @@
 """Problems written as numba cost functions: the gap to the best known value after 10 s.
 
-    python experiments/own_problems.py [shops] [tours] [qaps] [--seeds 3] [--seconds 10]
+    python experiments/own_problems.py [shops] [tours] [qaps] [--seeds 3] [--only PATTERN]
 
 The shops are Vallada, Ruiz and Minella's, with 50 jobs and the total tardiness. The tours visit 100
 random cities, and HiGHS proves their optimum. The QAPs are QAPLIB's, written with a delta.
@@ -9,6 +9,7 @@ random cities, and HiGHS proves their optimum. The QAPs are QAPLIB's, written wi
 import argparse
 import csv
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -120,10 +121,13 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--only", default="", help="a pattern for the names of instances")
     options = parser.parse_args()
     rules = {"time_limit": options.seconds, "workers": options.workers, "engine": "local"}
     for family in options.families:
         for name, problem, best in families[family]():
+            if not re.search(options.only, name):
+                continue
             results = [hr.solve(problem, seed=seed, **rules) for seed in range(options.seeds)]
             gaps = ", ".join(f"{result.objective / best - 1:.2%}" for result in results)
             print(f"{name}: {gaps} above {best}", flush=True)
