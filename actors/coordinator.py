@@ -14,7 +14,7 @@ from hybridray.actors.shared_state import Incumbent, SharedState
 from hybridray.actors.work_stealing import Dispatcher, LeaseReport
 from hybridray.problems.core.components import Candidate
 from hybridray.problems.core.model import Model
-from hybridray.problems.core.shares import percent
+from hybridray.problems.core.shares import percent, rough_time
 from hybridray.problems.core.units import Cost
 from hybridray.search.elite import distance
 from hybridray.search.intervals import Interval, IntervalPool
@@ -56,6 +56,7 @@ class Coordinator(Role):
         self._tree = proof.tree if proof else None
         pool = IntervalPool(proof.intervals if proof else ())
         self._dispatcher = Dispatcher(pool, proof.reference if proof else None)
+        self.seconds_left: float | None = None  # as the driver forecasts it
         self._teams: dict[str, Candidate] = {}
         self._migration = Migration(context.rng)
 
@@ -100,6 +101,8 @@ class Coordinator(Role):
         return Snapshot(state, Proof(self._size, intervals, self._dispatcher.reference, self._tree))
 
     def describe(self) -> str:
+        if self.seconds_left is not None:
+            return f"proof in about {rough_time(self.seconds_left)}"
         unexplored = self.status().unexplored
         return "" if unexplored is None else f"{percent(unexplored)} left"
 

@@ -2,11 +2,12 @@
 
 import math
 import time
+from typing import cast
 
 from ray.util.metrics import Gauge
 
 from hybridray.actors.actor import Actor, RunSettings
-from hybridray.actors.coordinator import Status
+from hybridray.actors.coordinator import Coordinator, Status
 from hybridray.actors.ray_internals import dashboard_address, set_process_title
 from hybridray.problems.core.units import Cost
 
@@ -16,6 +17,7 @@ _METRICS = {
     "iterations_per_second": "Iterations of all workers together",
     "nodes_per_second": "Tree nodes of all workers together",
     "unexplored": "The share of the tree that is left",
+    "seconds_left": "An estimate of the time that the proof still needs",
 }
 
 
@@ -55,6 +57,7 @@ class Display:
             "iterations_per_second": rate,
             "nodes_per_second": self._rate("nodes", status.counts["nodes"]),
             "unexplored": status.unexplored,
+            "seconds_left": cast(Coordinator, self._actor.role).seconds_left,
         }
         for name, value in values.items():
             if name not in self._gauges:

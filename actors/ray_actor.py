@@ -97,6 +97,10 @@ class RayActor:
         self._news.clear()
         return self._coordinator.status()
 
+    async def show_forecast(self, seconds_left: float) -> None:
+        await self._begin_call()
+        self._coordinator.seconds_left = seconds_left
+
     async def snapshot(self) -> Packet:
         await self._begin_call()
         return pack((self._coordinator.status(), self._coordinator.snapshot()))

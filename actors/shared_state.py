@@ -48,6 +48,7 @@ class SharedState:
     bound: Cost = -math.inf  # no solution costs less
     counts: Counter[str] = field(default_factory=Counter)  # nodes, adoptions and the like
     steps: Counter[str] = field(default_factory=Counter)  # iterations, by worker
+    proving_seconds: float = 0  # of CPU, in slaves' slices. It is for forecasts alone
     pools: dict[str, Bulk[Pool]] = field(default_factory=dict)  # elites and populations
     notes: dict[str, float] = field(default_factory=dict)  # such as the width that a beam reached
     finished: set[str] = field(default_factory=set)  # workers that have nothing more to do
@@ -61,6 +62,7 @@ class SharedState:
         self.bound = max(self.bound, other.bound)
         self.counts.update(other.counts)
         self.steps.update(other.steps)
+        self.proving_seconds += other.proving_seconds
         self.pools.update(other.pools)
         self.notes.update(other.notes)
         self.finished |= other.finished

@@ -1,6 +1,7 @@
 """The slave, which searches the intervals that it is lent."""
 
 import math
+import time
 
 from hybridray.actors.context import Context
 from hybridray.actors.message import Message
@@ -25,7 +26,9 @@ class Slave(Role):
     def step(self) -> bool:
         if self._search is None:
             return False
+        start = time.thread_time()
         nodes, found = self._search.step(self.context.limit, self.context.allow(2**62))
+        self.context.outbox.proving_seconds += time.thread_time() - start
         self._slices += 1
         self.context.offer(found, "bb")
         self.context.count("nodes", nodes)

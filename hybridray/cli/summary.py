@@ -10,6 +10,7 @@ from pathlib import Path
 from hybridray.cli.terminal import say
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.plain import plain, width
+from hybridray.problems.core.shares import rough_time, two_digits
 from hybridray.runs.progress import against_best_known, percent, short
 from hybridray.runs.result import Result
 
@@ -82,6 +83,9 @@ def _verdict(result: Result) -> dict[str, str]:
     if result.status not in ("optimal", "infeasible") and result.bound is not None:
         gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
         rows["bound"] = f"{result.bound}{gap}"
+    if result.core_hours_left is not None and result.seconds_left is not None:
+        cost, time = two_digits(result.core_hours_left), rough_time(result.seconds_left)
+        rows["proof"] = f"would take roughly {cost} more core-hours: {time} at this run's pace"
     return rows
 
 

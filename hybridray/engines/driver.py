@@ -19,6 +19,7 @@ from hybridray.problems.core.model import Model
 from hybridray.problems.core.units import Cost
 from hybridray.runs.clock import Clock
 from hybridray.runs.cpus import local_cpus
+from hybridray.runs.forecast import Forecaster
 from hybridray.runs.recorder import Recorder
 from hybridray.runs.request import Request
 from hybridray.search.intervals import Interval
@@ -46,6 +47,7 @@ class Driver:
         model.time_is_up, model.repeatable = self._late, request.iterations is not None
         self._proves = request.definition.proves(model)  # or refuses, before anything is saved
         self._handover = Handover(request, model.holds_gil)
+        self._forecaster = Forecaster(model, self._settings.cutoff)
         self._engine: Engine | None = None
         self._first: Snapshot  # the state that the search begins from
 
@@ -64,7 +66,7 @@ class Driver:
         if self._handover.possible and workers > (most := max(MOST_WHILE_WAITING, local_cpus())):
             topology = self._topology(most)
         local = LocalEngine(topology, self._first)
-        with closing(self._handover), closing(local):
+        with closing(self._handover), closing(local), closing(self._forecaster):
             try:
                 return self._search(local, status)
             except ActorFailure as failure:
@@ -127,10 +129,18 @@ class Driver:
             self._recorder.observe(status)
             if self._recorder.checkpoint_due:
                 self._checkpoint(self._engine.snapshot())
+            if status.counts["nodes"] and self._forecaster.due(self._clock.seconds):
+                self._forecast(self._engine)
         if self._engine is None:
             return reason
         self._recorder.end_search()
         return "proof" if self._reason(self._stop()[0], finished=False) == "proof" else reason
+
+    def _forecast(self, engine: Engine) -> None:
+        self._forecaster.update(engine.snapshot(), self._clock.seconds)
+        if forecast := self._forecaster.latest:
+            self._recorder.forecast = forecast
+            engine.show_forecast(forecast.seconds)
 
     def _stop(self) -> tuple[Status, Snapshot]:
         assert self._engine is not None

@@ -25,6 +25,9 @@ class Engine(Protocol):
 
     def snapshot(self) -> Snapshot: ...
 
+    def show_forecast(self, seconds_left: float) -> None:
+        """On the dashboard, if there is one."""
+
     def stop(self) -> tuple[Status, Snapshot]:
         """Ends the search, after the workers' last reports."""
 

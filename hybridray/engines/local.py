@@ -64,6 +64,9 @@ class LocalEngine:
     def snapshot(self) -> Snapshot:
         return self._coordinator.snapshot()
 
+    def show_forecast(self, seconds_left: float) -> None:
+        """There is no dashboard."""
+
     def stop(self) -> tuple[Status, Snapshot]:
         """A run that is to repeat drops the turns under way, as it is chance how far they got."""
         self._stopped = True

@@ -101,6 +101,9 @@ class RayEngine:
         self._saved.state.incumbent = self._status.incumbent
         return self._saved
 
+    def show_forecast(self, seconds_left: float) -> None:
+        self._ask("show_forecast", seconds_left)
+
     def stop(self) -> tuple[Status, Snapshot]:
         depths = {COORDINATOR: 0}
         for spec in self._specs[1:]:

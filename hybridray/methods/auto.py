@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from hybridray.actors.beam_worker import BeamSettings, BeamWorker
+from hybridray.actors.bounder import Bounder
 from hybridray.actors.context import Context
 from hybridray.actors.island import in_islands
 from hybridray.actors.local_search import LocalSearch
@@ -15,7 +16,7 @@ from hybridray.actors.role import ActorSpec, Role
 from hybridray.methods import ma_beam
 from hybridray.methods.method import Method, Run, Unused, because
 from hybridray.methods.parameters import parameter
-from hybridray.problems.core.mix import Breed, Evolve, Heuristic, Polish, Widen
+from hybridray.problems.core.mix import Breed, Evolve, Heuristic, Polish, Relax, Widen
 from hybridray.problems.core.model import Model
 
 
@@ -47,6 +48,8 @@ def _role(model: Model, heuristic: Heuristic) -> Callable[[Context], Role]:
         case Widen(guide):
             widening = BeamSettings(guide, width=4, widen=True, megabytes=200)
             return partial(BeamWorker, beam_settings=widening)
+        case Relax():
+            return Bounder
 
 
 def unused(run: Run) -> Unused:

@@ -14,6 +14,7 @@ from hybridray.problems.core.units import Cost
 from hybridray.runs.checkpoint import Checkpoint
 from hybridray.runs.clock import Clock
 from hybridray.runs.folder import RunFolder
+from hybridray.runs.forecast import Forecast
 from hybridray.runs.progress import Progress
 from hybridray.runs.request import Request
 from hybridray.runs.result import Event, Result, gap
@@ -46,6 +47,7 @@ class Recorder:
         self._search_began = self._search_ended = math.inf
         self._checkpoint_at = -math.inf
         self.model: Model | None = None
+        self.forecast: Forecast | None = None
         self.workers = request.workers or 1
 
     @property
@@ -115,7 +117,7 @@ class Recorder:
         request, status, now = self._request, self._status, self._clock.seconds
         counts = dict(status.counts) if status else {}
         nodes = counts.pop("nodes", 0)
-        bound = self._bound()
+        bound, forecast = self._bound(), None if stopped_by == "proof" else self.forecast
         unexplored = status.unexplored if status else None
         return Result(
             problem=request.problem.kind,
@@ -141,6 +143,8 @@ class Recorder:
             nodes=nodes,
             unexplored=0.0 if unexplored and stopped_by == "proof" else unexplored,
             stats=counts | {f"earlier_{key}": value for key, value in self._earlier.items()},
+            seconds_left=forecast.seconds if forecast else None,
+            core_hours_left=forecast.core_seconds / 3600 if forecast else None,
             conflict=request.problem.conflict() if self._verdict == "infeasible" else None,
             _events=(*self._events, *self._closing(now, stopped_by)),
             _answer=None if self._solution is None else answer_to(request.problem, self._solution),

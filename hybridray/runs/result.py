@@ -47,6 +47,8 @@ class Result:
     nodes: int
     unexplored: float | None
     stats: dict[str, float]
+    seconds_left: float | None = None
+    core_hours_left: float | None = None
     conflict: str | None = None
     unsaved: list[str] = field(default_factory=list)
     _events: tuple[Event, ...] = field(default=(), repr=False, compare=False)

@@ -1,4 +1,4 @@
-"""The components that a model may offer the searches: a walk, a tree, a beam and a population.
+"""The components that a model may offer the searches: walks, trees, beams and the like.
 
 Every search minimises a *cost* over *genes*, a flat int32 array. Two rules hold for all components:
 
@@ -122,6 +122,19 @@ class Beam(Protocol):
 
     def complete(self, node: Array, depth: int, rng: np.random.Generator) -> Genes:
         """A solution made from a node."""
+
+
+class Relaxation(Protocol):
+    """A lower bound that improves with work."""
+
+    slices: float  # that one step takes
+
+    @property
+    def settled(self) -> bool:
+        """Whether more steps would gain next to nothing."""
+
+    def step(self) -> Cost | None:
+        """Now and then a valid bound on the cost of any feasible solution."""
 
 
 class Population(Protocol):

@@ -41,7 +41,13 @@ class Widen(NamedTuple):
     weight: float = 1.0
 
 
-Heuristic = Polish | Breed | Evolve | Widen
+class Relax(NamedTuple):
+    """The model's relaxation, which finds no solutions but raises the bound."""
+
+    weight: float = 1.0
+
+
+Heuristic = Polish | Breed | Evolve | Widen | Relax
 
 
 class Mix(NamedTuple):

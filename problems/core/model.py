@@ -16,6 +16,7 @@ from hybridray.problems.core.components import (
     Genes,
     Path,
     Population,
+    Relaxation,
     Tree,
     Walk,
 )
@@ -154,6 +155,9 @@ class Model(ABC):
     def beam(self, guide: str) -> Beam:
         """With the guide of Gallardo et al. (`paper`), or the best that we know (`strong`)."""
         raise _lacks("a branching scheme for beam search")
+
+    def relaxation(self) -> Relaxation:
+        raise _lacks("a relaxation")
 
     def beam_defaults(self) -> BeamDefaults:
         return BeamDefaults(width=100, first_levels=0, levels=1, stable=2000, widen=True)

@@ -1,6 +1,20 @@
-"""How a share is shown."""
+"""How shares and estimated times are shown."""
 
 
 def percent(share: float) -> str:
     """A share that is not zero is never shown as such."""
     return f"{100 * share:.1e}%" if 0 < share < 1e-4 else f"{share:.2%}"
+
+
+def rough_time(seconds: float) -> str:
+    """To two digits, in a unit that suits it."""
+    units = {"years": 365.25 * 86400, "days": 86400, "h": 3600, "min": 60}
+    name, length = next((unit for unit in units.items() if seconds >= 2 * unit[1]), ("s", 1))
+    return f"{two_digits(seconds / length)} {name}"
+
+
+def two_digits(number: float) -> str:
+    rounded = float(f"{number:.2g}")
+    return (
+        f"{rounded:,g}" if rounded < 1e6 else f"{rounded:.1e}".replace("e+0", "e").replace("+", "")
+    )

@@ -1,19 +1,19 @@
 """Any QAP as a square minimisation over its free facilities."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from hybridray.problems.core.components import Array, Genes, Path, Tree, Walk
-from hybridray.problems.core.mix import Mix, Polish
+from hybridray.problems.core.components import Array, Genes, Path, Relaxation, Tree, Walk
+from hybridray.problems.core.mix import Mix, Polish, Relax
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.polynomial import Polynomial
 from hybridray.problems.core.units import Cost
 from hybridray.problems.permutation.model import PermutationModel
 from hybridray.problems.permutation.rounding import is_coarse
-from hybridray.problems.qap import gilmore_lawler, version_1, walks
+from hybridray.problems.qap import dnn_bound, eigenvalue_bound, gilmore_lawler, version_1, walks
 from hybridray.problems.qap.descent import Descent
 from hybridray.problems.qap.form import Form, costs
 from hybridray.problems.qap.lanes import SharedLanes
@@ -103,10 +103,23 @@ class QAPModel(PermutationModel):
             return min(self.cost(any_genes), self.ceiling)
         return self.form.rounding(self.magnitude).lift(root_bound(self.form, self.forbidden))
 
+    def bounds(self) -> Iterator[Cost]:
+        yield from super().bounds()
+        if MOST_TINY < self.size <= eigenvalue_bound.MOST_SIZE:
+            bound = eigenvalue_bound.eigenvalue_bound(self.form, self.forbidden)
+            yield self.form.rounding(self.magnitude).lift(bound)
+
+    def relaxation(self) -> Relaxation:
+        rounding = self.form.rounding(self.magnitude)
+        return dnn_bound.DoublyNonnegative(self.form, self.forbidden, rounding)
+
     def mix(self, workers: int) -> Mix:
         if self.size <= MOST_TINY:
             return Mix([[Polish("descent")]] * workers, head_start=1)
-        return super().mix(workers)
+        mix = super().mix(workers)
+        if self.size > dnn_bound.MOST_SIZE:
+            return mix
+        return mix._replace(workers=[*mix.workers[:-1], [*mix.workers[-1], Relax()]])
 
     def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
         if name == "descent":

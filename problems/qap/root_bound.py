@@ -11,10 +11,15 @@ MOST_PAIRED = 1000  # and above this one, the best distances that any location h
 
 
 def root_bound(form: Form, forbidden: Array) -> float:
-    size = len(form.flow)
-    cells = np.where(forbidden, BARRED, form.linear)
+    cells = form.linear.astype(np.float64)
     for flow, distance in form.terms():
         cells += _least_products(_sorted_rows(flow)[:, ::-1], _sorted_rows(distance)) / 2
+    return least_assignment(cells, forbidden)
+
+
+def least_assignment(cells: Array, forbidden: Array) -> float:
+    """A lower bound on the sum of one cell from each row and column: exact, if that is quick."""
+    size, cells = len(cells), np.where(forbidden, BARRED, cells)
     if size > MOST_ASSIGNED:
         return float(cells.min(axis=1).sum())
     lap = assignment(size)

@@ -1,0 +1,26 @@
+"""The role that works on a relaxation."""
+
+from hybridray.actors.context import Context
+from hybridray.actors.role import Role
+
+HEAD_START = 500  # slices: a short run is better spent on solutions
+
+
+class Bounder(Role):
+    """A step may take many slices. It saves up for each with empty ones, to keep its share."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._relaxation = context.model.relaxation()
+        self._saved = -float(HEAD_START)
+
+    def step(self) -> bool:
+        relaxation = self._relaxation
+        if relaxation.settled:
+            return False
+        self._saved += 1
+        while self._saved >= relaxation.slices and not relaxation.settled:
+            self._saved -= relaxation.slices
+            if (bound := relaxation.step()) is not None:
+                self.context.prove(bound)
+        return True

@@ -1,0 +1,51 @@
+"""How good the forecast of a proof's time is, once a tenth of the proof is done.
+
+    python experiments/forecasts.py [INSTANCE...]
+
+Each QAPLIB instance is relabelled and proved on two threads. Times are the prover's CPU seconds.
+"""
+
+import math
+import os
+import sys
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+
+import hybridray as hr
+from hybridray.runs.forecast import Forecaster
+
+NAMES = "nug20 nug21 nug22 had20 tai20a rou20 lipa20a bur26a nug18 had18"
+
+
+def forecast_over_truth(problem: Any) -> tuple[float, float]:
+    """The proof's CPU seconds, and the forecast on show after a tenth of them over the truth."""
+    shown = []
+
+    def update(forecaster: Any, saved: Any, seconds: float, real: Any = Forecaster.update) -> None:
+        shown.append((saved.state.proving_seconds, forecaster.latest))
+        real(forecaster, saved, seconds)
+
+    with patch.object(Forecaster, "update", update):
+        assert hr.solve(problem, "bb", math.inf, workers=2, engine="local").status == "optimal"
+    total = shown[-1][0] if shown else math.nan
+    done, forecast = next((each for each in shown if each[0] >= total / 10), (0, None))
+    return total, (done + forecast.core_seconds) / total if forecast else math.nan
+
+
+def main() -> None:
+    rng = np.random.default_rng(0)
+    for name in sys.argv[1:] or NAMES.split():
+        arrays = hr.read(Path(os.environ["HYBRIDRAY_DATA"], "qap/qaplib", f"{name}.dat")).arrays()
+        orders = (rng.permutation(len(arrays["flow"])) for _ in range(2))
+        tables = (
+            arrays[key][np.ix_(p, p)] for key, p in zip(("flow", "distance"), orders, strict=True)
+        )
+        total, ratio = forecast_over_truth(hr.QAP(*tables))
+        print(f"{name}: {total:.1f} CPU s, forecast {ratio:.2f} of that", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,90 @@
+"""How long the rest of a proof will take, from the work so far and a sample of the tree."""
+
+import threading
+import time
+from contextlib import suppress
+from typing import NamedTuple
+
+from hybridray.actors.coordinator import Snapshot
+from hybridray.problems.core.model import Model
+from hybridray.problems.core.units import Cost
+from hybridray.search.coded_tree import CodedTree
+from hybridray.search.tree_size import Leaves, TreeSample
+
+MOST_LEVELS = 300  # a deeper tree is not sampled
+SHARE = 0.02  # of the proof's own CPU time, which the sampling may take
+PAUSE = 0.25  # seconds between forecasts, at least
+MOST_EFFORT = 200  # nodes
+
+
+class Forecast(NamedTuple):
+    core_seconds: float
+    seconds: float  # at the pace so far
+
+
+class _Mark(NamedTuple):
+    """Where a proof stood."""
+
+    open: Leaves
+    limit: Cost
+    core_seconds: float
+    seconds: float
+
+
+class Forecaster:
+    """Works on a thread and a tree of its own, so that it has no effect on the search.
+
+    A better incumbent shrinks the tree, so only the work since the last one is a guide.
+    """
+
+    def __init__(self, model: Model, cutoff: Cost) -> None:
+        self.latest: Forecast | None = None
+        self._model, self._cutoff = model, min(cutoff, model.ceiling)
+        self._possible = model.can_bound and not model.holds_gil
+        self._possible = self._possible and len(model.radices()) <= MOST_LEVELS
+        self._sample: TreeSample | None = None
+        self._since: _Mark | None = None
+        self._thread: threading.Thread | None = None
+        self._closed = False
+        self._due_at = self._spent = 0.0
+        self._effort = 0
+
+    def due(self, seconds: float) -> bool:
+        busy = self._thread is not None and self._thread.is_alive()
+        return self._possible and seconds >= self._due_at and not busy
+
+    def update(self, saved: Snapshot, seconds: float) -> None:
+        state, proof = saved
+        self._due_at = max(seconds + PAUSE, 1.02 * seconds)
+        if not (proof and state.incumbent and proof.reference is not None):
+            return
+        limit = min(state.incumbent.candidate.cost, self._cutoff)
+        leaves = Leaves([interval[:2] for interval in proof.intervals])
+        now = _Mark(leaves, limit, state.proving_seconds, seconds)
+        if self._since is None or self._since.limit != limit:
+            self._since = now
+        elif (
+            now.core_seconds > self._since.core_seconds and self._spent <= SHARE * now.core_seconds
+        ):
+            arguments = self._since, now, proof.reference
+            self._thread = threading.Thread(target=self._estimate, args=arguments, daemon=True)
+            self._thread.start()
+
+    def close(self) -> None:
+        self._closed = True
+        if self._thread:
+            self._thread.join(0.2)
+
+    def _estimate(self, since: _Mark, now: _Mark, reference: Cost) -> None:
+        start = time.thread_time()
+        with suppress(Exception):  # what is wrong in the user's functions, the search will meet too
+            if self._sample is None:
+                tree, code = self._model.for_worker().tree(), CodedTree(self._model.radices())
+                tree.freeze(reference)
+                self._sample = TreeSample(tree, code, lambda: self._closed)
+            ratio = self._sample.left_per_done(since.open, now.open, now.limit, self._effort)
+            if ratio is not None:
+                took = now.core_seconds - since.core_seconds, now.seconds - since.seconds
+                self.latest = Forecast(*(min(ratio * each, 1e300) for each in took))
+        self._effort = min(2 * self._effort + 4, MOST_EFFORT)
+        self._spent += time.thread_time() - start

@@ -1,0 +1,47 @@
+import math
+
+import cases
+import pytest
+
+import hybridray as hr
+from hybridray.problems.core.shares import rough_time
+from hybridray.search.coded_tree import CodedTree
+from hybridray.search.interval_search import IntervalSearch
+from hybridray.search.intervals import Interval
+from hybridray.search.tree_size import Leaves, TreeSample
+
+
+def test_leaves_are_counted_within_any_span():
+    spans = [(2, 5), (5, 6), (9, 12)]
+    for start in range(14):
+        for end in range(start, 14):
+            inside = [k for k in range(start, end) if any(a <= k < b for a, b in spans)]
+            assert Leaves(spans).within(start, end) == len(inside)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_fifth_of_a_proof_tells_the_size_of_the_rest(seed):
+    problem = cases.qap("symmetric", seed, 13)
+    model = problem.model()
+    limit = model.cost(model.encode(hr.solve(problem, "bb", workers=1, seed=0).solution))
+    tree, code = model.tree(), CodedTree(model.radices())
+    tree.freeze(limit)
+    search, marks = IntervalSearch(tree, code, Interval(0, code.size)), []
+    while rest := search.rest():
+        marks.append(rest)
+        search.step(limit, 50)
+    whole, left = (Leaves([each[:2]]) for each in (marks[0], marks[len(marks) // 5]))
+    ratio = TreeSample(tree, code, lambda: False).left_per_done(whole, left, limit, effort=60)
+    assert 2 < ratio < 8
+
+
+def test_a_run_that_ends_unproved_says_what_the_proof_would_cost():
+    result = hr.solve("tai25a", "bb", time_limit=4, workers=1, seed=0)
+    assert 0.01 < result.core_hours_left < math.inf
+    assert result.seconds_left >= 3600 * result.core_hours_left * 0.9
+    assert hr.solve("tai12a", "bb", workers=1).core_hours_left is None
+
+
+def test_times_are_shown_roughly():
+    times = [rough_time(seconds) for seconds in (0.537, 100, 4000, 1e6, 1e11, 1e20)]
+    assert times == ["0.54 s", "100 s", "67 min", "12 days", "3,200 years", "3.2e12 years"]
