@@ -67,7 +67,10 @@ def test_shared_code_names_no_concrete_problem():
     ("private", "homes"),
     [
         (r"\bray\._|_spill_on|_temp_dir", {"hybridray.actors.ray_internals"}),
-        (r"\bnumba\.core\b|\b_nrt\b", {"jit", "cache", "compiling", "simd", "vector_type"}),
+        (
+            r"\bnumba\.core\b|\b_nrt\b",
+            {"jit", "cache", "compiling", "pieces", "simd", "vector_type"},
+        ),
     ],
 )
 def test_private_parts_of_ray_and_numba_stay_in_their_modules(private, homes):

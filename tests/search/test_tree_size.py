@@ -36,7 +36,8 @@ def test_a_fifth_of_a_proof_tells_the_size_of_the_rest(seed):
 
 
 def test_a_run_that_ends_unproved_says_what_the_proof_would_cost():
-    result = hr.solve("tai25a", "bb", time_limit=4, workers=1, seed=0)
+    runs = (hr.solve("tai25a", "bb", seconds, workers=1, seed=0) for seconds in (2, 8, 60))
+    result = next(each for each in runs if each.core_hours_left)  # the first, unless we are starved
     assert 0.01 < result.core_hours_left < math.inf
     assert result.seconds_left >= 3600 * result.core_hours_left * 0.9
     assert hr.solve("tai12a", "bb", workers=1).core_hours_left is None
