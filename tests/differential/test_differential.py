@@ -1,4 +1,4 @@
-"""The first trials of experiments/differential.py."""
+"""The first trials of experiments/differential_run.py."""
 
 from collections import Counter
 

@@ -1,6 +1,6 @@
 """Holds every method to an oracle in exact arithmetic, on drawn instances and settings.
 
-    python experiments/differential.py [--minutes 60] [--first 0] [--only knapsack]
+    python experiments/differential_run.py [--minutes 60] [--first 0] [--only knapsack]
 
 The oracle and the draws are in tests/differential. A failure prints its seed, data and options.
 """
