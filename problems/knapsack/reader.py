@@ -4,33 +4,28 @@ from typing import Any
 
 import numpy as np
 
-from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError, require_size
 from hybridray.problems.core.labels import Labelled
 from hybridray.problems.core.problem import Problem
 from hybridray.problems.core.text import Text
-from hybridray.problems.knapsack import benchmarks, roles, table_columns, table_rows
+from hybridray.problems.knapsack import benchmarks, roles, table_columns, table_rows, table_rules
 from hybridray.problems.knapsack.problem import MOST_ITEMS, MOST_WEIGHTS, Knapsack
 from hybridray.problems.knapsack.table_limits import SORTS, Limits
 from hybridray.problems.knapsack.table_rows import Rows, profit_headings
 from hybridray.problems.reading.account import counted, some
 from hybridray.problems.reading.cells import TEXT, Cell
-from hybridray.problems.reading.columns import name_column, places_of, row_names, unclear
+from hybridray.problems.reading.columns import name_column, row_names
 from hybridray.problems.reading.context import Reading
 from hybridray.problems.reading.reader import Claim, Reader
 from hybridray.problems.reading.tables import Table
-from hybridray.problems.reading.units import CURRENCIES, converted, smallest
+from hybridray.problems.reading.units import CURRENCIES
 from hybridray.problems.reading.values import (
     absent,
     amounts,
-    common_unit,
     option_number,
-    units_of,
 )
 from hybridray.problems.reading.vocabulary import AVERAGES, TOTALS
 from hybridray.problems.reading.words import Words, best_role
-
-_WHY_IGNORED = {"ratio": "a ratio or a rank", "name": "it only identifies the items"}
 
 
 class KnapsackReader(Reader):
@@ -75,11 +70,12 @@ class KnapsackReader(Reader):
             if place not in (names, profit)
         }
         limits = _limits(reading, main, rows, found)
-        rules = _rules(reading, table, {k: x for k, x in found.items() if k not in limits}, items)
+        rules = table_rules.of_items(
+            reading, table, {k: x for k, x in found.items() if k not in limits}, items
+        )
         line = table.columns[profit]
         profits = Labelled(amounts(reading, line.cells, line.unit), items)
-        rules["fixed"] = rules["fixed"] | _fixed_by_option(reading, items, table.height)
-        return Knapsack(profits, **_constraints(reading, table, limits, rules), **rules)
+        return Knapsack(profits, **table_rules.constraints(reading, table, limits), **rules)
 
     def amend(self, problem: Any, reading: Reading) -> Problem:
         given = [option_number(value, "--capacity") for _, value in reading.options.capacity]
@@ -87,7 +83,7 @@ class KnapsackReader(Reader):
             raise InputError(
                 f"give --capacity once for each of {len(problem.capacities)} constraints"
             )
-        fixed = _fixed_by_option(reading, None, len(problem.profits))
+        fixed = table_rules.fixed_by_option(reading, None, len(problem.profits))
         if not given and not fixed:
             return problem
         return Knapsack(problem.profits, problem.weights, given or problem.capacities, fixed=fixed)
@@ -149,6 +145,7 @@ def _limits(reading: Reading, main: Table, rows: Rows, found: dict[int, str]) ->
     table, full = rows.items, _full(rows)
     limits = Limits(reading, {k: table.columns[k] for k in found if table.numeric[k]})
     unknown = [place for place, role in found.items() if role in ("resource", "unknown")]
+    unknown = unknown or [place for place in limits.columns if found[place] == "remark"]
     limits.columns |= {place: table.columns[place] for place in unknown}
     limits.resources = [place for place in unknown if found[place] == "resource"] or unknown
     if not unknown:
@@ -168,66 +165,3 @@ def _limits(reading: Reading, main: Table, rows: Rows, found: dict[int, str]) ->
     limits.from_options()
     table_columns.settle_unlimited(reading, table, unknown, limits)
     return limits
-
-
-def _rules(
-    reading: Reading, table: Table, found: dict[int, str], items: list[str] | None
-) -> dict[str, Any]:
-    rules: dict[str, Any] = {"fixed": {}}
-    for place, role in found.items():
-        line = table.columns[place]
-        if role in table_columns.FLAGS:
-            fixed = table_columns.fixed_items(reading, line, role)
-            if any(rules["fixed"].get(item, value) != value for item, value in fixed.items()):
-                raise unclear(line, "contradicts another column")
-            rules["fixed"] |= fixed
-        elif role == "copies" and "copies" in rules:
-            raise unclear(line, "is a second column of copies")
-        elif role == "copies":
-            rules["copies"] = table_columns.copies(reading, line)
-        elif role == "text":
-            table_columns.check_text(reading, line, items or [])
-        elif role not in ("resource", "unknown"):
-            reading.ignore(line, _WHY_IGNORED.get(role, "it is not the profit, and has no limit"))
-    return rules
-
-
-def _constraints(reading: Reading, table: Table, limits: Limits, rules: Any) -> dict[str, Any]:
-    """Where only one of the two limits is stated, the other is one that every choice keeps."""
-    places = [place for place in sorted(limits.columns) if place in limits]
-    weights: list[Array] = []
-    bounds: dict[str, list[Any]] = {sort: [] for sort in SORTS}
-    for place in places:
-        line = table.columns[place]
-        if absent(line.cells).any() and len(places) > 1 and not reading.options.blank:
-            reading.account.assume(f"a blank in {line.quoted} means that the item needs none")
-        unit = common_unit(line.cells, units_of(line.cells, line.unit))
-        weights.append(amounts(reading, line.cells, line.unit, blank=0 if places[1:] else None))
-        for sort, unlimited in zip(SORTS, (np.inf, -np.inf), strict=True):
-            value, own, source = limits.found[sort].get(place) or (unlimited, "", None)
-            own = own or (line.unit if source else "")
-            if own and unit and own != unit:
-                if smallest({own, unit}) is None:
-                    raise InputError(
-                        f"{line.where}: {line.quoted} is in {unit}, its {sort} in {own}"
-                    )
-                value = converted(value, own, unit)
-            bounds[sort].append(value)
-    names = [table.columns[place].label or table.columns[place].address for place in places]
-    for sort, values in bounds.items():
-        stated = [f"{name} {x}" for name, x in zip(names, values, strict=True) if abs(x) < np.inf]
-        reading.account.read |= {sort: some(stated, 12)} if stated else {}
-    resources = names if table.headed else None
-    return {
-        "weights": Labelled(np.array(weights), resources),
-        "capacities": Labelled(bounds["capacity"], resources),
-        "minimums": bounds["minimum"] if limits.found["minimum"] else None,
-    }
-
-
-def _fixed_by_option(reading: Reading, items: list[str] | None, count: int) -> dict[int, int]:
-    pairs = reading.options.fix
-    if wrong := [value for _, value in pairs if value not in ("0", "1")]:
-        raise InputError(f"--fix takes ITEM=1 or ITEM=0 for a knapsack, not {wrong[0]!r}")
-    places = places_of([name for name, _ in pairs], items, count, "--fix")
-    return {place: int(value) for place, (_, value) in zip(places, pairs, strict=True)}

@@ -42,6 +42,7 @@ _MINIMUM = Words("""
     min, minimum, minimal, at least, lower bound, lower limit, floor, required, requirement, demand,
     mindest*, untergrenze, au moins, requis, minimo, minima, al menos, requerido, pelo menos,
     almeno, minimaal, minstens, ondergrens""")
+UNLIMITED = Words("unlimited, no limit, inf, infinity, unbegrenzt, illimite, ilimitado")
 USED = Words("""
     used, usage, use, spent, consumed, selected, chosen, total used, amount used, lhs, slack,
     remaining, left, unused, actual, sumproduct, verbraucht, verbrauch, genutzt, verwendet, rest,

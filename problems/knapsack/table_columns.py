@@ -10,7 +10,7 @@ from hybridray.problems.knapsack import roles
 from hybridray.problems.knapsack.table_limits import SORTS, Limits
 from hybridray.problems.knapsack.table_rows import profit_headings
 from hybridray.problems.reading.account import Doubt, Meaning, some
-from hybridray.problems.reading.cells import NUMBER
+from hybridray.problems.reading.cells import NUMBER, TEXT
 from hybridray.problems.reading.columns import counts, holds_text, is_serial, role_of, unclear
 from hybridray.problems.reading.context import Reading
 from hybridray.problems.reading.summaries import is_sum
@@ -64,7 +64,7 @@ def column_role(reading: Reading, line: Line, limited: bool) -> str:
     marks = flags(line) if role in (*FLAGS, "copies") else None
     if marks is not None and (role in FLAGS or False in marks):
         return str(role) if role in FLAGS else "choice"  # quantities of 0 and 1 are an answer
-    if holds_text(line):
+    if holds_text(line) and not (role == "copies" and roles.UNLIMITED.share(line.cells.words)):
         return "text"
     if _PER.search(line.label) and roles.PROFITS.match(line.label):
         return "ratio"
@@ -148,7 +148,12 @@ def copies(reading: Reading, line: Line) -> list[Any]:
     if absent(line.cells).any() and not reading.options.blank:
         reading.account.assume(f"a blank in {line.quoted} means one copy")
     blank = 0 if reading.options.blank == "zero" else 1
-    return numbers(reading, line.cells, blank, signed=False).tolist()
+    stated = np.array(
+        [cell.kind != TEXT or cell.text not in roles.UNLIMITED for cell in line.cells.cells]
+    )
+    most = np.full(len(stated), np.inf, object)
+    most[stated] = numbers(reading, line.cells[stated], blank, signed=False)
+    return most.tolist()
 
 
 def settle_unlimited(reading: Reading, table: Table, places: list[int], limits: Limits) -> None:

@@ -16,12 +16,11 @@ from hybridray.problems.reading.grid import Grid
 from hybridray.problems.reading.tables import Line, Table
 from hybridray.problems.reading.units import split_unit
 from hybridray.problems.reading.values import absent, numbers, option_number
-from hybridray.problems.reading.words import Match, Words, best_role, plain, stem
+from hybridray.problems.reading.words import Match, best_role, plain, stem
 
 SORTS = ("capacity", "minimum")
 _SIGNS = {">=": SORTS[1:], "≥": SORTS[1:], "=": SORTS}
 _AT_LEAST = re.compile(">=|≥")
-_UNLIMITED = Words("unlimited, no limit, inf, infinity")
 _SCALED = re.compile(
     r"[(\[ ][km][$€£]|[$€£] ?[km]\b|000s?\)|thousand|million|tsd|mio", re.IGNORECASE
 )
@@ -52,7 +51,7 @@ class Limits:
             sign = _AT_LEAST.match(cell.texts[0])
             if sign:
                 cell.put(0, typed(cell.texts[0][sign.end() :]))
-            if cell.texts[0] in _UNLIMITED:
+            if cell.texts[0] in roles.UNLIMITED:
                 self.found[sort][place] = Limit(np.inf if sort == SORTS[0] else -np.inf)
             elif not absent(cell)[0]:
                 for each in _SIGNS.get(sign[0] if sign else signs[place], [sort]):
@@ -73,12 +72,12 @@ class Limits:
     def from_fact(self, label: str, cells: Grid, sort: str | None = None) -> bool:
         """From a label and its numbers, such as "Budget, 70". False if it is about no limit."""
         role, match = best_role(label, roles.ROWS)
-        named = self._named(label)
+        named, titled = self._named(label), sort is not None
         if named is not None and key(self.columns[named].label) == key(label):
             sort = sort or SORTS[0]
         elif role == "used":
             return False
-        listed = sort is not None and len(self.resources) == 1
+        listed = titled and len(self.resources) == 1
         sort = role if role in SORTS and (named is None or not sort) else sort
         settled = self.reading.options.capacity or all(k in self for k in self.resources)
         vague = named is None and (match is not Match.WHOLE or len(self.resources) > 1)
@@ -89,6 +88,8 @@ class Limits:
         ):
             return False
         source = Line(label, label, label, cells, cells.where(), split_unit(label)[1])
+        if role is None and not titled:
+            self.reading.account.assume(f"the number beside {label!r} is its {sort}")
         if len(cells) == len(self.resources) > 1:
             for index, place in enumerate(self.resources):
                 self._add(sort, place, cells[index : index + 1], source)

@@ -4,22 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.knapsack import roles
 from hybridray.problems.knapsack.table_limits import several_bags
 from hybridray.problems.reading.account import Doubt, Meaning
-from hybridray.problems.reading.columns import name_column, unclear
+from hybridray.problems.reading.columns import name_column
 from hybridray.problems.reading.context import Reading
 from hybridray.problems.reading.summaries import is_sum, without_summary_rows
 from hybridray.problems.reading.tables import Line, Table
 from hybridray.problems.reading.values import floats
-from hybridray.problems.reading.vocabulary import NAMES, TOTALS
+from hybridray.problems.reading.vocabulary import NAMES
 from hybridray.problems.reading.words import Match, Words, best_role
 
 CORNERS = NAMES | roles.ITEMS
 _QUANTITIES = roles.PROFITS | roles.MERITS | roles.RESOURCES
 _SIGNS = {"<=", "≤", "=<", "<", ">=", "≥", "="}
 _PLAINLY = Words("capacity, capacities, limit")  # such a row is no item, whatever its profit
+_PLAINLY_USED, _NO_MINIMUM = Words("used, slack, lhs"), Words("min, floor")
+_ROW_WORDS = roles.ROWS["used"] | roles.ROWS["minimum"] | roles.ROWS["capacity"]
 _SEVERAL = Words("bags, knapsacks, kapazitaten, capacites, capacidades")
 
 
@@ -79,53 +82,62 @@ def items_down(reading: Reading, table: Table) -> Table:
 
 
 def sort_rows(reading: Reading, table: Table, names: int | None) -> Rows:
-    """An item may be called "Budget hotel", so a row's profit counts as much as its name."""
     values = floats(reading, table.body)
-    profits = [k for k in profit_headings(table.headings) if table.numeric[k] and k != names]
-    data = profits or [k for k in np.flatnonzero(table.numeric).tolist() if k != names]
-    has_profit = (np.nan_to_num(values[:, data]) != 0).any(axis=1)
-    is_blank = np.isnan(values[:, data]).sum(axis=1) > 0
-    has_profit &= ~is_blank | bool(profits)
-    found, signs = {}, [""] * table.width
-    for place, label in enumerate(table.labels):
-        if not table.body.numeric[place].any() and _SIGNS & set(table.body[place].texts):
-            found[place], signs = "signs", table.body[place].texts
-        elif reading.options.use and (
-            told := reading.told(table.row(place), ["data", *roles.ROWS])
-        ):
-            found[place] = told
-        elif label:
-            role, match = best_role(label, roles.ROWS)
-            at_end = is_blank[place] or place >= table.height - 3
-            if role == "used" and has_profit[place] and 1 < place < table.height - 6:
-                continue  # among the items, where only its values can show it to be a subtotal
-            if role and (match is Match.WHOLE or (at_end and not has_profit[place])):
-                found[place] = _row_role(reading, table.row(place), role, match, has_profit[place])
-    limited = reading.options.capacity or "capacity" in found.values()
-    for place in [place for place, role in found.items() if role == "doubtful"]:
-        if not limited:
-            line = table.row(place)
-            as_limit = line.used_as("capacity", "it holds the capacities")
-            raise unclear(
-                line, "has a profit, as an item has", as_limit, line.used_as("data", "it is one")
-            )
-    dropped = [place for place, role in found.items() if role not in ("data", "doubtful")]
-    for place in dropped:
-        if found[place] == "used":
-            _ignore_used(reading, table.row(place), values[place], np.delete(values, dropped, 0))
-    limits = [(found[k], table.row(k)) for k in dropped if found[k] in ("capacity", "minimum")]
-    items = without_summary_rows(reading, table.without(rows=dropped), names)
+    headed = [k for k in profit_headings(table.headings) if table.numeric[k] and k != names]
+    profits = headed or [k for k in np.flatnonzero(table.numeric).tolist() if k != names]
+    is_blank = np.isnan(values[:, profits]).sum(axis=1) > 0
+    has_profit = np.nan_to_num(values[:, profits]).any(axis=1) & (~is_blank | bool(headed))
+    found = _row_roles(reading, table, has_profit, is_blank)
+    limits = [(role, table.row(k)) for k, role in found.items() if role in ("capacity", "minimum")]
+    signs = [table.body[place].texts for place, role in found.items() if role == "signs"]
+    sums = np.nansum(np.delete(values, list(found), 0), axis=0)
+    for place in [place for place, role in found.items() if role == "used"]:
+        _ignore_used(reading, table.row(place), bool(is_sum(values[place], sums).any()))
+    items = without_summary_rows(reading, table.without(rows=found), names)
     for _, line in limits:
-        plural = line.label in _SEVERAL and line.cells.numeric.sum() > items.numeric[1:].sum() - 1
-        if (
-            plural
-            or (line.cells.numeric & ~items.body.filled.any(axis=0) & ~items.grid[0].filled).any()
-        ):
+        beyond = (line.cells.numeric & ~items.grid.filled.any(axis=0)).any()
+        if beyond or (line.label in _SEVERAL and line.cells.numeric.sum() >= items.numeric.sum()):
             raise several_bags(line.where, f"{line.quoted} has more limits than there are columns")
-    if not limited and items.height > 1 and _looks_like_limits(reading, items, names, data):
+    limited = reading.options.capacity or "capacity" in found.values()
+    if not limited and items.height > 1 and _looks_like_limits(reading, items, names, profits):
         limits.append(("capacity", items.row(items.height - 1)))
         items = items.without(rows=[items.height - 1])
-    return Rows(items, limits, signs)
+    return Rows(items, limits, signs[0] if signs else [""] * table.width)
+
+
+def _row_roles(
+    reading: Reading, table: Table, has_profit: Array, is_blank: Array
+) -> dict[int, str]:
+    """Of the rows that are no items. One may be called "Budget hotel", so its profit counts too."""
+    found = {}
+    for place in _ROW_WORDS.places(table.labels):
+        role, match = best_role(table.labels[place], roles.ROWS)
+        amid_items = has_profit[place] and 1 < place < table.height - 6
+        at_end = not has_profit[place] and (is_blank[place] or place >= table.height - 3)
+        told = reading.told(table.row(place), ["data", *roles.ROWS])
+        if role and not told and (at_end or (match is Match.WHOLE and not amid_items)):
+            found[place] = _row_role(reading, table.row(place), role, match, has_profit[place])
+        elif table.labels[place] in _PLAINLY:
+            found[place] = "capacity"
+    for place in np.flatnonzero(table.body.numeric.sum(axis=1) == 0).tolist():
+        found |= {place: "signs"} if _SIGNS & set(table.body[place].texts) else {}
+    for place in range(table.height) if reading.options.use else ():
+        if told := reading.told(table.row(place), ["data", *roles.ROWS]):
+            found[place] = told
+    limited = reading.options.capacity or "capacity" in found.values()
+    for place in [place for place, role in found.items() if role == "doubtful" and not limited]:
+        raise _item_or_limit(table.row(place), "capacity")
+    return {
+        place: found[place] for place in sorted(found) if found[place] not in ("data", "doubtful")
+    }
+
+
+def _item_or_limit(line: Line, sort: str) -> Doubt:
+    return Doubt(
+        f"{line.where}: {line.quoted} sounds like a limit, but has a profit as an item has",
+        line.used_as(sort, f"it is the {sort}, and its profit counts for nothing"),
+        line.used_as("data", "it is an item"),
+    )
 
 
 def _row_role(reading: Reading, line: Line, role: str, match: Match, has_profit: bool) -> str:
@@ -139,19 +151,14 @@ def _row_role(reading: Reading, line: Line, role: str, match: Match, has_profit:
     if line.label in _PLAINLY:
         reading.account.assume(f"{line.quoted} holds the limits, and its profit counts for nothing")
         return role
-    if role == "minimum" and line.label not in Words("min, floor"):
-        as_limit = line.used_as(
-            "minimum", "it holds minimums, of which the profit's does not count"
-        )
-        raise unclear(
-            line, "has a profit, as an item has", as_limit, line.used_as("data", "it is one")
-        )
+    if role == "minimum" and line.label not in _NO_MINIMUM:
+        raise _item_or_limit(line, role)
     return "data" if role == "minimum" or line.label in roles.BAGS else "doubtful"
 
 
-def _ignore_used(reading: Reading, line: Line, given: np.ndarray, items: np.ndarray) -> None:
+def _ignore_used(reading: Reading, line: Line, is_total: bool) -> None:
     reading.ignore(line, "a total, or what an earlier choice used")
-    if line.label in TOTALS and not is_sum(given, np.nansum(items, axis=0)).any():
+    if not is_total and line.label not in _PLAINLY_USED:
         reading.account.assume(
             f"{line.quoted} is left out, though it is not the sum of all items: "
             f"else --use {line.name!r} or --use '{line.name}=capacity'"

@@ -40,8 +40,10 @@ def is_chart(table: Table) -> bool:
     """Whether it goes from each thing to each other, by its names or by its shape."""
     if echo_column(table) is not None or pair_columns(table):
         return True
-    return table.height == table.width - (
-        not table.numeric[0] or (table.headed and not table.headings[0])
+    return (
+        1
+        < table.height
+        == table.width - (not table.numeric[0] or (table.headed and not table.headings[0]))
     )
 
 
@@ -111,8 +113,10 @@ def sort_tables(reading: Reading) -> tuple[Found, list[tuple[str | None, Table]]
             found |= _triangles(table, role)
         elif role in ("fixed", "forbidden", "allowed", None, "cost", "adjacency"):
             rest.append((role, table))
-        elif role != "linear" and not (
-            is_chart(table) or axes(table) or reading.told(table, ROLES)
+        elif (
+            role != "linear"
+            and table.height > 1
+            and not (is_chart(table) or axes(table) or reading.told(table, ROLES))
         ):
             rest.append((None, table))
         else:

@@ -4,14 +4,12 @@ Blank rows and empty columns may stand anywhere, so they are hints and never eno
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
 from hybridray.problems.core.axis import key
-from hybridray.problems.core.components import Array
 from hybridray.problems.reading.cells import FAULT, TEXT
 from hybridray.problems.reading.grid import HEADER, Grid
 from hybridray.problems.reading.headers import covers, is_corner, is_heading_row, is_numbered_header
@@ -42,14 +40,15 @@ class _Block:
 class Page:
     """One pass down a sheet, or down one of the parts that stand side by side on it."""
 
-    def __init__(self, grid: Grid, corners: Words, told: Callable[[Grid], str | None]) -> None:
-        """`told` gives "header" or "data" for a row of which the user has said so."""
+    def __init__(self, grid: Grid, corners: Words, told: Mapping[int, str]) -> None:
+        """`told` gives "header" or "data" for the number of a row of which the user has said so."""
         used = np.flatnonzero(grid.filled.any(axis=1))
         self.grid, self.corners, self.told = grid[used][:, grid.filled.any(axis=0)], corners, told
         gaps = np.diff(used)
         self.apart = np.append(True, gaps > min(gaps, default=1))  # some files are double-spaced
         self.filled = self.grid.filled.sum(axis=1)
         self.numbers = (self.grid.numeric | (self.grid.kinds == FAULT)).sum(axis=1)
+        self.row_numbers = self.grid[:, 0].row_numbers.tolist()
         self.blocks: list[_Block] = []
         self.loose: list[int] = []  # rows of text whose part is not yet known
         for row in range(len(used)):
@@ -69,9 +68,11 @@ class Page:
 
     def _take(self, row: int) -> None:
         block = self.blocks[-1] if self.blocks else None
-        told = self.told(self.grid[row])
-        if told == "header" or (self.filled[row] > 1 and self._numbers_of[row] == HEADER):
+        told = self.told.get(self.row_numbers[row])
+        if told == "header" or (self.filled[row] > 1 and self.row_numbers[row] == HEADER):
             self._begin(row, headed=True)
+        elif block and self._is_amid_list(block, row):
+            block.body.append(row)
         elif told is None and block and block.awaited and self._echoes(block, row):
             self._extend(block, row)
         elif told is None and self.filled[row] == 1 and not self.numbers[row]:
@@ -85,10 +86,19 @@ class Page:
         else:
             self.loose.append(row)
 
+    def _is_amid_list(self, block: _Block, row: int) -> bool:
+        """A short cut for long tables: one more row of numbers, as wide as those before."""
+        usual = self.numbers[row] and self.filled[row] == block.widest and block.has_numbers
+        return (
+            usual and len(block.body) > 20 and not (self.apart[row] or self.loose or block.echoes)
+        )
+
     def _echoes(self, block: _Block, row: int) -> bool:
         """Whether a row is named after one of the headings."""
+        if not block.echoes and len(block.body) > 1:
+            return False
         for text in self.grid[row, :3].words[:2]:
-            if key(text) in block.awaited and not (block.echoes == 0 and len(block.body) > 1):
+            if key(text) in block.awaited:
                 block.awaited.remove(key(text))
                 block.echoes += 1
                 return True
@@ -195,7 +205,3 @@ class Page:
         rows = block.body
         wordy = 2 * self.numbers[rows].sum() <= self.filled[rows].sum()
         return bool(len(rows) == 1 or wordy)
-
-    @cached_property
-    def _numbers_of(self) -> Array:
-        return self.grid[:, 0].row_numbers

@@ -46,6 +46,7 @@ _DATE = re.compile(
     rf"|\d\d?[ -]{_MONTHS}([ -]\d{{2,4}})?|{_MONTHS} \d\d?(,? \d{{4}})?)"
     r"([ t]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?)?"
 )
+_BEGINS_A_VALUE = re.compile(rf"{_SIGNS}|{_MONTHS} |n[a/.u]|err:", re.IGNORECASE)
 _DASH = re.compile(r"[$€£]?\s*:?[-–—_]+:?\s*€?|n/a|n\.a\.|[./\\]")
 _FAULT = re.compile(r"#(n/a|nv|[^\W\d]+(/0)?[!?]|##+)|nan|null|<na>|err:\d+")
 _REMARK = re.compile(r"\s+(#|//).*|^(<=|≤)\s*")
@@ -76,7 +77,7 @@ def typed(text: str) -> Cell:
     text = text.strip().strip("\u200b\ufeff")
     if not text:
         return EMPTY
-    if len(text) > 100:
+    if len(text) > 100 or (text[0].isalpha() and not _BEGINS_A_VALUE.match(text)):
         return Cell(text)
     if text.isascii() and text.isdigit():
         return Cell(text, NUMBER, whole := int(text), whole)

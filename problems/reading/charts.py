@@ -26,6 +26,8 @@ class Chart(NamedTuple):
 
 def echo_column(table: Table) -> int | None:
     """The column whose names are also the headings, as in a from-to chart."""
+    if table.height > 2 * table.width + 10:
+        return None
     for place in range(min(3, table.width - 1)):
         headings = set(map(key, table.headings[place + 1 :])) - {""}
         names = set(map(key, table.body[:, place].words))

@@ -11,7 +11,7 @@ import numpy as np
 
 from hybridray.problems.core.axis import key
 from hybridray.problems.core.errors import InputError, unknown
-from hybridray.problems.reading.account import Account, Doubt, Meaning, some
+from hybridray.problems.reading.account import Account, some
 from hybridray.problems.reading.blocks import Page
 from hybridray.problems.reading.cells import FAULT
 from hybridray.problems.reading.grid import Grid, Sheet
@@ -54,7 +54,7 @@ class Reading:
                 continue
             self.grids.append(grid := self._visible(grid))
             for part in side_by_side(grid):
-                page = Page(part, corners, self._told_of_row)
+                page = Page(part, corners, self._told_of_rows(part))
                 found += page.tables()
                 self.notes += page.notes()
         on_sheet = Counter(table.grid.sheet for table in found)
@@ -85,13 +85,11 @@ class Reading:
     def ignore(self, part: Line | Table, why: str) -> None:
         self.account.ignored[part.name] = why
 
-    def set_aside(self, table: Table, *meanings: Meaning) -> None:
-        """Ignores a table that has no role, unless it has enough numbers to be data."""
-        numbers = table.body.numeric
-        if min(numbers.any(axis=0).sum(), numbers.any(axis=1).sum()) > 1 and meanings:
-            ignore = Meaning("it plays no part", ignore=[table.name])
-            raise Doubt(f"{table.where}: what does this table hold?", *meanings, ignore)
+    def set_aside(self, table: Table) -> None:
+        """Ignores a table that has no role: with a warning, if it has enough numbers to be data."""
         self.ignore(table, f"a table with no role ({some(table.grid[:2].words, 4)})")
+        if table.numeric.sum() > 1 < table.height:
+            self.account.assume(f"{table.name} plays no part: else give it a role with --use")
 
     def finish(self, roles: Collection[str]) -> None:
         """Lists the notes as ignored, and refuses an option that names nothing."""
@@ -117,10 +115,10 @@ class Reading:
             self.account.ignored[name] = "as asked"
         return bool(named)
 
-    def _told_of_row(self, row: Grid) -> str | None:
-        if not self._uses:
-            return None
-        return self.told_of(_row_aliases(row.sheet, row.row_numbers[0]), ("header", "data"))
+    def _told_of_rows(self, grid: Grid) -> dict[int, str]:
+        numbers = grid[:, 0].row_numbers.tolist() if self._uses else []
+        roles = (self.told_of(_row_aliases(grid.sheet, k), ("header", "data")) for k in numbers)
+        return {number: role for number, role in zip(numbers, roles, strict=True) if role}
 
     def _visible(self, grid: Grid) -> Grid:
         """A sheet without its comments, nor the rows and hidden parts that are to be ignored."""

@@ -1,5 +1,7 @@
 """Totals and averages, which are known by their names and show themselves by their values."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from hybridray.problems.core.components import Array
@@ -8,7 +10,7 @@ from hybridray.problems.reading.context import Reading
 from hybridray.problems.reading.tables import Table
 from hybridray.problems.reading.values import floats
 from hybridray.problems.reading.vocabulary import AVERAGES, SUMMARIES, TOTALS
-from hybridray.problems.reading.words import Match, stem
+from hybridray.problems.reading.words import stem
 
 _SURELY = TOTALS | AVERAGES
 _BEYOND_CHANCE = 3  # so many sums that come out right, each of so many terms, are no accident
@@ -33,58 +35,56 @@ def without_summary_rows(reading: Reading, table: Table, names: int | None) -> T
     values = floats(reading, table.body)
     if names is not None:
         values[:, names] = np.nan
-    matches = np.array([SUMMARIES.match(label) for label in table.labels], int)
-    told = [
-        bool(reading.options.use and reading.told(table.row(k), ["data"]))
-        for k in range(len(values))
-    ]
-    matches[told] = Match.NONE
-    rest, dropped = np.flatnonzero(matches != Match.WHOLE).tolist(), set()
+    rows = map(table.row, range(table.height)) if reading.options.use else ()
+    told = {place for place, row in enumerate(rows) if reading.told(row, ["data"])}
+    named = [place for place in SUMMARIES.places(table.labels) if place not in told]
+    plainly = {place for place in named if table.labels[place] in SUMMARIES}
+    rest, dropped = [row for row in range(table.height) if row not in plainly], set()
     for row in dict.fromkeys(rest[-1:] + rest[-2:-1] + rest[:1]):
         others = values[[each for each in rest if each != row and each not in dropped]]
-        unknown = not told[row] and not matches[row]
+        unknown = row not in told and row not in named
         if unknown and _shows_itself(reading, table, names, row, values[row], others):
             dropped.add(row)
             values[row] = np.nan
-    return table.without(rows=dropped | _named_summaries(reading, table, values, matches))
+    if 0 < len(plainly) < table.height or 0 < len(named) < table.height:
+        dropped |= _named_summaries(reading, table, values, named, plainly)
+    return table.without(rows=dropped)
 
 
-def _named_summaries(reading: Reading, table: Table, values: Array, matches: Array) -> set[int]:
-    """A name is not enough, as a job may be called Max: the values have to bear it out."""
-    dropped: set[int] = set()
-    if not matches.any() or matches.all():
-        return dropped
-    plain = np.where((matches == Match.WHOLE)[:, None], np.nan, values)
-    running = np.cumsum(np.nan_to_num(plain), axis=0)
-    for row in np.flatnonzero(matches)[::-1][:200]:
-        previous = max((each for each in np.flatnonzero(matches[:row])[-1:]), default=None)
-        own = np.nan_to_num(plain[row])
-        subtotal = running[row] - own - (0 if previous is None else running[previous])
+def _named_summaries(
+    reading: Reading, table: Table, values: Array, named: list[int], plainly: set[int]
+) -> set[int]:
+    """A name is not enough, as a job may be called Max: the values have to bear it out.
+
+    The `named` rows have a word such as Total, and those that are `plainly` so have no other.
+    """
+    terms = np.nan_to_num(values)
+    terms[list(plainly)] = 0
+    running = np.cumsum(terms, axis=0)
+    others = np.ma.masked_invalid(np.delete(values, named if len(named) < len(values) else [], 0))
+    functions = np.ma.sum, np.ma.mean, np.ma.median, np.ma.max, np.ma.min, np.ma.std
+    total, *statistics = (function(others, axis=0).filled(np.nan) for function in functions)
+    dropped = set()
+    for previous, row in pairwise([-1, *named]):
         given, line = values[row], table.row(row)
-        others = np.ma.masked_invalid(values[matches == Match.NONE])
-        sums = (running[-1] - own, subtotal, others.sum(axis=0).filled(0))
-        tests = [is_sum(given, each) for each in sums]
-        if matches[row] == Match.WHOLE:
-            statistics = (np.ma.mean, np.ma.median, np.ma.max, np.ma.min, np.ma.std)
-            tests += [abs(given - f(others, axis=0).filled(np.nan)) <= 0.5 for f in statistics]
-        else:
-            tests.append(is_mean(given, others.mean(axis=0).filled(np.nan)))
-        count, best = np.isfinite(given).sum(), max(test.sum() for test in tests)
-        if {cell.unit for cell in line.cells[line.cells.numeric].cells} == {"%"}:
-            best = count
-        if line.label in _SURELY:
-            if count > 1 and 2 * best < count:
-                raise Doubt(
-                    f"{line.where}: {line.quoted} looks like a summary, but does not add up",
-                    line.ignored("it is a summary"),
-                    line.used_as("data", "it is a row like the others"),
-                )
-        elif best < max(2, 0.7 * count) and not (matches[row] == Match.WHOLE and count < 2):
-            if matches[row] == Match.WHOLE:
-                reading.account.assume(f"{line.quoted} is a row like the others: else --ignore it")
-            continue
-        reading.ignore(line, "a summary of the other rows")
-        dropped.add(int(row))
+        subtotal = running[row] - (0 if previous < 0 else running[previous])
+        sums = total, running[-1] - terms[row], subtotal - terms[row]
+        tests = [is_mean(given, statistics[0]), *(is_sum(given, each) for each in sums)]
+        tests += [abs(given - each) <= 0.5 for each in statistics if row in plainly]
+        count, right = np.isfinite(given).sum(), max(test.sum() for test in tests)
+        shares = {cell.unit for cell in line.cells[line.cells.numeric].cells} == {"%"}
+        if line.label in _SURELY and count > 1 and 2 * right < count and not shares:
+            raise Doubt(
+                f"{line.where}: {line.quoted} looks like a summary, but does not add up",
+                line.ignored("it is a summary"),
+                line.used_as("data", "it is a row like the others"),
+            )
+        a_note = row in plainly and (count < 2 or shares or line.label in _SURELY)
+        if a_note or right >= max(2, 0.7 * count):
+            reading.ignore(line, "a summary of the other rows")
+            dropped.add(row)
+        elif row in plainly:
+            reading.account.assume(f"{line.quoted} is a row like the others: else --ignore it")
     return dropped
 
 

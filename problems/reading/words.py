@@ -17,6 +17,7 @@ _FILLER = re.compile(
 _BRACKETS = re.compile(r"\([^)]*\)|\[[^\]]*\]")
 _JOINS = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[^\W\d])(?=\d)")
 _SIGNS = {"#": " no ", "№": " no ", "n°": " no ", "nº": " no ", "%": " percent ", "/": " / "}
+_ACCENTS, _WORD, _DIGITS = map(re.compile, ("[\u0300-\u036f]", r"[^\W_]+|/", r"\d+"))
 _MEMBER = re.compile(r"(?:(.*) )?(?:\d+|[a-z]|[ivx]{2,4})")
 
 
@@ -53,6 +54,12 @@ class Words:
                 return Match.WHOLE, found
         return (Match.PART, found) if found > 1 else (Match.NONE, 0)  # a lone letter says nothing
 
+    def places(self, names: list[str]) -> list[int]:
+        """Which of many names hold one of the words. Those of a series are looked at once."""
+        forms = [_DIGITS.sub("1", name) for name in names]
+        holding = {form for form in set(forms) if self._pattern.search(plain(form))}
+        return [place for place, form in enumerate(forms) if form in holding]
+
     def share(self, names: Iterable[str]) -> float:
         """The share of some names that hold one of the words. A few hundred names are enough."""
         some = [name for name, _ in zip(names, range(300), strict=False)]
@@ -77,10 +84,7 @@ def plain(text: str) -> str:
     text = _JOINS.sub(" ", text[:200]).casefold()
     for sign, word in _SIGNS.items():
         text = text.replace(sign, word)
-    letters = "".join(
-        c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
-    )
-    return " ".join(re.findall(r"[^\W_]+|/", letters))
+    return " ".join(_WORD.findall(_ACCENTS.sub("", unicodedata.normalize("NFKD", text))))
 
 
 def stem(name: str) -> str | None:
