@@ -54,7 +54,9 @@ ALL_TIME = Words(
 )
 ENDS = Words("finish, delivery, deliver, ship, shipping")
 CATEGORIES = Words("type, group, size, model")
-ALSO_PROCESSES = CATEGORIES | Words("label, colour, color, drawing, detail, start, begin, end")
+ALSO_PROCESSES = CATEGORIES | Words(
+    "label, colour, color, drawing, detail, start, begin, end, ende, wait, waiting"
+)
 
 # A row's role is the same as a column's, once the table is turned so that the jobs run down it.
 COLUMNS = {

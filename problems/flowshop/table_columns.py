@@ -5,6 +5,7 @@ import numpy as np
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.flowshop import roles
 from hybridray.problems.flowshop.table_contents import as_machine, true_machines
+from hybridray.problems.reading.account import Meaning
 from hybridray.problems.reading.cells import DATE, TEXT
 from hybridray.problems.reading.columns import counts, holds_text, role_of, unclear
 from hybridray.problems.reading.context import Reading
@@ -50,8 +51,11 @@ def sort_columns(
         line = table.columns[place]
         amid = bool(machines) and machines[0] < place < machines[-1] and table.numeric[place]
         if amid and role in ("release", "result") and not reading.told(line, roles.COLUMNS):
-            hints = [line.used_as(role, f"it holds {_WHAT[role]}")] if role in _WHAT else []
-            raise unclear(line, "stands among the machines", as_machine(line), *hints)
+            raise unclear(
+                line, "stands among the machines", as_machine(line), *_as_rule(line, role)
+            )
+        if role in _WHAT and len(line.label) == 1 and not common and not reading.told(line, RULES):
+            raise unclear(line, "is only a letter", as_machine(line), *_as_rule(line, role))
         if role in RULES:
             rules.append((role, line))
         elif role in _WHY_IGNORED:
@@ -80,9 +84,12 @@ def _role(reading: Reading, line: Line, in_series: bool) -> str | None:
     if role in ("name", "sequence", "release") and is_process:  # "Order picking", "Mould release"
         return "machine"
     if role in (*RULES, "setup") or roles.MONEY.match(line.label):
-        hints = [line.used_as(role, f"it holds {_WHAT[role]}")] if role in _WHAT else []
-        raise unclear(line, "may not be a machine", as_machine(line), *hints)
+        raise unclear(line, "may not be a machine", as_machine(line), *_as_rule(line, role))
     return None
+
+
+def _as_rule(line: Line, role: str | None) -> list[Meaning]:
+    return [line.used_as(role, f"it holds {_WHAT[role]}")] if role in _WHAT else []
 
 
 def _by_heading(reading: Reading, line: Line) -> tuple[str | None, Match]:

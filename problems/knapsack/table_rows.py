@@ -21,7 +21,10 @@ CORNERS = NAMES | roles.ITEMS
 _QUANTITIES = roles.PROFITS | roles.MERITS | roles.RESOURCES
 _SIGNS = {"<=", "≤", "=<", "<", ">=", "≥", "="}
 _PLAINLY = Words("capacity, capacities, limit")  # such a row is no item, whatever its profit
-_PLAINLY_USED, _NO_MINIMUM = Words("used, slack, lhs"), Words("min, floor")
+_PLAINLY_USED, _NO_MINIMUM = (
+    Words("used, spent, slack, lhs, verbraucht, utilise, usado"),
+    Words("min, floor"),
+)
 _ROW_WORDS = roles.ROWS["used"] | roles.ROWS["minimum"] | roles.ROWS["capacity"]
 _SEVERAL = Words("bags, knapsacks, kapazitaten, capacites, capacidades")
 
@@ -86,13 +89,24 @@ def sort_rows(reading: Reading, table: Table, names: int | None) -> Rows:
     headed = [k for k in profit_headings(table.headings) if table.numeric[k] and k != names]
     profits = headed or [k for k in np.flatnonzero(table.numeric).tolist() if k != names]
     is_blank = np.isnan(values[:, profits]).sum(axis=1) > 0
-    has_profit = np.nan_to_num(values[:, profits]).any(axis=1) & (~is_blank | bool(headed))
+    has_profit = np.nan_to_num(values[:, profits]).any(axis=1) & ~is_blank
     found = _row_roles(reading, table, has_profit, is_blank)
     limits = [(role, table.row(k)) for k, role in found.items() if role in ("capacity", "minimum")]
     signs = [table.body[place].texts for place, role in found.items() if role == "signs"]
-    sums = np.nansum(np.delete(values, list(found), 0), axis=0)
     for place in [place for place, role in found.items() if role == "used"]:
-        _ignore_used(reading, table.row(place), bool(is_sum(values[place], sums).any()))
+        line = table.row(place)
+        vouched = (
+            not has_profit[place] or line.label in _PLAINLY_USED or reading.told(line, ["used"])
+        )
+        if not vouched and not _sums_up_some(
+            values[place], np.delete(values, list(found), 0), names
+        ):
+            raise Doubt(
+                f"{line.where}: {line.quoted} looks like a summary, but does not add up",
+                line.ignored("it is a summary"),
+                line.used_as("data", "it is an item"),
+            )
+        reading.ignore(line, "a total, or what an earlier choice used")
     items = without_summary_rows(reading, table.without(rows=found), names)
     for _, line in limits:
         beyond = (line.cells.numeric & ~items.grid.filled.any(axis=0)).any()
@@ -156,13 +170,17 @@ def _row_role(reading: Reading, line: Line, role: str, match: Match, has_profit:
     return "data" if role == "minimum" or line.label in roles.BAGS else "doubtful"
 
 
-def _ignore_used(reading: Reading, line: Line, is_total: bool) -> None:
-    reading.ignore(line, "a total, or what an earlier choice used")
-    if not is_total and line.label not in _PLAINLY_USED:
-        reading.account.assume(
-            f"{line.quoted} is left out, though it is not the sum of all items: "
-            f"else --use {line.name!r} or --use '{line.name}=capacity'"
-        )
+def _sums_up_some(given: Array, items: Array, names: int | None) -> bool:
+    """Whether a row is the sum of all items, or of a choice among a few, in most columns."""
+    columns = [k for k in np.flatnonzero(np.isfinite(given))[:8] if k != names]
+    choices: Array = np.ones((1, len(items)))
+    if len(items) <= 16:
+        choices = np.arange(2 ** len(items))[:, None] >> np.arange(len(items)) & 1
+    right = is_sum(given[columns], choices @ np.nan_to_num(items[:, columns])).sum(axis=1)
+    return bool(
+        right.max() >= min(len(columns), max(2, len(columns) - 1))
+        or (len(items) > 16 and right.any())
+    )
 
 
 def _looks_like_limits(

@@ -81,7 +81,7 @@ def typed(text: str) -> Cell:
         return Cell(text)
     if text.isascii() and text.isdigit():
         return Cell(text, NUMBER, whole := int(text), whole)
-    bare = _REMARK.sub("", text.casefold().replace("\u2212", "-"))
+    bare = _REMARK.sub("", re.sub(r"(?<=\d) ?M$", "mio", text).casefold().replace("\u2212", "-"))
     if number := _amount(text, _GROUPED.sub("", bare)) or _clock(text, bare):
         return number
     kinds = (DASH, _DASH), (FAULT, _FAULT), (DATE, _DATE)

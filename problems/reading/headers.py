@@ -4,9 +4,9 @@ import numpy as np
 
 from hybridray.problems.reading.cells import DASH, FAULT, TEXT
 from hybridray.problems.reading.grid import Grid
-from hybridray.problems.reading.vocabulary import CORNERS
 from hybridray.problems.reading.words import Words
 
+_RELEASED = Words("job, item, task, order, machine, name, id, from, flow, distance")  # any order
 _MARKS = {"x", "X", "✓", "✔", "*"}
 
 
@@ -56,7 +56,7 @@ def is_numbered_header(
         return True
     if after_chart and len(labels) > 1 and set(labels) <= set(earlier):
         return True
-    rising = all(step > 0 for step in steps) or not corner or corner in CORNERS
+    rising = all(step > 0 for step in steps) or not corner or corner in _RELEASED
     return named and (counting or (at_top and rising) or (after_chart and bool(corner)))
 
 

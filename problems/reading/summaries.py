@@ -10,9 +10,9 @@ from hybridray.problems.reading.context import Reading
 from hybridray.problems.reading.tables import Table
 from hybridray.problems.reading.values import floats
 from hybridray.problems.reading.vocabulary import AVERAGES, SUMMARIES, TOTALS
-from hybridray.problems.reading.words import stem
+from hybridray.problems.reading.words import Words, stem
 
-_SURELY = TOTALS | AVERAGES
+_SURELY, _ALSO_NAMES = TOTALS | AVERAGES, Words("media, medio, all, mittel, schnitt, som, tot")
 _BEYOND_CHANCE = 3  # so many sums that come out right, each of so many terms, are no accident
 
 
@@ -73,13 +73,14 @@ def _named_summaries(
         tests += [abs(given - each) <= 0.5 for each in statistics if row in plainly]
         count, right = np.isfinite(given).sum(), max(test.sum() for test in tests)
         shares = {cell.unit for cell in line.cells[line.cells.numeric].cells} == {"%"}
-        if line.label in _SURELY and count > 1 and 2 * right < count and not shares:
+        surely = line.label in _SURELY and line.label not in _ALSO_NAMES
+        if surely and count > 1 and 2 * right < count and not shares:
             raise Doubt(
                 f"{line.where}: {line.quoted} looks like a summary, but does not add up",
                 line.ignored("it is a summary"),
                 line.used_as("data", "it is a row like the others"),
             )
-        a_note = row in plainly and (count < 2 or shares or line.label in _SURELY)
+        a_note = row in plainly and (count < 2 or shares or surely)
         if a_note or right >= max(2, 0.7 * count):
             reading.ignore(line, "a summary of the other rows")
             dropped.add(row)

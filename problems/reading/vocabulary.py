@@ -45,6 +45,8 @@ FROM = Words("""
 TO = Words("""
     to, dest, destination, dst, target, j, next, following, nach, ziel, a, vers, arrivee, hacia,
     hasta, destino, para, destinazione, naar""")
-CORNERS = NAMES | FROM | Words("from to, von nach, de a, de para, da a, van naar")
+CORNERS = NAMES | Words(
+    "from, origin, source, von, from to, von nach, de a, de para, da a, van naar"
+)
 YES = Words("yes, y, true, x, ja, j, wahr, oui, o, vrai, si, verdadero, sim, s, vero, waar, must")
 NO = Words("no, n, false, nein, falsch, non, faux, falso, nao, nee, onwaar, optional")

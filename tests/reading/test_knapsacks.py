@@ -40,6 +40,7 @@ WITH_TWO = {
         f"item {x}": sack(names=[*ITEMS[:5], x])
         for x in [
             "Budget hotel",
+            "Media",
             "Max",
             "Job",
             "Total refit",
@@ -135,6 +136,7 @@ DOUBTFUL = {
     "price and weight": (single("Price", "Weight"), ONE),
     "an earlier answer": (sack(after={"Select": [1, 0, 0, 1, 0, 0]}), TWO),
     "a column with no limit": (sack(after={"Risk": [2, 3, 1, 1, 5, 2]}), TWO),
+    "an item called Total": (sack(names=[*ITEMS[:5], "Total"]), TWO),
     "two profits": (sack(after={"Revenue": [70, 80, 20, 50, 90, 15]}), TWO),
     "budget with a profit": (sack(profit=175), TWO),
 }
@@ -204,6 +206,7 @@ def test_several_bags_are_another_problem(content, options, tmp_path):
         ("{}.000 €".format, ";", 1000),
         ("{} 000".format, ";", 1000),
         ("CHF {}'000.-".format, ";", 1000),
+        ("{}M".format, ",", 10**6),
         ("${}k".format, ",", 1000),
         ("{},000,000".format, ",", 10**6),
         ("{}.000,00".format, "\t", 1000),
