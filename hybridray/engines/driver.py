@@ -103,7 +103,8 @@ class Driver:
                     break
         if proof is None and self._proves:
             size = math.prod(model.radices())
-            proof = Proof(size, [Interval(0, size)], None)
+            settled = state.incumbent and state.incumbent.candidate.cost <= state.bound
+            proof = Proof(size, [] if settled else [Interval(0, size)], None)
         return Snapshot(state, proof)
 
     def _search(self, local: LocalEngine, status: Status) -> str:
@@ -164,7 +165,8 @@ class Driver:
 
     def _identified(self, saved: Snapshot) -> Snapshot:
         """Before intervals leave this process, their tree is named."""
-        if saved.proof is None or saved.proof.tree:
+        needs_tree = self._first.proof and self._first.proof.intervals
+        if saved.proof is None or saved.proof.tree or not needs_tree:
             return saved
         return Snapshot(saved.state, saved.proof._replace(tree=self._tree))
 

@@ -78,9 +78,8 @@ def loads(text: bytes) -> Checkpoint:
     )
     if proof := state["proof"]:
         intervals = [Interval(int(a, 16), int(b, 16), _bound(c)) for a, b, c in proof["intervals"]]
-        proof = Proof(
-            int(proof["size"], 16), intervals, proof["reference"], TreeIdentity(**proof["tree"])
-        )
+        tree = proof["tree"] and TreeIdentity(**proof["tree"])
+        proof = Proof(int(proof["size"], 16), intervals, proof["reference"], tree)
     return Checkpoint(
         state["problem"],
         state["fingerprint"],

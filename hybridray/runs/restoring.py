@@ -38,7 +38,8 @@ def restore(saved: Checkpoint, problem: Problem, model: Model) -> Restored:
 
 def _model_for(proof: Proof, model: Model) -> Model | None:
     """The model whose tree these intervals were cut from, if there is one."""
-    assert proof.tree is not None
+    if proof.tree is None:  # the first bound settled it
+        return None if proof.intervals else model
     if not model.can_bound:
         return None
     code = CodedTree(model.radices())
