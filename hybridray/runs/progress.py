@@ -39,7 +39,7 @@ class Progress:
             parts.append(f"gap {percent(result.gap)}")
         if result.seconds_left is not None:
             parts.append(f"proof in about {rough_time(result.seconds_left)}")
-        if result.search_seconds > then:
+        if result.search_seconds > then and result.iterations > before:
             parts.append(
                 f"{short((result.iterations - before) / (result.search_seconds - then))} it/s"
             )

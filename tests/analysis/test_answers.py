@@ -157,8 +157,8 @@ def test_awkward_answers_are_printed_drawn_and_exported(
 def test_a_pickled_result_has_its_table_and_not_its_problem(result_of):
     lock = threading.Lock()
     own = hr.PermutationProblem(3, lambda order: lock and int(order[0]))
-    large = hr.QAP(np.ones((300, 300)), np.ones((300, 300)))
-    for problem, solution in (own, [2, 0, 1]), (large, list(range(300))):
+    large = hr.QAP(np.ones((400, 400)), np.ones((400, 400)))
+    for problem, solution in (own, [2, 0, 1]), (large, list(range(400))):
         result = result_of(problem, solution)
         pickled = pickle.dumps(result)
         assert len(pickled) < 5000

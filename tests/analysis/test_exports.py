@@ -1,6 +1,8 @@
 """Exports, and names that stay text wherever they go."""
 
 import csv
+import os
+import subprocess
 import unicodedata
 from xml.etree import ElementTree
 
@@ -8,6 +10,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from programs import COMMAND
 
 import hybridray as hr
 from hybridray.analysis.exporting import check_export
@@ -129,3 +132,24 @@ def test_a_full_disk_loses_neither_the_answer_nor_the_earlier_file(
         print_result(result_of(hr.FlowShop({"a": [1]}), [0]), None, False, False, [tmp_path / name])
     assert capsys.readouterr().out.startswith("order      a\n")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "latin-1"])
+def test_commands_on_a_terminal_without_unicode(encoding, tmp_path):
+    table = "job,Säge,旋盤\nŁódź,1,2\n椅子\x1b[0m,3,4\n"
+    (tmp_path / "工場.csv").write_text(table, "utf-8")
+    (tmp_path / "悪.csv").write_text(table + "Łódź,1,2\n", "utf-8")
+    for line, status in [
+        ("solve 工場.csv --workers 1 --verbose --out 結果 --export 表.csv", 0),
+        ("show 工場.csv", 0),
+        ("report 結果", 0),
+        ("solve 悪.csv", 2),
+    ]:
+        environment = os.environ | {"PYTHONIOENCODING": encoding}
+        done = subprocess.run(
+            [*COMMAND, *line.split()], cwd=tmp_path, env=environment, capture_output=True
+        )
+        shown = (done.stdout + done.stderr).decode(encoding)
+        assert done.returncode == status, shown
+        assert "\\u" in shown
+        assert not acting(shown)
