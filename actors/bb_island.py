@@ -104,7 +104,7 @@ class BBIsland(Island):
 
     def _runs_dry(self) -> bool:
         """As in the paper, it works through one part of the tree at a time."""
-        return not self._dispatcher.pool.size
+        return not self._dispatcher.pool.size and self._idle_workers > 0
 
     def _unexplored(self) -> list[Interval]:
         stale = self._migrations - self._last_record

@@ -64,10 +64,14 @@ class Island(Role):
     def describe(self) -> str:
         return f"{len(self._dispatcher.pool.intervals())} intervals"
 
+    @property
+    def _idle_workers(self) -> int:
+        """Those that want work. One that has made all its iterations does not."""
+        return len(self._dispatcher.idle - {_UPSTREAM})
+
     def _runs_dry(self) -> bool:
         """Whether to ask for more: well before the last of its workers has nothing to do."""
-        dispatcher = self._dispatcher
-        return len(dispatcher.idle - {_UPSTREAM}) > dispatcher.borrowers / 4
+        return self._idle_workers > self._dispatcher.borrowers / 4
 
     def _share(self) -> None:
         """Its own idle workers come first, or islands would pass an interval to and fro."""

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 
+import cases
 import pytest
 from programs import python, wait_until
 
@@ -16,6 +17,15 @@ def test_islands_do_not_pass_their_last_interval_to_and_fro(seed):
     options = {"workers": 4, "iterations": 1000, "params": {"couples": 2}, "engine": "local"}
     result = hr.solve("tai12a", "ga-bb", 60, seed=seed, **options)
     assert result.stopped_by in ("iterations", "proof")
+
+
+@pytest.mark.parametrize("iterations", range(1, 8))
+def test_an_island_whose_workers_are_done_takes_no_more_work(iterations):
+    params = {"couples": 3, "generations": 1, "warm_up": 0}
+    for seed in range(6):
+        options = {"iterations": iterations, "workers": 3, "seed": seed, "engine": "local"}
+        result = hr.solve(cases.qap("rectangular", seed, 5), "ga-bb", 60, params=params, **options)
+        assert result.stopped_by in ("iterations", "proof")
 
 
 @pytest.mark.parametrize("error", [ZeroDivisionError, StopIteration, SystemExit])
