@@ -8,6 +8,7 @@ So the search lives among infeasible solutions, and any feasible one is a record
 Rows are scaled to 16 bits, which may round them. A solution is repaired exactly before it counts.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -22,6 +23,7 @@ from hybridray.problems.knapsack.nodes import Bounder
 from hybridray.problems.knapsack.relaxation import Solved, solve_plane
 
 _KEYS = 2**22
+_MOST_ROWS = 100  # of more, the search watches the fullest
 
 
 class Core(NamedTuple):
@@ -109,11 +111,13 @@ class HyperplaneTabu:
     ) -> None:
         self._model, self._items, self._bounder, self._root = model, items, bounder, root
         self._rng, self._core_size, self._episode, self._pull = rng, core, episode, pull
-        self._planes, self._repair = planes, repair
+        self._planes, self._repair, self._tolls = planes, repair, items.tolls()
         self._solved: list[Solved] = []  # the first planes
         self._left, self._core = 0, self._gather(np.zeros(model.size, np.int32), np.arange(0))
-        rows = len(items.capacities) + 1
-        self.stride = max(1, 10**7 // (300 + (rows + 8) * min(model.size, core + rows) ** 2 // 150))
+        rows = min(len(items.capacities), _MOST_ROWS) + 1
+        step = 300 + (rows + 8) * min(model.size, core + rows) ** 2 // 150
+        self.stride = max(1, 10**7 // step)
+        self._gathering = (500_000 + model.size * (150 + 3 * len(items.capacities))) // step
         preload(_search, self._core, 0)
 
     def restart(self, genes: Genes) -> None:
@@ -123,12 +127,13 @@ class HyperplaneTabu:
         while steps > 0:
             if self._left <= 0:
                 self._begin_episode()
-                steps -= max(1, self.stride // 20)
+                steps -= self._gathering
             wanted = max(1, min(steps, self._left))
             done = _search(self._core, wanted)
             steps, self._left = steps - max(done, 1), self._left - done
             if done < wanted:
                 self._harvest()
+                steps -= self._gathering
 
     def current(self) -> Candidate:
         return self._best
@@ -155,9 +160,12 @@ class HyperplaneTabu:
         rooms = np.array([max(limit - plane.bound, 0) for plane in self._solved], float)
         chances = (rooms / max(rooms.max(), 1)) ** 4 + 1e-9
         _, values, reduced = self._solved[self._rng.choice(len(chances), p=chances / chances.sum())]
-        size = self._core_size + len(self._items.capacities)
+        size = self._core_size + min(len(self._items.capacities), _MOST_ROWS)
         doubt = np.abs(reduced) * self._rng.lognormal(0, 0.3, len(values))
-        self._members = doubt.argsort(kind="stable")[: int(size * self._rng.uniform(0.6, 1))]
+        share = self._rng.uniform(0.6, 1)
+        if self._model.ceiling < math.inf:  # a first solution may lie far from the LP's
+            share = self._rng.uniform(0.4, 1 if self._best.cost < self._model.ceiling else 3)
+        self._members = doubt.argsort(kind="stable")[: int(size * share)]
         genes = np.minimum(values.astype(np.int64), self._items.copies - 1)
         leaning = values - genes
         count = round(leaning.sum() + self._rng.uniform(-0.49, 0.49))
@@ -173,8 +181,10 @@ class HyperplaneTabu:
         self._rest = genes - np.bincount(sides[1], minlength=len(genes))
         members = np.concatenate(sides)
         wanted = 1 - self._best.cost if len(members) else 0
-        rows = np.vstack([weights[:, members], -profits[members]]).astype(np.float64)
-        over = np.append(weights @ genes - capacities, wanted - profits @ genes).astype(np.float64)
+        over = weights @ genes - capacities
+        watched = np.sort((-over * self._tolls).argsort()[:_MOST_ROWS])
+        rows = np.vstack([weights[:, members][watched], -profits[members]]).astype(np.float64)
+        over = np.append(over[watched], wanted - profits @ genes).astype(np.float64)
         if len(members) and self._best.cost >= self._model.ceiling:
             rows[-1] = over[-1] = 0
         rows -= rows.min(axis=1, initial=np.inf)[:, None]  # swaps see only differences

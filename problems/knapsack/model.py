@@ -1,12 +1,14 @@
 """The knapsack for the searches: a gene is the count of an item that is worth a decision."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from hybridray.problems.core.components import Beam, Genes, Population, Tree, Walk
+from hybridray.problems.core.components import Array, Beam, Genes, Population, Tree, Walk
 from hybridray.problems.core.errors import require_size
 from hybridray.problems.core.mix import Evolve, Heuristic, Mix, Polish, Widen
 from hybridray.problems.core.model import BeamDefaults, Model
@@ -14,6 +16,7 @@ from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels.steady_state import SteadyState
 from hybridray.problems.knapsack import memetic
 from hybridray.problems.knapsack.beam import LPBeam
+from hybridray.problems.knapsack.enumeration import Enumeration, first_fit, is_tiny
 from hybridray.problems.knapsack.hyperplane_tabu import HyperplaneTabu
 from hybridray.problems.knapsack.items import undecided
 from hybridray.problems.knapsack.nodes import Bounder
@@ -26,6 +29,7 @@ from hybridray.problems.knapsack.tree import HyperplaneTree
 MOST_FOR_TREE = 5000  # items, of which one with copies counts once for each binary digit
 MOST_LISTED = 10**7  # copies in a solution
 NEAR_PLANES = 8
+_SURROGATE = 2  # added to the version of a tree whose LP has surrogate rows
 
 
 class KnapsackModel(Model):
@@ -40,10 +44,12 @@ class KnapsackModel(Model):
             self.ceiling = self.items.ceiling
         self._levels = int(np.frexp(self.items.copies)[1].sum())
         self.can_bound = self._levels <= MOST_FOR_TREE
+        self._tolls, self._tiny = self.items.tolls(), is_tiny(self.items)
+        self._shared = None if self._tiny else Relaxation(self.items)
         self.tree_name = "hyperplanes" if self._plain else "ranges"
-        self.tree_version = 2 if program.rescaled else 1
-        self._tolls = self.items.tolls()
-        self._relaxation = Relaxation(self.items)
+        self.tree_version = 1 + program.rescaled
+        if self._shared and self._shared.is_surrogate:
+            self.tree_version += _SURROGATE
         if not self.size:
             self.walks = ()
 
@@ -76,10 +82,14 @@ class KnapsackModel(Model):
     def opening(self, rng: np.random.Generator) -> Genes:
         return self.repaired(np.rint(self._relaxation.solved.values))
 
-    def bound(self) -> Cost | None:
-        if (self.items.extreme_loads()[0] > self.items.capacities).any():
-            return self.ceiling
-        return min(self._relaxation.solved.bound, self.ceiling)
+    def openings(self, rng: np.random.Generator) -> Iterator[Genes]:
+        yield first_fit(self.items) if self._tiny else self.opening(rng)
+
+    def bound(self) -> Cost:
+        return max(self._loose_bound(), self._relaxation.solved.bound)
+
+    def bounds(self) -> Iterator[Cost]:
+        yield self._loose_bound() if self._tiny else self.bound()
 
     def radices(self) -> list[int]:
         return [len(self._tree_planes), *[2] * self._levels]
@@ -93,7 +103,17 @@ class KnapsackModel(Model):
         require_size(self._levels, MOST_FOR_TREE, "items in a tree search")
         return HyperplaneTree(self, self._bounder(), self._relaxation.root, self._tree_planes)
 
+    def earlier_tree(self, name: str, version: int, *_: Any) -> Model | None:
+        """A proof that began with all rows in its LP keeps them, however slow that is."""
+        if (name, version + _SURROGATE) != (self.tree_name, self.tree_version):
+            return self if (name, version) == (self.tree_name, self.tree_version) else None
+        earlier = self.for_worker()
+        earlier._shared, earlier.tree_version = Relaxation(self.items, math.inf), version
+        return earlier
+
     def beam(self, guide: str) -> Beam:
+        if guide == "all":
+            return Enumeration(self, self.items)
         planes = self._relaxation.whole_space() if guide == "paper" else self._near_planes
         return LPBeam(self, self._bounder(), self._relaxation.root, planes, self._plain)
 
@@ -111,6 +131,8 @@ class KnapsackModel(Model):
 
     def mix(self, workers: int) -> Mix:
         """Tabu search on hyperplanes, the prover, and a little of the rest."""
+        if self._tiny:
+            return Mix([[Widen("all")]], head_start=None, uses_tree=False)
         usual: list[Heuristic] = [Polish("hyperplane"), Evolve(stable=1_000_000, weight=0.05)]
         return Mix([[*usual, Widen(weight=0.05)], *[usual] * (workers - 1)], head_start=10)
 
@@ -122,16 +144,27 @@ class KnapsackModel(Model):
             repair(self._packing, genes)
         return genes
 
+    def _loose_bound(self) -> Cost:
+        profits, _, capacities, copies = self.items
+        if (self.items.extreme_loads()[0] > capacities).any():
+            return self.ceiling
+        return -int(np.maximum(profits, 0) @ copies)
+
+    @cached_property
+    def _relaxation(self) -> Relaxation:
+        """A tiny knapsack has none until a search asks, as its kernels take long to compile."""
+        return self._shared or Relaxation(self.items)
+
     @cached_property
     def _packing(self) -> Packing:
         return packing(self.items, self._relaxation.order())
 
     @cached_property
-    def _near_planes(self) -> Any:
+    def _near_planes(self) -> Array:
         return self._relaxation.planes(NEAR_PLANES)
 
     @cached_property
-    def _tree_planes(self) -> Any:
+    def _tree_planes(self) -> Array:
         return self._relaxation.planes(self.size + 1 if self._plain else 2 * NEAR_PLANES)
 
     def _bounder(self) -> Bounder:

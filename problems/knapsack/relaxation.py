@@ -1,5 +1,6 @@
 """The relaxation at the root, which all searches start from."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +10,10 @@ from hybridray.problems.knapsack import simplex
 from hybridray.problems.knapsack.items import Items
 from hybridray.problems.knapsack.nodes import Bounder, assess_freely, parts, root_node
 from hybridray.problems.knapsack.packing import Packing, packing
+from hybridray.problems.knapsack.surrogate import surrogate_rows
 
 MOST_COUNTED = 2**20  # with more copies than this in all, their number makes no hyperplanes
+MOST_EFFORT = 4e8  # multiplications in the root's pivots: about a third of a second
 
 
 class Solved(NamedTuple):
@@ -20,17 +23,20 @@ class Solved(NamedTuple):
 
 
 class Relaxation:
-    """The LP over `items`, solved once."""
+    """The LP over `items`, solved once. If that takes too long, a smaller one stands in for it."""
 
-    def __init__(self, items: Items) -> None:
+    def __init__(self, items: Items, effort: float = MOST_EFFORT) -> None:
         self._items, self._rows, self._rhs = items, items.weights, items.capacities
-        total, size = int(items.copies.sum()), len(items.copies)
+        total, size, rows = int(items.copies.sum()), len(items.copies), len(items.capacities)
         self._most = total if total <= MOST_COUNTED else 0
-        self.root = root_node(items.copies, self._most, len(self._rhs) + 1)
-        bounder = self.bounder(packing(items, np.arange(size)))
-        self.solved = solve_plane(bounder, self.root, np.array([0, self._most]))
-        if self.solved.bound < items.ceiling:
-            parts(self.root, size).basis[:] = bounder.lp.basis
+        tables = packing(items, np.arange(size))
+        pivots = effort / (rows * (size + 4 * rows))
+        hopeless = pivots < min(size / 2, 2 * rows)
+        self.is_surrogate = hopeless or not self._solve(tables, pivots)
+        if self.is_surrogate:
+            kept = min(rows // 2, int((effort / 20 / (size + 500)) ** 0.5))
+            self._rows, self._rhs = surrogate_rows(items, kept)
+            self._solve(tables, math.inf)
 
     def bounder(self, packing: Packing) -> Bounder:
         """A new one, for one component."""
@@ -66,6 +72,19 @@ class Relaxation:
     def whole_space(self) -> Array:
         """`planes`, for a search that does without them."""
         return np.array([[0, self._most]])
+
+    def _solve(self, tables: Packing, pivots: float) -> bool:
+        """Says whether so many pivots were enough."""
+        self.root = root_node(self._items.copies, self._most, len(self._rhs) + 1)
+        bounder = self.bounder(tables)
+        lp, hurried = bounder.lp, pivots < bounder.lp.most_pivots
+        if hurried:
+            bounder = bounder._replace(lp=lp._replace(most_pivots=int(pivots)))
+        self.solved = solve_plane(bounder, self.root, self.whole_space()[0])
+        if self.solved.bound >= self._items.ceiling:
+            return True
+        parts(self.root, len(bounder.genes)).basis[:] = lp.basis
+        return not hurried or np.allclose(lp.x, lp.x.clip(lp.low, lp.high), rtol=0)
 
 
 def solve_plane(bounder: Bounder, root: Array, plane: Array) -> Solved:

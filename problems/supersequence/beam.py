@@ -11,6 +11,7 @@ import numpy as np
 
 from hybridray.problems.core.components import Array, Children, Genes
 from hybridray.problems.core.model import Model
+from hybridray.problems.core.numeric import frozen
 from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel
@@ -56,10 +57,10 @@ class PrefixBeam:
         self.stride = max(1, 10**7 // (effort + horizon // 2))
         self._out = offspring(self.stride * min(self._symbols, self._strings), 1, np.int16, horizon)
         children = self.expand(self.root(), 0, horizon + 1, np.inf)
-        self.sift(self.grow(self.root(), 0, children.parents, children.moves))
+        self.sift(frozen(self.grow(self.root(), 0, children.parents[:1], children.moves)))
 
     def root(self) -> Array:
-        return np.zeros((1, self._span), np.int16)
+        return frozen(np.zeros((1, self._span), np.int16))
 
     def expand(self, nodes: Array, depth: int, limit: Cost, threshold: float) -> Children:
         limit = min(limit, len(self._out.genes) + 1)

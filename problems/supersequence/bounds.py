@@ -22,24 +22,36 @@ class Tables(NamedTuple):
     child: Array  # [symbol]: the bound after appending it, or 0 if that embeds nothing
 
 
-def tables(text: Array, lengths: Array, symbols: int, with_pairs: bool) -> Tables:
+def tables(text: Array, lengths: Array, symbols: int) -> Tables:
     """Pairs are taken among the longest strings, which come first."""
     counts = simd.aligned((*text.shape, symbols + 1), np.int16)
-    for string, row in enumerate(text):
-        counts[string, np.arange(len(row)), row] = row < symbols
-        counts[string, ::-1] = counts[string, ::-1].cumsum(axis=0)
-    room = min(MOST_PAIRS, MOST_PAIR_CELLS // text.shape[1] ** 2) * with_pairs
+    room = min(MOST_PAIRS, MOST_PAIR_CELLS // text.shape[1] ** 2)
     among = min(len(text), int(0.5 + (2 * room + 0.25) ** 0.5))
     pairs = np.array(list(islice(combinations(range(among), 2), room)), np.uint32).reshape(-1, 2)
     shortest = np.zeros((len(pairs), text.shape[1], text.shape[1]), np.uint16)
     most, child = simd.aligned((symbols + 1,), np.int16), np.zeros(symbols + 1, np.int64)
     result = Tables(text.astype(np.uint16), lengths.copy(), counts, pairs, shortest, most, child)
-    _solve_pairs(result)
+    _fill(result)
     return result
 
 
+def counting_bound(text: Array, symbols: int) -> int:
+    """The root's bound by counts, without the tables."""
+    rows = np.sort(text, kind="stable")
+    starts = np.flatnonzero(np.diff(rows, prepend=-1))
+    most = np.zeros(symbols + 1, np.int64)
+    np.maximum.at(most, rows.flat[starts], np.diff(starts, append=rows.size))
+    return int(most[:symbols].sum())
+
+
 @kernel
-def _solve_pairs(t: Tables) -> None:
+def _fill(t: Tables) -> None:
+    for string in range(len(t.lengths)):
+        for position in range(t.lengths[string] - 1, -1, -1):
+            for block in range(0, len(t.most), simd.lanes(t.most)):
+                later = simd.load(t.counts, (string, position + 1, block))
+                simd.store(t.counts, (string, position, block), later)
+            t.counts[string, position, t.text[string, position]] += 1
     for pair in range(len(t.pairs)):
         one, other, table = t.pairs[pair, 0], t.pairs[pair, 1], t.shortest[pair]
         for i in range(t.lengths[one], -1, -1):

@@ -1,5 +1,6 @@
 """The supersequence for the searches: genes are the symbols' places in the alphabet."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hybridray.problems.core.components import Array, Beam, Genes, Population, Tree, Walk
+from hybridray.problems.core.errors import MOST_MEMORY, require_memory
 from hybridray.problems.core.mix import Heuristic, Mix, Polish, Widen
 from hybridray.problems.core.model import BeamDefaults, Model
 from hybridray.problems.core.numeric import frozen
@@ -15,17 +17,21 @@ from hybridray.problems.kernels.random import random_state
 from hybridray.problems.kernels.steady_state import SteadyState
 from hybridray.problems.supersequence import merging
 from hybridray.problems.supersequence.beam import PrefixBeam
-from hybridray.problems.supersequence.bounds import Tables, tables
+from hybridray.problems.supersequence.bounds import Tables, counting_bound, tables
 from hybridray.problems.supersequence.realign import Realign
 from hybridray.problems.supersequence.tree import PrefixTree
+from hybridray.problems.supersequence.windows import Windows
 
 _NOTHING = np.zeros(0, np.int32)
+_TINY = 10**5  # states, all of which a beam can visit in a moment
+_MOST_ALIGNED = 10**7  # cells of the table by which `Realign` threads a string
+_LEVEL_BYTES = 2**27
 
 
 class SupersequenceModel(Model):
     walks = ("realign",)
     constructions = ("mm", "wmm", "al")
-    can_bound = descends = True
+    descends = True
     tree_name = "prefixes"
 
     def __init__(self, codes: Array, lengths: Array, alphabet: Sequence[Any]) -> None:
@@ -38,6 +44,10 @@ class SupersequenceModel(Model):
         self.text, self.lengths = frozen(text[order]), frozen(lengths[order])
         self._first = self.merge(np.random.default_rng(0), weighted=True)
         self.size = len(self._first)  # no tree needs to go deeper than this solution
+        self._is_long = self.size * int(lengths.max()) > _MOST_ALIGNED
+        # Each depth has a number of leaves, with a digit for each level below it.
+        self._numbering_bytes = self.size**2 * math.log2(len(alphabet) + 1) / 2
+        self.can_bound = self._numbering_bytes <= MOST_MEMORY
 
     def encode(self, solution: Any) -> Genes:
         return np.array([self._codes[each] for each in solution if each in self._codes], np.int32)
@@ -73,23 +83,33 @@ class SupersequenceModel(Model):
         return self._first.copy()
 
     def bound(self) -> Cost | None:
-        t = self._tables(with_pairs=True)
-        return int(max(t.counts[:, 0].max(axis=0).sum(), t.shortest[:, 0, 0].max(initial=0)))
+        return max(self.bounds())
+
+    def bounds(self) -> Iterator[Cost]:
+        yield counting_bound(self.text, len(self.alphabet))
+        yield int(self._tables.shortest[:, 0, 0].max(initial=0))
 
     def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
-        return Realign(self, self.text, self.lengths, self.size, rng, **settings)
+        if self._is_long:
+            return Windows(self, self.text, self.lengths, rng, **settings)
+        return Realign(self, self.text, self.lengths, self._first, rng, **settings)
 
     def radices(self) -> list[int]:
         return [len(self.alphabet)] * self.size
 
     def tree(self) -> Tree:
-        return PrefixTree(self, self._tables(with_pairs=True), self.size)
+        require_memory(self._numbering_bytes, "numbering the tree's nodes")
+        return PrefixTree(self, self._tables, self.size)
 
     def beam(self, guide: str) -> Beam:
-        return PrefixBeam(self, self._tables(guide == "pairs"), guide, self.size, self._finish)
+        t = self._tables
+        t = t if guide == "pairs" else t._replace(pairs=t.pairs[:0], shortest=t.shortest[:0])
+        return PrefixBeam(self, t, guide, self.size, self._finish)
 
     def beam_defaults(self) -> BeamDefaults:
-        return BeamDefaults(10_000, first_levels=int(0.7 * self.size), levels=10, stable=20_000)
+        """The paper's width, unless the nodes are too large for it."""
+        width = min(10_000, _LEVEL_BYTES // (4 * (len(self.text) + self.size)))
+        return BeamDefaults(width, first_levels=int(0.7 * self.size), levels=10, stable=20_000)
 
     def population(self, size: int, rng: np.random.Generator, **rates: Any) -> Population:
         run = partial(merging.run, self._merger)
@@ -100,8 +120,11 @@ class SupersequenceModel(Model):
 
     def mix(self, workers: int) -> Mix:
         """A beam that cuts nothing is the prover here: it meets each state once, unlike `bb`."""
-        realign = Polish("realign", weight=1.0 if workers == 1 else 0.01)
-        first: list[Heuristic] = [Widen("strong"), Widen("pairs"), realign]
+        if np.log2(self.lengths + 1).sum() <= math.log2(_TINY):
+            return Mix([[Widen("strong")]], head_start=None, uses_tree=False)
+        realign = Polish("realign", weight=1.0 if workers == 1 or self._is_long else 0.01)
+        beams = [Widen(guide, 0.05 if self._is_long else 1) for guide in ("strong", "pairs")]
+        first: list[Heuristic] = [*beams, realign]
         return Mix(
             [first, *[[Polish("realign")]] * (workers - 1)], head_start=None, uses_tree=False
         )
@@ -115,5 +138,6 @@ class SupersequenceModel(Model):
         rest = rng.integers(max(len(self.alphabet), 1), size=max(self.size - len(prefix), 0))
         return self.merge(rng, np.append(prefix, rest))
 
-    def _tables(self, with_pairs: bool) -> Tables:
-        return tables(self.text, self.lengths, len(self.alphabet), with_pairs)
+    @cached_property
+    def _tables(self) -> Tables:
+        return tables(self.text, self.lengths, len(self.alphabet))

@@ -38,14 +38,15 @@ class Realign:
         model: Model,
         text: Array,
         lengths: Array,
-        horizon: int,
+        first: Genes,
         rng: np.random.Generator,
         noise: float = 0.015,
         power: float = 0.5,
     ) -> None:
-        longest = int(lengths.max())
-        room = min(int(lengths.sum()), 2 * horizon) + longest + 1
-        columns, spare = np.zeros((2, room, MASK + -(-len(text) // 64)), np.int64)
+        """`first` is a solution. It stands in for a start that is too long to hold."""
+        longest, horizon, words = int(lengths.max()), len(first), -(-len(text) // 64)
+        room = max(min(int(lengths.sum()), 2 * horizon), horizon) + longest + 1
+        columns, spare = np.zeros((2, room, MASK + words), np.int64)
         charge = np.arange(len(text) + 2.0) ** power
         self._state = Alignment(
             simd.aligned_copy(text, np.float32),
@@ -55,14 +56,14 @@ class Realign:
             score=simd.aligned((room + 1, longest + 17), np.float32),
             random=random_state(rng),
         )
-        self._model, self._rng, self._noise = model, rng, float(noise)
-        self.stride = max(1, 10**7 // (200 + horizon * (30 + longest // 2)))
-        self.restart(model.opening(rng))
+        self._model, self._first, self._noise = model, first, float(noise)
+        self.stride = max(1, 10**7 // (200 + horizon * (27 + 3 * words + longest // 2)))
+        self.restart(first)
         self.advance(0)
 
     def restart(self, genes: Genes) -> None:
         if len(genes) > len(self._state.best) - self._state.lengths.max():
-            genes = self._model.opening(self._rng)
+            genes = self._first
         _embed(self._state, genes.astype(np.int32))
 
     def advance(self, steps: int) -> None:
