@@ -10,6 +10,7 @@ from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, signed
 
 MOST_PAIRS, MOST_PAIR_CELLS = 128, 10**7
+PAIRED = 16  # the most strings that so many pairs are taken among
 
 
 class Tables(NamedTuple):

@@ -17,7 +17,7 @@ from hybridray.problems.kernels.random import random_state
 from hybridray.problems.kernels.steady_state import SteadyState
 from hybridray.problems.supersequence import merging
 from hybridray.problems.supersequence.beam import PrefixBeam
-from hybridray.problems.supersequence.bounds import Tables, counting_bound, tables
+from hybridray.problems.supersequence.bounds import PAIRED, Tables, counting_bound, tables
 from hybridray.problems.supersequence.realign import Realign
 from hybridray.problems.supersequence.tree import PrefixTree
 from hybridray.problems.supersequence.windows import Windows
@@ -46,7 +46,7 @@ class SupersequenceModel(Model):
         self.size = len(self._first)  # no tree needs to go deeper than this solution
         self._is_long = self.size * int(lengths.max()) > _MOST_ALIGNED
         # Each depth has a number of leaves, with a digit for each level below it.
-        self._numbering_bytes = self.size**2 * math.log2(len(alphabet) + 1) / 2
+        self._numbering_bytes = self.size**2 * math.log2(max(len(alphabet), 1)) / 16
         self.can_bound = self._numbering_bytes <= MOST_MEMORY
 
     def encode(self, solution: Any) -> Genes:
@@ -87,7 +87,8 @@ class SupersequenceModel(Model):
 
     def bounds(self) -> Iterator[Cost]:
         yield counting_bound(self.text, len(self.alphabet))
-        yield int(self._tables.shortest[:, 0, 0].max(initial=0))
+        longest = tables(self.text[:PAIRED], self.lengths[:PAIRED], len(self.alphabet))
+        yield int(longest.shortest[:, 0, 0].max(initial=0))
 
     def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
         if self._is_long:

@@ -10,6 +10,7 @@ import hybridray as hr
 from hybridray.problems.knapsack import relaxation
 from hybridray.problems.knapsack.enumeration import is_tiny
 
+pytestmark = pytest.mark.filterwarnings("ignore:the parameter")
 EXACT = {"auto": {}, "bb": {"warm_up": 0}, "beam": {"complete": True}}
 EXACT["ma-beam"] = {"complete": True, "stable": 20, "population": 4}
 
