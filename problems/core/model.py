@@ -67,18 +67,18 @@ class Model(ABC):
     repeatable = True
 
     def __getstate__(self) -> dict[str, Any]:
-        """Without what belongs to this process: its clock, and all cached properties."""
+        """Without this process's clock and cached properties. No run on Ray has to repeat."""
         return {
             name: value
             for name, value in list(vars(self).items())
             if name != "time_is_up"
             and not isinstance(getattr(type(self), name, None), cached_property)
-        }
+        } | {"repeatable": False}
 
     def for_worker(self) -> Self:
         """A copy that shares the data, but has scratch of its own, as it would in a Ray actor."""
         own = copy.copy(self)
-        own.time_is_up = self.time_is_up
+        own.time_is_up, own.repeatable = self.time_is_up, self.repeatable
         return own
 
     @classmethod

@@ -12,7 +12,7 @@ import numpy as np
 
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError
-from hybridray.problems.core.numeric import MOST_COST, scaled, too_large
+from hybridray.problems.core.numeric import MOST_COST, decimal_scale, scaled, too_large
 from hybridray.problems.core.units import Units
 
 MOST_SPREAD = 1e10  # in floats, between a term that may cancel and the small ones that it rounds
@@ -41,19 +41,24 @@ class Polynomial(NamedTuple):
         tables = [*factors, linear]
         decimal = any(table.dtype.kind == "f" for table in tables)
         largest = magnitude(factors, linear)
-        *scales, linear_scale = map(_scale, tables)
-        few_decimals = all(scales) and linear_scale > 0
-        if few_decimals:
-            scale = max(math.prod(scales), linear_scale)
-            reach = max(largest, _greatest(factors[0]), decimal) * scale
-            if reach < MOST_COST:
-                spares = [scale // math.prod(scales)] + [1] * len(scales[1:])
-                whole = list(map(_whole, factors, scales, spares))
-                whole_linear = _whole(linear, linear_scale, scale // linear_scale)
-                return cls(whole, whole_linear, Units(scale, decimal=decimal), largest * scale)
-            if not decimal:
-                raise too_large(reach)
-        _require_precision(factors, linear, maximize, few_decimals)
+        *scales, linear_scale = every_scale = list(map(_scale, tables))
+        scale = max(math.prod(scales), linear_scale)
+        reach = max(largest, _greatest(factors[0]), decimal) * scale
+        if not decimal and reach >= MOST_COST:
+            raise too_large(reach)
+        pairs = zip(tables, every_scale, strict=True)
+        digits = max((_greatest(t) * own for t, own in pairs if t.dtype.kind == "f"), default=0)
+        fits = all(every_scale) and max(reach, digits) < MOST_COST
+        # Decimals beside entries of over 15 digits are left to floats, where those lose nothing.
+        objection = not (fits and digits < 2**50) and _objection(
+            factors, linear, maximize, all(every_scale)
+        )
+        if fits and (digits < 2**50 or objection):
+            scales[0] *= scale // math.prod(scales)
+            whole = list(map(_whole, factors, scales))
+            return cls(whole, _whole(linear, scale), Units(scale, decimal=decimal), largest * scale)
+        if objection:
+            raise InputError(objection)
         *floats, float_linear = (table.astype(np.float64, copy=False) for table in tables)
         return cls(floats, float_linear, _FLOATS, largest)
 
@@ -90,25 +95,27 @@ def _scale(table: Array) -> int:
         return 1
     scale = 1
     for slab in slabs(table):
-        if (exact := scaled(slab)) is None:
+        if (own := decimal_scale(slab)) is None:
             return 0
-        scale = max(scale, exact[1])
-    return scale if _greatest(table) * scale < 2**50 else 0
+        scale = max(scale, own)
+    return scale
 
 
-def _whole(table: Array, scale: int, spare: int) -> Array:
+def _whole(table: Array, scale: int) -> Array:
     if table.dtype.kind != "f":
-        return table * spare if spare > 1 else table
+        return table * scale if scale > 1 else table
     whole = np.empty(table.shape, np.int64)
     for source, target in zip(slabs(table), slabs(whole), strict=True):
-        target[:] = np.rint(source * scale).astype(np.int64) * spare
+        exact = scaled(source)
+        assert exact is not None
+        target[:] = exact[0] * (scale // exact[1])
     return whole
 
 
-def _require_precision(
+def _objection(
     factors: list[Array], linear: Array, maximize: bool, few_decimals: bool
-) -> None:
-    """Refuses floats whose rounding could change more than the last digits of the optimum.
+) -> str | None:
+    """Why floats will not do: their rounding could change more than the optimum's last digits.
 
     A huge penalty does no harm, as good solutions avoid it. A huge gain rounds away the small terms
     beside it. That matters if a huge loss can cancel it, or if the data was written to be exact.
@@ -117,18 +124,17 @@ def _require_precision(
     terms = [*map(math.prod, itertools.product(*ends)), float(linear.min()), float(linear.max())]
     gain, loss = (max(terms), -min(terms)) if maximize else (-min(terms), max(terms))
     if max(gain, loss) < LEAST_TERM and (linear.any() or all(map(any, ends))):
-        raise InputError(
-            "the numbers are too small for their products to fit floats: scale them up"
-        )
+        return "the numbers are too small for their products to fit floats: scale them up"
     large = gain if few_decimals else min(gain, loss)
-    if large > 0:
-        small = min(math.prod(map(_small_entry, factors)), _small_entry(linear))
-        if large > MOST_SPREAD * small:
-            raise InputError(
-                f"terms of {large:.3g} beside terms of {small:.3g} fit neither 64-bit integers nor "
-                "floats, in which the small ones would be rounded away. Round the numbers, or "
-                "bring them closer together"
-            )
+    if large <= 0:
+        return None
+    small = min(math.prod(map(_small_entry, factors)), _small_entry(linear))
+    if large <= MOST_SPREAD * small:
+        return None
+    return (
+        f"terms of {large:.3g} beside terms of {small:.3g} fit neither 64-bit integers nor floats, "
+        "in which the small ones would be rounded away. Round the numbers, or bring them closer"
+    )
 
 
 def _small_entry(table: Array) -> float:

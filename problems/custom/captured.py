@@ -172,8 +172,8 @@ def _pickled_parts(item: Any) -> list[Any]:
 def _is_library(name: str) -> bool:
     top = name.partition(".")[0]
     file = getattr(sys.modules.get(top), "__file__", None)
-    if top == "__main__" or file is None:
-        return top in sys.stdlib_module_names and top != "__main__"
+    if top in ("__main__", "hybridray") or file is None:
+        return top == "hybridray" or top in sys.stdlib_module_names - {"__main__"}
     return "site-packages" in Path(file).parts or any(map(Path(file).is_relative_to, _LIBRARIES))
 
 

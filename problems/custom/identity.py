@@ -33,7 +33,7 @@ def identify(size: int, maximize: bool, cost: Any, bound: Any, delta: Any) -> st
             return None
     try:
         values.update(digest_of([cost, bound, delta]))
-    except Opaque:
+    except (Opaque, RecursionError):
         return None
     return values.hexdigest()[:32]
 

@@ -104,6 +104,10 @@ def test_a_zero_factor_hides_no_overflow():
 def test_floats_that_would_lose_the_small_terms_are_refused():
     zero = np.zeros((2, 2))
     check(hr.QAP(zero, zero, [[19.99, 1e18], [19.9, 0.01]]), Fraction("20"))
+    must = hr.QAP(*np.zeros((2, 3, 3)), [[-1e15, 0, 0], [0, 19.99, 19.9], [0, 0.01, 0.01]])
+    assert hr.solve(must, "bb", initial=[0, 1, 2], workers=1).solution == [0, 2, 1]
+    with pytest.raises(hr.InputError, match="rounded away"):
+        hr.QAP(zero, zero, [[-1e18, 19.99], [19.9, 0.01]])
     with pytest.raises(hr.InputError, match="rounded away"):
         hr.QAP(zero, zero, [[-1e18, math.pi], [math.e, 1e18]])
     with pytest.raises(hr.InputError, match="too small"):

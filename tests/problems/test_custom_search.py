@@ -4,6 +4,7 @@ import itertools
 import math
 import time
 
+import cloudpickle
 import numba
 import numpy as np
 import pytest
@@ -174,6 +175,15 @@ def test_compiled_functions_raise_too():
 
     with pytest.raises(hr.InputError, match=r"cost\(\[5, 4, 3, .* is nan"):
         solve(hr.PermutationProblem(6, cost), "auto", time_limit=20)
+
+
+def test_in_a_ray_actor_a_slow_slice_pauses():
+    model = hr.PermutationProblem(30, lambda order: time.sleep(0.01) or 0).model()
+    assert model.for_worker().repeatable
+    model, rng = cloudpickle.loads(cloudpickle.dumps(model)), np.random.default_rng(0)
+    walk = model.walk("multimove", rng)
+    walk.restart(model.random(rng))
+    assert walk.advance(1) == 0
 
 
 def test_only_plain_python_holds_the_gil():
