@@ -7,6 +7,7 @@ from functools import partial
 from hybridray.actors.beam_worker import BeamSettings, BeamWorker
 from hybridray.actors.bounder import Bounder
 from hybridray.actors.context import Context
+from hybridray.actors.enumeration import Enumeration
 from hybridray.actors.island import in_islands
 from hybridray.actors.local_search import LocalSearch
 from hybridray.actors.memetic_island import MemeticIsland
@@ -16,7 +17,7 @@ from hybridray.actors.role import ActorSpec, Role
 from hybridray.methods import ma_beam
 from hybridray.methods.method import Method, Run, Unused, because
 from hybridray.methods.parameters import parameter
-from hybridray.problems.core.mix import Breed, Evolve, Heuristic, Polish, Relax, Widen
+from hybridray.problems.core.mix import Breed, Enumerate, Evolve, Heuristic, Polish, Relax, Widen
 from hybridray.problems.core.model import Model
 
 
@@ -48,6 +49,8 @@ def _role(model: Model, heuristic: Heuristic) -> Callable[[Context], Role]:
         case Widen(guide):
             widening = BeamSettings(guide, width=4, widen=True, megabytes=200)
             return partial(BeamWorker, beam_settings=widening)
+        case Enumerate():
+            return Enumeration
         case Relax():
             return Bounder
 

@@ -47,10 +47,16 @@ class Relax(NamedTuple):
     weight: float = 1.0
 
 
-Heuristic = Polish | Breed | Evolve | Widen | Relax
+class Enumerate(NamedTuple):
+    """Every solution of a tiny problem over permutations, which needs no search to be compiled."""
+
+    weight: float = 1.0
+
+
+Heuristic = Polish | Breed | Evolve | Widen | Relax | Enumerate
 
 
 class Mix(NamedTuple):
     workers: Sequence[Sequence[Heuristic]]  # what each worker divides its time among
     head_start: int | None  # slices before a prover joins each worker, or None for no prover
-    uses_tree: bool = True  # false where its proofs come from a beam that cuts nothing
+    uses_tree: bool = True  # false where its proofs come from enumeration, or a full beam

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hybridray.problems.core.components import Array, Genes
-from hybridray.problems.core.mix import Breed, Mix, Settings
+from hybridray.problems.core.mix import Breed, Enumerate, Mix, Settings
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.units import Cost
 
@@ -21,6 +21,7 @@ WALKS: list[tuple[str, Settings]] = [
     ("annealing", {"heat": 1}),
 ]
 MOST_PROVED = 40  # larger trees are out of reach, unless the first bound settles them
+ENUMERATION = Mix([[Enumerate()]], head_start=None, uses_tree=False)
 
 
 class PermutationModel(Model):

@@ -7,15 +7,18 @@ from typing import Any
 import numpy as np
 
 from hybridray.problems.core.components import Array, Genes, Path, Tree, Walk
+from hybridray.problems.core.mix import Mix
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.polynomial import Polynomial
 from hybridray.problems.core.units import Cost
-from hybridray.problems.permutation.model import PermutationModel
+from hybridray.problems.permutation.model import ENUMERATION, PermutationModel
 from hybridray.problems.permutation.rounding import is_coarse
 from hybridray.problems.permutation.swap_table import swap_table
 from hybridray.problems.q3ap.form import costs, product_form, table_form
 from hybridray.problems.q3ap.swaps import SwapWalk
 from hybridray.problems.q3ap.tree import MOST_SIZE, Q3APTree
+
+MOST_TINY = 5  # up to this size `auto` tries every solution
 
 
 class Q3APModel(PermutationModel):
@@ -56,6 +59,9 @@ class Q3APModel(PermutationModel):
             low, high = apart.min().item(), apart.max().item()  # Python's integers cannot overflow
             total += sum(weight.ravel().tolist()) * min(low * low, low * high, high * high)
         return total
+
+    def mix(self, workers: int) -> Mix:
+        return ENUMERATION if self.size <= MOST_TINY else super().mix(workers)
 
     def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
         return SwapWalk(self, self.form, swap_table(self, name, rng, **settings))

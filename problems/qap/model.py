@@ -7,21 +7,21 @@ from typing import Any
 import numpy as np
 
 from hybridray.problems.core.components import Array, Genes, Path, Relaxation, Tree, Walk
-from hybridray.problems.core.mix import Mix, Polish, Relax
+from hybridray.problems.core.mix import Mix, Relax
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.polynomial import Polynomial
 from hybridray.problems.core.units import Cost
-from hybridray.problems.permutation.model import PermutationModel
+from hybridray.problems.permutation.model import ENUMERATION, PermutationModel
 from hybridray.problems.permutation.rounding import is_coarse
 from hybridray.problems.qap import dnn_bound, eigenvalue_bound, gilmore_lawler, version_1, walks
-from hybridray.problems.qap.descent import Descent
 from hybridray.problems.qap.form import Form, costs
 from hybridray.problems.qap.lanes import SharedLanes
 from hybridray.problems.qap.matching import Clash, Matching
 from hybridray.problems.qap.reduction import Reduction, ordered_product, quick_product
 from hybridray.problems.qap.root_bound import root_bound
 
-MOST_TINY = 9  # up to this size a proof takes milliseconds, and `auto` compiles nothing else
+MOST_TINY = 8  # up to this size `auto` tries every solution
+MOST_QUICK = 1000  # above this one a walk takes seconds to set up
 
 
 class QAPModel(PermutationModel):
@@ -90,6 +90,17 @@ class QAPModel(PermutationModel):
     def random(self, rng: np.random.Generator) -> Genes:
         return self.repaired(super().random(rng))
 
+    def openings(self, rng: np.random.Generator) -> Iterator[Genes]:
+        """Where a walk is slow to start, the busiest facilities get the most central places."""
+        if self.size > MOST_QUICK:
+            flow, distance, _ = self.form
+            busy, remote = (table.sum(0, float) + table.sum(1, float) for table in (flow, distance))
+            genes = np.empty(self.size, np.int32)
+            genes[np.argsort(-busy, kind="stable")] = np.argsort(remote, kind="stable")
+            yield self.repaired(genes)
+        else:
+            yield from super().openings(rng)
+
     def complete(self, partial: Genes, like: Genes) -> Genes:
         return self.repaired(super().complete(partial, like))
 
@@ -115,15 +126,13 @@ class QAPModel(PermutationModel):
 
     def mix(self, workers: int) -> Mix:
         if self.size <= MOST_TINY:
-            return Mix([[Polish("descent")]] * workers, head_start=1)
+            return ENUMERATION
         mix = super().mix(workers)
         if self.size > dnn_bound.MOST_SIZE:
             return mix
         return mix._replace(workers=[*mix.workers[:-1], [*mix.workers[-1], Relax()]])
 
     def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
-        if name == "descent":
-            return Descent(self, rng)
         return walks.WALKS[name](self, self._lanes.tables, rng, **settings)
 
     def tree(self) -> Tree:

@@ -46,8 +46,9 @@ def check(problem, optimum):
     for iterations in 0, 1, 2:
         early = hr.solve(problem, "bb", iterations=iterations, workers=1, params={"warm_up": 0})
         assert sign * early.bound <= sign * optimum or early.bound == wanted
-    result = hr.solve(problem, "bb", workers=1, params={"warm_up": 1})
-    assert (result.status, result.objective) == ("optimal", wanted)
+    for method, params in ("bb", {"warm_up": 1}), ("auto", None):
+        result = hr.solve(problem, method, workers=1, params=params)
+        assert (result.status, result.objective) == ("optimal", wanted)
 
 
 def test_mixed_magnitudes_are_exact_or_refused():
@@ -138,6 +139,12 @@ def test_a_walk_that_is_set_up_in_slices_takes_the_same_steps(monkeypatch):
         slices = next(count for count in itertools.count(1) if walk.advance(50))
         ends.append((slices, walk.current().genes.tolist()))
     assert (ends[0][0], ends[1][0], ends[0][1]) == (1, 3, ends[1][1])
+
+
+def test_a_large_instance_opens_with_the_busiest_in_the_middle(monkeypatch):
+    monkeypatch.setattr("hybridray.problems.qap.model.MOST_QUICK", 0)
+    line, flow = np.arange(5), np.outer(*[[1, 1, 1, 9, 1]] * 2)
+    assert hr.solve(hr.QAP(flow, abs(line - line[:, None])), iterations=0).solution[3] == 2
 
 
 def test_oversized_input_is_refused_before_it_is_copied():
