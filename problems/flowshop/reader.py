@@ -13,13 +13,14 @@ from hybridray.problems.core.text import Text
 from hybridray.problems.flowshop import benchmarks, roles, table_layout, table_rules
 from hybridray.problems.flowshop.problem import MOST_JOBS, MOST_OPERATIONS, FlowShop
 from hybridray.problems.flowshop.table_columns import sort_columns
+from hybridray.problems.flowshop.table_operations import long_form
 from hybridray.problems.flowshop.table_setups import setup_times
 from hybridray.problems.reading import units
 from hybridray.problems.reading.account import Doubt, Meaning, counted, some
 from hybridray.problems.reading.charts import echo_column
 from hybridray.problems.reading.columns import is_spoilt, name_column, row_names, unclear
 from hybridray.problems.reading.context import Reading
-from hybridray.problems.reading.grid import Grid, first
+from hybridray.problems.reading.grid import first
 from hybridray.problems.reading.reader import Claim, Reader
 from hybridray.problems.reading.summaries import without_summary_rows
 from hybridray.problems.reading.tables import Table
@@ -55,7 +56,8 @@ class FlowShopReader(Reader):
             return Claim.NONE
         jobs, machines = table_layout.signs(tables[0])
         others = [table for table in reading.tables if table is not tables[0]]
-        if any(table_layout.is_setups(reading, table) for table in others):
+        routed = jobs and machines and long_form(tables[0])
+        if routed or any(table_layout.is_setups(reading, table) for table in others):
             return Claim.CERTAIN
         charts = [table for table in reading.tables if echo_column(table) is not None]
         if jobs and machines and charts and len(charts) == len(others):
@@ -132,7 +134,7 @@ def _only_jobs(reading: Reading, table: Table) -> Table:
 def _times(reading: Reading, table: Table, places: list[int]) -> tuple[Array, str]:
     """In the finest unit that occurs, which is also returned."""
     cells = table.body[:, places]
-    _check_blanks(reading, cells)
+    _check_blanks(reading, table, places)
     values = numbers(reading, cells, signed=False)
     stated = units_of(cells, [table.columns[k].unit or reading.options.unit or "" for k in places])
     unit, bare = common_unit(cells, stated), (stated == "") & (values != 0)
@@ -159,18 +161,21 @@ def _times(reading: Reading, table: Table, places: list[int]) -> tuple[Array, st
     return in_unit(values, stated, unit), unit
 
 
-def _check_blanks(reading: Reading, cells: Grid) -> None:
+def _check_blanks(reading: Reading, table: Table, places: list[int]) -> None:
     """A job that skips a machine can overtake others. One that takes no time there cannot."""
+    cells = table.body[:, places]
     if not (blank := absent(cells)).any():
         return
     if reading.options.blank != "zero":
-        text = cells.cells[first(blank)].text
+        job, place = first(blank)
+        text, machine = cells.cells[job, place].text, table.columns[places[place]]
         error = cells.error(
             f"the cell holds {text!r}" if text else "the cell is empty", first(blank)
         )
         raise Doubt(
-            f"{error}. If a time is missing, fill it in. If the job skips that machine and may "
-            "pass the jobs that wait there, that is another problem than a flow shop",
+            f"{error}. If the time of {table.row(job).quoted} on {machine.quoted} is missing, "
+            "fill it in. If the job skips that machine and may pass the jobs that wait there, "
+            "that is another problem than a flow shop",
             Meaning("the job takes no time there, but keeps its place in the queue", blank="zero"),
         )
     reading.account.assume(

@@ -52,6 +52,7 @@ MONEY = Words("cost, price, value, profit, kosten, preis, cout, prix, costo, pre
 ALL_TIME = Words(
     "time, duration, processing time, minutes, hours, zeit, dauer, duree, tiempo, tempo"
 )
+STARTS = Words("start, begin, beginn, debut, inicio, inizio")
 ENDS = Words("finish, delivery, deliver, ship, shipping")
 CATEGORIES = Words("type, group, size, model")
 ALSO_PROCESSES = CATEGORIES | Words(
@@ -68,11 +69,13 @@ COLUMNS = {
         plazo, prazo, prazo de entrega, plazo de entrega, data de entrega, data limite, vencimento,
         scadenza, data di consegna, data consegna, leverdatum, vervaldatum, einddatum"""),
     "release": Words("""
-        release, r, rj, r j, r i, released, ready, arrival, arrive, available, available from,
-        availability, earliest, earliest start, not before, freigabe*, ankunft*, bereit*, verfugbar,
-        verfugbar ab, fruhester start, arrivee, disponibilite, disponible, debut au plus tot,
-        llegada, liberacion, lanzamiento, disponibilidad, chegada, liberacao, disponivel, rilascio,
-        arrivo, disponibile, vrijgave*, aankomst*, beschikbaar, beschikbaar vanaf"""),
+        release, start after, start from, can start, starttermin, material available,
+        material ready, r, rj, r j, r i, released, ready, arrival, arrive, available,
+        available from, availability, earliest, earliest start, not before, freigabe*, ankunft*,
+        bereit*, verfugbar, verfugbar ab, fruhester start, arrivee, disponibilite, disponible,
+        debut au plus tot, llegada, liberacion, lanzamiento, disponibilidad, chegada, liberacao,
+        disponivel, rilascio, arrivo, disponibile, vrijgave*, aankomst*, beschikbaar,
+        beschikbaar vanaf"""),
     "weight": Words("""
         weight, w, wj, w j, w i, weighting, job weight, tardiness weight, importance, penalty,
         late penalty, gewicht, gewichtung, poids, penalite, peso, ponderacion, penalizacion,

@@ -15,7 +15,7 @@ from hybridray.problems.reading.values import floats
 from hybridray.problems.reading.vocabulary import IDENTIFIERS, REMARKS
 from hybridray.problems.reading.words import Match, best_role, series, stem
 
-RULES = ("due", "release", "weight", "priority", "quantity")
+RULES = ("release", "due", "weight", "priority", "quantity")
 _QUALIFIED = {rule: roles.COLUMNS[rule] | roles.JOBS | REMARKS for rule in RULES}
 _NO_MACHINES = {role: words for role, words in roles.COLUMNS.items() if role != "machine"}
 _WHAT = {
@@ -79,6 +79,8 @@ def _role(reading: Reading, line: Line, in_series: bool) -> str | None:
     is_process = bool(roles.PROCESSES.match(line.label))
     if in_series or role in (None, "machine"):
         return "machine" if in_series or is_process else None
+    if role == "result" and roles.STARTS.match(line.label) and not is_process:
+        raise unclear(line, "may not be a machine", as_machine(line), *_as_rule(line, "release"))
     if match is Match.WHOLE:
         return _confirmed(reading, line, str(role))
     if role in ("name", "sequence", "release") and is_process:  # "Order picking", "Mould release"

@@ -70,6 +70,8 @@ def _oddity(values: Array, others: Array) -> str:
         return "a ranking"
     if len(values) > 2 and set(values) == {0, 1} and np.nanmax(others) > 3:
         return "a yes or no"
+    if (values == 0).sum() > 1 and values.any() and others.all():
+        return "release times"
     small = len(values) > 3 and values.max() <= 5 <= np.nanmin(others) and not (values % 1).any()
     return "priorities" if small else ""
 
@@ -81,7 +83,8 @@ def _check(reading: Reading, line: Line, oddity: str, alone: bool) -> None:
     if line.label in roles.ALL_TIME and not alone:
         raise unclear(line, "may be a machine, or the time of the whole job", as_machine(line))
     if oddity and (hinted or (len(line.cells) > 3 and oddity != "priorities")):
-        due = [line.used_as("due", "it holds due dates")] * oddity.startswith("due")
-        raise unclear(line, f"looks more like {oddity} than like times", as_machine(line), *due)
+        role = oddity.split()[0]
+        rule = [line.used_as(role, f"it has the role {role}")] * (role in ("due", "release"))
+        raise unclear(line, f"looks more like {oddity} than like times", as_machine(line), *rule)
     if oddity or hinted:
         reading.account.assume(f"{line.quoted} is taken to be a machine: else --ignore it")

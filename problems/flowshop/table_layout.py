@@ -85,7 +85,7 @@ def main_table(reading: Reading) -> Table:
 
 
 def jobs_down(reading: Reading, table: Table) -> Table:
-    if columns := long_form(table):
+    if not reading.options.orientation and (columns := long_form(table)):
         return widened(reading, table, *columns)
     if not _runs_across(reading, table):
         return table

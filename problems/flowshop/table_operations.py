@@ -6,14 +6,15 @@ from itertools import pairwise
 
 import numpy as np
 
+from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.flowshop import roles
 from hybridray.problems.reading.account import Doubt, Meaning, some
 from hybridray.problems.reading.cells import BLANK, TEXT, Cell
-from hybridray.problems.reading.charts import in_order, spread
+from hybridray.problems.reading.charts import in_order, pair_columns, spelled_alike, spread
 from hybridray.problems.reading.context import Reading
-from hybridray.problems.reading.tables import Table
-from hybridray.problems.reading.values import floats
+from hybridray.problems.reading.tables import Line, Table
+from hybridray.problems.reading.values import numbers
 from hybridray.problems.reading.vocabulary import NAMES, TOTALS
 from hybridray.problems.reading.words import Words, best_role, series, stem
 
@@ -22,7 +23,7 @@ _PER_OPERATION = (None, "due", "release", "weight", "quantity", "setup")
 
 def long_form(table: Table) -> tuple[int, int, int] | None:
     """The columns of job, machine and time, if the table has a row for each operation."""
-    if not 3 <= table.width <= 30 or table.height < 2:
+    if not 3 <= table.width <= 30 or table.height < 2 or pair_columns(table):
         return None
     body = table.body[:-1] if table.labels[-1] in TOTALS else table.body
     texts = [_filled_down(body[:, place].texts) for place in range(table.width)]
@@ -50,6 +51,15 @@ def long_form(table: Table) -> tuple[int, int, int] | None:
     return None
 
 
+def _is_step(line: Line, machines: list[str]) -> bool:
+    """By its heading, or as it numbers the machines in ones or tens."""
+    pairs = set(zip(machines, line.cells.texts, strict=True))
+    numbering = len(pairs) == len(set(machines)) and line.cells.numeric.all()
+    values = sorted({cell.point or 0 for cell in line.cells.cells}) if numbering else []
+    unknown = best_role(line.label, roles.COLUMNS)[0] is None
+    return line.label in roles.STEPS or (unknown and set(np.diff(values)) in ({1}, {10}))
+
+
 def _filled_down(texts: list[str]) -> list[str]:
     """A name that is written once, or merged, holds for the rows under it."""
     for place in range(1, len(texts)):
@@ -62,20 +72,24 @@ def widened(reading: Reading, table: Table, job: int, machine: int, time: int) -
     if table.labels[-1] in TOTALS:
         reading.ignore(table.row(table.height - 1), "a summary of the other rows")
         table = table.without(rows=[table.height - 1])
-    jobs, machines = (_filled_down(table.body[:, place].texts) for place in (job, machine))
+    jobs, machines = (spelled_alike(_filled_down(table.body[:, k].texts)) for k in (job, machine))
     _, firsts, owners = np.unique(jobs, return_index=True, return_inverse=True)
     others = [place for place in range(table.width) if place not in (job, machine, time)]
-    steps = [k for k in others if table.numeric[k] and table.headings[k] in roles.STEPS]
+    steps = [k for k in others if table.numeric[k] and _is_step(table.columns[k], machines)]
     kept = []
     for place in others:
         line, texts = table.columns[place], np.array(_filled_down(table.body[:, place].texts))
         if (texts == texts[firsts[owners]]).all():
             kept.append(place)
-        elif table.numeric[place] and best_role(line.label, roles.COLUMNS)[0] in _PER_OPERATION:
+        elif (
+            table.numeric[place]
+            and place not in steps
+            and best_role(line.label, roles.COLUMNS)[0] in _PER_OPERATION
+        ):
             raise Doubt(f"{line.where}: {line.quoted} differs within a job", line.ignored())
         else:
             reading.ignore(line, "it orders the machines" if place in steps else "a remark")
-    ranks = floats(reading, table.body[:, [k for k in steps if k not in kept][:1]]).ravel()
+    ranks = numbers(reading, table.body[:, [k for k in steps if k not in kept][:1]]).ravel()
     route = _route(reading, table, jobs, machines, ranks if len(ranks) else None)
     firsts = np.sort(firsts)
     order = [jobs[place] for place in firsts], route
@@ -87,11 +101,13 @@ def widened(reading: Reading, table: Table, job: int, machine: int, time: int) -
         grid.put((0, place), Cell(name, TEXT if name else BLANK, unit=table.columns[time].unit))
         reading.settle(name, "machine")
     reading.account.read["layout"] = "a row for each operation"
+    if not table.headed:
+        reading.account.assume("each row is a job, a machine and a time: else --orientation rows")
     return replace(table, grid=grid)
 
 
 def _route(
-    reading: Reading, table: Table, jobs: list[str], machines: list[str], ranks: np.ndarray | None
+    reading: Reading, table: Table, jobs: list[str], machines: list[str], ranks: Array | None
 ) -> list[str]:
     """The one order of the machines that every job's operations agree with."""
     routes: dict[str, list[str]] = {}

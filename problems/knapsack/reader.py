@@ -65,7 +65,7 @@ class KnapsackReader(Reader):
         profit = table_columns.profit_column(reading, table, names, limited)
         reading.account.read["profit"] = table.columns[profit].name
         found = {
-            place: table_columns.column_role(reading, line, place in limited)
+            place: table_columns.column_role(reading, line, place in limited, bool(limited))
             for place, line in enumerate(table.columns)
             if place not in (names, profit)
         }

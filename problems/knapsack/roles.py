@@ -31,23 +31,23 @@ BAGS = Words("""
     bag, knapsack, backpack, bin, truck, container, vehicle, suitcase, rucksack, tasche, lkw, sac,
     sac a dos, camion, mochila, bolsa, contenedor, caminhao, zaino, rugzak""")
 _CAPACITY = Words("""
-    capacity, capacities, cap, limit, budget, available, availability, avail, max, maximum, at most,
-    allowed, rhs, constraint, upper bound, upper limit, ceiling, supply, resources, funds,
+    capacity, capacities, upper, cap, limit, budget, available, availability, avail, max, maximum,
+    at most, allowed, rhs, constraint, upper bound, upper limit, ceiling, supply, resources, funds,
     allowance, kapazitat*, kapazitaet*, *kapazitat, grenze, obergrenze, verfugbar*, verfuegbar*,
     maximal*, *budget, hochst*, capacite, limite, disponible, disponibilite, plafond, capacidad,
     presupuesto, disponibilidad, maximo, maxima, tope, capacidade, orcamento, disponivel,
     disponibilidade, capacita, disponibile, disponibilita, massimo, capaciteit, limiet, beschikbaar,
     maximaal""")
 _MINIMUM = Words("""
-    min, minimum, minimal, at least, lower bound, lower limit, floor, required, requirement, demand,
-    mindest*, untergrenze, au moins, requis, minimo, minima, al menos, requerido, pelo menos,
-    almeno, minimaal, minstens, ondergrens""")
+    min, lower, need, needed, minimum, minimal, at least, lower bound, lower limit, floor, required,
+    requirement, demand, mindest*, untergrenze, au moins, requis, minimo, minima, al menos,
+    requerido, pelo menos, almeno, minimaal, minstens, ondergrens""")
 UNLIMITED = Words("unlimited, no limit, inf, infinity, unbegrenzt, illimite, ilimitado")
 USED = Words("""
-    used, usage, use, spent, consumed, selected, chosen, total used, amount used, lhs, slack,
-    remaining, left, unused, actual, sumproduct, verbraucht, verbrauch, genutzt, verwendet, rest,
-    utilise, consomme, reste, usado, utilizado, consumo, restante, usato, utilizzato, gebruikt,
-    verbruik""")
+    used, allocated, utilised, utilized, in use, packed, current plan, usage, use, spent, consumed,
+    selected, chosen, total used, amount used, lhs, slack, remaining, left, unused, actual,
+    sumproduct, verbraucht, verbrauch, genutzt, verwendet, rest, utilise, consomme, reste, usado,
+    utilizado, consumo, restante, usato, utilizzato, gebruikt, verbruik""")
 
 # The table is first turned so that the items run down it.
 ROWS = {
@@ -69,17 +69,17 @@ COLUMNS = {
         exclude, excluded, forbidden, banned, ausgeschlossen, exclu, excluido, escluso,
         uitgesloten"""),
     "choice": Words("""
-        pick, picked, select, selected, selection, choose, chosen, choice, take, taken, include,
-        included, decision, decision variable, x, go, accept, funded, yes / no, y / n, 0 / 1,
-        auswahl, gewahlt, wahl, choix, choisi, retenu, seleccion*, elegido, elegir, selecao,
-        escolhido, escolha, scelta, scelto, keuze, gekozen, selectie"""),
+        pick, keep, wanted, picked, select, selected, selection, choose, chosen, choice, take,
+        taken, include, included, decision, decision variable, x, go, accept, funded, yes / no,
+        y / n, 0 / 1, auswahl, gewahlt, wahl, choix, choisi, retenu, seleccion*, elegido, elegir,
+        selecao, escolhido, escolha, scelta, scelto, keuze, gekozen, selectie"""),
     "copies": Words("""
-        copies, pieces, pcs, quantity, qty, count, stock, in stock, on hand, inventory, units,
-        max units, max copies, max qty, max quantity, max pieces, max count, units available,
-        available units, quantity available, available quantity, qty available, number available,
-        anzahl, stuck, stuckzahl, stueckzahl, menge, bestand, vorrat, exemplaires, quantite, qte,
-        cantidad, unidades, copias, piezas, existencias, quantidade, qtd, estoque, quantita, pezzi,
-        copie, aantal, stuks, voorraad"""),
+        copies, how many, number of copies, pieces, pcs, quantity, qty, count, stock, in stock,
+        on hand, inventory, units, max units, max copies, max qty, max quantity, max pieces,
+        max count, units available, available units, quantity available, available quantity,
+        qty available, number available, anzahl, stuck, stuckzahl, stueckzahl, menge, bestand,
+        vorrat, exemplaires, quantite, qte, cantidad, unidades, copias, piezas, existencias,
+        quantidade, qtd, estoque, quantita, pezzi, copie, aantal, stuks, voorraad"""),
     "capacity": _CAPACITY | BAGS,
     "minimum": _MINIMUM,
     "name": NAMES,

@@ -22,6 +22,7 @@ from hybridray.problems.reading.words import Match, Words
 _PER = re.compile(r"/\s*(?!y|an|j)|\b(per|pro|par|por) (?!y|an|j|unit|item|piece)", re.IGNORECASE)
 _TICKS = {"✓", "✔", "☑", "*", "+"}
 _OF_EACH = Words("available, availability, max, maximum, limit, supply, verfugbar, disponible")
+_YES = YES | roles.COLUMNS["must"]
 FLAGS = ("must", "excluded", "choice")
 
 
@@ -54,7 +55,7 @@ def profit_column(reading: Reading, table: Table, names: int | None, limited: se
     )
 
 
-def column_role(reading: Reading, line: Line, limited: bool) -> str:
+def column_role(reading: Reading, line: Line, limited: bool, any_limited: bool) -> str:
     """A column with a limit under it is a resource, whatever it is called."""
     role, match = role_of(reading, line, roles.COLUMNS)
     if reading.told(line, ["data", *roles.COLUMNS]):
@@ -69,13 +70,18 @@ def column_role(reading: Reading, line: Line, limited: bool) -> str:
     if _PER.search(line.label) and roles.PROFITS.match(line.label):
         return "ratio"
     varied = line.cells.numeric.all() and len(set(line.cells.texts)) > 1
-    if role == "capacity" and varied and match is Match.WHOLE and line.label in _OF_EACH:
+    if (
+        role == "capacity"
+        and (varied or (any_limited and line.cells.numeric.all()))
+        and match is Match.WHOLE
+        and line.label in _OF_EACH
+    ):
         reading.account.assume(f"{line.quoted} says how many copies of each item there are")
         return "copies"
     sorts = [sort for sort in SORTS if roles.COLUMNS[sort].match(line.label)]
     if sorts and not varied and role != "copies":
         return sorts[-1]
-    if role in SORTS:
+    if role in SORTS or (role == "name" and len(set(line.cells.texts)) < len(line.cells)):
         return "unknown"
     if role == "profit":
         return "remark"
@@ -94,7 +100,7 @@ def flags(line: Line) -> list[bool | None] | None:
             known.setdefault(cell.text, None)
         elif cell.kind == NUMBER and cell.point in (0, 1):
             known[cell.text] = bool(cell.point)
-        elif cell.text in _TICKS or cell.text in YES or key(cell.text) == key(line.label):
+        elif cell.text in _TICKS or cell.text in _YES or key(cell.text) == key(line.label):
             known[cell.text] = True
         elif cell.text in NO:
             known[cell.text] = False
@@ -137,7 +143,10 @@ def check_text(reading: Reading, line: Line, items: list[str]) -> None:
     reading.ignore(line, "text")
     if set(map(key, line.cells.words)) & set(map(key, items)) and line.cells.texts != items:
         reading.account.assume(f"{line.quoted} names other items, but no rule is read from it")
-    elif any(flags(line) or ()):
+    elif any(marks := flags(line) or []):
+        if False not in marks or roles.COLUMNS["must"].share(line.cells.words):
+            demand = line.used_as("must", "those must be chosen")
+            raise unclear(line, "marks some of the items", demand)
         reading.account.assume(
             f"{line.quoted} is no rule: if its items must be chosen, add --use '{line.name}=must'"
         )

@@ -9,12 +9,12 @@ from hybridray.problems.core.errors import InputError
 from hybridray.problems.knapsack import roles
 from hybridray.problems.knapsack.table_limits import several_bags
 from hybridray.problems.reading.account import Doubt, Meaning
-from hybridray.problems.reading.columns import name_column
+from hybridray.problems.reading.columns import name_column, unclear
 from hybridray.problems.reading.context import Reading
 from hybridray.problems.reading.summaries import is_sum, without_summary_rows
 from hybridray.problems.reading.tables import Line, Table
 from hybridray.problems.reading.values import floats
-from hybridray.problems.reading.vocabulary import NAMES
+from hybridray.problems.reading.vocabulary import NAMES, SUMMARIES
 from hybridray.problems.reading.words import Match, Words, best_role
 
 CORNERS = NAMES | roles.ITEMS
@@ -91,6 +91,7 @@ def sort_rows(reading: Reading, table: Table, names: int | None) -> Rows:
     is_blank = np.isnan(values[:, profits]).sum(axis=1) > 0
     has_profit = np.nan_to_num(values[:, profits]).any(axis=1) & ~is_blank
     found = _row_roles(reading, table, has_profit, is_blank)
+    _check_neighbours(reading, table, found, values, has_profit, names)
     limits = [(role, table.row(k)) for k, role in found.items() if role in ("capacity", "minimum")]
     signs = [table.body[place].texts for place, role in found.items() if role == "signs"]
     for place in [place for place, role in found.items() if role == "used"]:
@@ -146,6 +147,35 @@ def _row_roles(
     }
 
 
+def _check_neighbours(
+    reading: Reading,
+    table: Table,
+    found: dict[int, str],
+    values: Array,
+    has_profit: Array,
+    names: int | None,
+) -> None:
+    """A row beside the limits may be a minimum, or what a choice uses, under any name."""
+    limits = [place for place, role in found.items() if role == "capacity" and place > 2]
+    for place in {limit + step for limit in limits for step in (-1, 1)} - {*found, table.height}:
+        line, items = table.row(place), np.nan_to_num(np.delete(values, [*found, place], 0))
+        given = np.nan_to_num(values[place])
+        if (
+            reading.told(line, ["data"])
+            or not given.any()
+            or is_sum(given, items.sum(axis=0)).sum() > 1
+        ):
+            continue
+        outsize = (
+            np.isfinite(values[place]).sum() > 2 and (given > items.max(axis=0, initial=0)).any()
+        )
+        used = outsize and len(items) <= 16 and _sums_up_some(values[place], items, names, slips=0)
+        if used or (not has_profit[place] and line.label not in SUMMARIES):
+            as_minimum = [line.used_as("minimum", "it holds minimums")] * (not used)
+            hint = "is the sum of some items" if used else "stands by the limits, and has no profit"
+            raise unclear(line, hint, line.used_as("data", "it is an item"), *as_minimum)
+
+
 def _item_or_limit(line: Line, sort: str) -> Doubt:
     return Doubt(
         f"{line.where}: {line.quoted} sounds like a limit, but has a profit as an item has",
@@ -170,7 +200,7 @@ def _row_role(reading: Reading, line: Line, role: str, match: Match, has_profit:
     return "data" if role == "minimum" or line.label in roles.BAGS else "doubtful"
 
 
-def _sums_up_some(given: Array, items: Array, names: int | None) -> bool:
+def _sums_up_some(given: Array, items: Array, names: int | None, slips: int = 1) -> bool:
     """Whether a row is the sum of all items, or of a choice among a few, in most columns."""
     columns = [k for k in np.flatnonzero(np.isfinite(given))[:8] if k != names]
     choices: Array = np.ones((1, len(items)))
@@ -178,7 +208,7 @@ def _sums_up_some(given: Array, items: Array, names: int | None) -> bool:
         choices = np.arange(2 ** len(items))[:, None] >> np.arange(len(items)) & 1
     right = is_sum(given[columns], choices @ np.nan_to_num(items[:, columns])).sum(axis=1)
     return bool(
-        right.max() >= min(len(columns), max(2, len(columns) - 1))
+        right.max() >= min(len(columns), max(2, len(columns) - slips))
         or (len(items) > 16 and right.any())
     )
 

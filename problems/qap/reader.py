@@ -5,7 +5,7 @@ from typing import Any
 from hybridray.problems.core.labels import Labelled
 from hybridray.problems.core.problem import Problem
 from hybridray.problems.core.text import Text
-from hybridray.problems.qap import benchmarks, table_roles, table_values
+from hybridray.problems.qap import benchmarks, roles, table_roles, table_values
 from hybridray.problems.qap.problem import QAP
 from hybridray.problems.qap.table_rules import PLACINGS, Placing
 from hybridray.problems.reading.account import Doubt, Meaning, counted, some
@@ -43,7 +43,7 @@ class QAPReader(Reader):
         _record(reading, "flow", found["flow"], flow)
         distance = table_values.distances(reading, found["distance"])
         _record(reading, "distance", found["distance"], distance)
-        placing = Placing(reading, _names(flow), _names(distance))
+        placing = Placing(reading, flow, distance)
         for titled, table in [*found.items(), *rest]:
             role = titled if titled in table_roles.ROLES else _role(reading, placing, titled, table)
             if role in PLACINGS:
@@ -65,8 +65,7 @@ class QAPReader(Reader):
     def amend(self, problem: Any, reading: Reading) -> Problem:
         if not (reading.options.fix or reading.options.maximize):
             return problem
-        names = (_names(Labelled(table)) for table in (problem.flow, problem.distance))
-        rules = Placing(reading, *names).arguments()
+        rules = Placing(reading, Labelled(problem.flow), Labelled(problem.distance)).arguments()
         return QAP(problem.flow, problem.distance, maximize=bool(reading.options.maximize), **rules)
 
     def outline(self, problem: Any) -> str:
@@ -77,13 +76,11 @@ class QAPReader(Reader):
         return ", ".join([f"{facilities} in {counted(len(problem.distance), 'location')}", *rules])
 
 
-def _names(table: Labelled) -> list[str]:
-    return table.rows or [str(number) for number in range(1, len(table.values) + 1)]
-
-
 def _record(reading: Reading, role: str, table: Table, values: Labelled) -> None:
     names = some(values.rows or [f"{len(values.values)} without names"], 12)
     reading.account.read[role] = f"{table.name} ({names})"
+    titles = [[text] for text in table.titles[:1] if roles.TABLES[role].match(text)]
+    reading.used_notes |= {k for k, note in enumerate(reading.notes) if note.words in titles}
 
 
 def _is_marks(placing: Placing, table: Table) -> bool:

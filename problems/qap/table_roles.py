@@ -105,9 +105,14 @@ def sort_tables(reading: Reading) -> tuple[Found, list[tuple[str | None, Table]]
     """The tables of flows, distances and costs by role, and the others with theirs, if any."""
     found: Found = {}
     rest: list[tuple[str | None, Table]] = []
-    for table in unstacked(reading):
-        role = title_role(reading, table)
-        if role in (None, "flow", "cost") and axes(table) and not reading.told(table, ROLES):
+    titled = [(title_role(reading, table), table) for table in unstacked(reading)]
+    has_distances = any(role == "distance" for role, _ in titled)
+    for role, table in titled:
+        if (
+            role in (None, "flow", "cost")
+            and axes(table)
+            and not (has_distances or reading.told(table, ROLES))
+        ):
             role = "distance"
         if role in roles.TRIANGLES:
             found |= _triangles(table, role)

@@ -1,5 +1,6 @@
 """What tables and options say about single facilities: their costs, and where they may go."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from hybridray.problems.core.axis import Lookup, key
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError
+from hybridray.problems.core.labels import Labelled, pick
 from hybridray.problems.qap import roles
 from hybridray.problems.reading.account import Doubt, Meaning
 from hybridray.problems.reading.cells import DASH, TEXT, typed
@@ -14,7 +16,7 @@ from hybridray.problems.reading.charts import chart_of
 from hybridray.problems.reading.columns import places_of
 from hybridray.problems.reading.context import Reading
 from hybridray.problems.reading.grid import Grid, first
-from hybridray.problems.reading.tables import Table
+from hybridray.problems.reading.tables import Table, address
 from hybridray.problems.reading.values import absent, amounts
 from hybridray.problems.reading.vocabulary import NO
 from hybridray.problems.reading.words import best_role
@@ -25,8 +27,11 @@ PLACINGS = ("fixed", "forbidden", "allowed")
 class Placing:
     """Collects the rules, by the places of the facilities and locations."""
 
-    def __init__(self, reading: Reading, facilities: list[str], locations: list[str]) -> None:
-        self.reading, self.names = reading, (facilities, locations)
+    def __init__(self, reading: Reading, flow: Labelled, distance: Labelled) -> None:
+        self.reading, self.labels = reading, (flow.rows, distance.rows)
+        facilities, locations = self.names = [
+            each.rows or [str(k + 1) for k in range(len(each.values))] for each in (flow, distance)
+        ]
         self.lookups = Lookup(facilities), Lookup(locations)
         self.linear: Array | None = None
         self.fixed: dict[int, int] = {}
@@ -38,10 +43,11 @@ class Placing:
         facilities, locations = (
             self._places([pair[k] for pair in pairs], k, "--fix") for k in (0, 1)
         )
+        fixed = self.fixed | dict(zip(facilities, locations, strict=True))
         return {
             "linear": self.linear,
-            "fixed": self.fixed | dict(zip(facilities, locations, strict=True)),
-            "forbidden": np.argwhere(self.forbidden).tolist(),
+            "fixed": dict(map(self._labelled, fixed.items())),
+            "forbidden": list(map(self._labelled, np.argwhere(self.forbidden).tolist())),
         }
 
     def is_list(self, table: Table) -> bool:
@@ -117,27 +123,28 @@ class Placing:
             self.reading.account.assume(f"the places that {table.name} leaves out cost nothing")
 
     def from_notes(self) -> None:
-        """A single pair under a title is too little to be found as a table."""
-        notes = self.reading.notes
-        for place, note in enumerate(notes):
-            titles = [
-                *note.words[:1] * (len(note.words) == 3),
-                *notes[place - 1].words[:1] * bool(place),
-            ]
-            found = [best_role(text, roles.TABLES)[0] for text in [*titles, note.sheet.title]]
-            role = next((each for each in found if each in PLACINGS), None)
-            if role and self._pair(note.words[-2:]):
+        """A pair or two under a title are too little to be found as a table."""
+        role, given = None, {key(name) for name, _ in self.reading.options.fix}
+        for place, note in enumerate(self.reading.notes):
+            text, pair = " ".join(note.words), note.words[-2:]
+            titled = [best_role(each, roles.TABLES)[0] for each in (text, note.sheet.title)]
+            own = next((each for each in titled if each in PLACINGS), None)
+            if not self._pair(pair) or key(pair[0]) in given:
+                role = own
+                if own and self._share(text.split(), 1):
+                    self.reading.account.assume(f"no rule is read from {text!r}: see --fix")
+            elif role := own or role:
                 wanted = np.zeros_like(self.forbidden)
-                wanted[
-                    self.lookups[0].find(note.words[-2]), self.lookups[1].find(note.words[-1])
-                ] = True
+                wanted[self.lookups[0].find(pair[0]), self.lookups[1].find(pair[1])] = True
                 self._apply(role, wanted, note.where())
-                self.reading.account.read[role] = " in ".join(note.words[-2:])
+                self.reading.account.read[role] = note.where()
                 self.reading.used_notes.add(place)
-            elif best_role(text := " ".join(note.words), roles.TABLES)[
-                0
-            ] in PLACINGS and self._share(text.split(), 1):
-                self.reading.account.assume(f"no rule is read from the note {text!r}: see --fix")
+            elif not note.numeric.all():
+                raise Doubt(
+                    f"{note.where()}: what is said here of {pair[0]!r} and {pair[1]!r}?",
+                    Meaning("it is fixed there", fix={pair[0]: pair[1]}),
+                    Meaning("nothing", ignore=[address(note.sheet, "row", note.row_numbers[0])]),
+                )
 
     def _apply(self, role: str, wanted: Array, where: str, listed: Any = None) -> None:
         if role == "forbidden":
@@ -170,6 +177,10 @@ class Placing:
             if len(set(index[-1])) < len(index[-1]):
                 raise InputError(f"{table.where}: a name is used twice")
         return cells[np.arange(len(cells))], np.ix_(*index)
+
+    def _labelled(self, pair: Sequence[int]) -> tuple[Any, Any]:
+        """By name where there are names, as those may be numbers too."""
+        return pick(self.labels[0], pair[:1])[0], pick(self.labels[1], pair[1:])[0]
 
     def _pair(self, words: list[str]) -> bool:
         found = [

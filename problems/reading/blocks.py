@@ -17,7 +17,7 @@ from hybridray.problems.reading.layout import assembled
 from hybridray.problems.reading.tables import Table
 from hybridray.problems.reading.words import Words
 
-_PROSE = re.compile(r"^[*†(]|:|[.!]$|\S+\s+\S+\s+\S+")
+_PROSE = re.compile(r"^[*†(`]|:|[.!]$|\S+\s+\S+\s+\S+")
 
 
 @dataclass
@@ -123,6 +123,11 @@ class Page:
             return is_numbered_header(self.grid[row:], self.corners, at_top, after_chart, earlier)
         if not is_heading_row(cells):
             return block is None
+        if block and block.header and not block.has_numbers and not block.echoes and self.loose:
+            # In a list of texts, a row with a name alone is no title.
+            fresh = (
+                self.apart[self.loose[0] : row + 1].any() or self.numbers[row + 1 : row + 3].any()
+            )
         if fresh or block is None or two_levels:
             return True
         if last or not covers(cells, self.grid[row + 1]):
@@ -141,7 +146,9 @@ class Page:
         upper, lower = self.grid[block.header[-1]], self.grid[row]
         gaps = (lower.filled & ~upper.filled)[1:].sum()
         cornerless = gaps == 1 and self.numbers[row]
-        return (gaps > 0 and not cornerless) or len(set(upper.words)) < len(upper.words) - 1
+        return (gaps > 0 and not cornerless) or (
+            len(set(upper.words)) < len(upper.words) - bool(lower.filled[0])
+        )
 
     def _continues(self, block: _Block, row: int) -> bool:
         cells, broken = self.grid[row], self.apart[row] or bool(self.loose)

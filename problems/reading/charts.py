@@ -1,21 +1,21 @@
 """From-to charts, and the lists of pairs that say the same in long form."""
 
 from typing import NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
 from hybridray.problems.core.axis import Lookup, Names, key
-from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.reading.account import Doubt, Meaning, some
 from hybridray.problems.reading.cells import TEXT
 from hybridray.problems.reading.columns import unclear
 from hybridray.problems.reading.context import Reading
 from hybridray.problems.reading.grid import Grid, require_cells
-from hybridray.problems.reading.summaries import is_sum
+from hybridray.problems.reading.margins import without_margins
 from hybridray.problems.reading.tables import Line, Table
-from hybridray.problems.reading.values import absent, floats
-from hybridray.problems.reading.vocabulary import CORNERS, FROM, REMARKS, SUMMARIES, TO
+from hybridray.problems.reading.values import absent
+from hybridray.problems.reading.vocabulary import CORNERS, FROM, SUMMARIES, TO
 
 
 class Chart(NamedTuple):
@@ -76,6 +76,15 @@ def spread(values: Grid, rows: list[str], columns: list[str], order: tuple[Names
     return Chart(cells, *order)
 
 
+def spelled_alike(names: list[str]) -> list[str]:
+    """Each name as it is first written, whatever its case. The letters e and E differ."""
+    firsts: dict[str, str] = {}
+    return [
+        firsts.setdefault(key(normalize("NFKC", name)) if len(name) > 1 else name, name)
+        for name in names
+    ]
+
+
 def in_order(names: list[str]) -> list[str]:
     """Each name once: as they come, or by size if they are numbers."""
     once = list(dict.fromkeys(filter(None, names)))
@@ -85,8 +94,11 @@ def in_order(names: list[str]) -> list[str]:
 def chart_of(reading: Reading, table: Table) -> Chart:
     """The cells of a table between its names, without totals; or those of a list of pairs."""
     if ends := pair_columns(table):
-        one, other = (table.body[:, place].texts for place in ends)
-        names = in_order([name for pair in zip(one, other, strict=True) for name in pair])
+        if table.labels[-1] in SUMMARIES and not table.body.filled[-1, list(ends)].all():
+            reading.ignore(table.row(table.height - 1), "a total")
+            table = table.without(rows=[table.height - 1])
+        both = spelled_alike(table.body[:, list(ends)].texts)
+        one, other, names = both[::2], both[1::2], in_order(both)
         return spread(_value_column(reading, table, ends).cells, one, other, (names, names))
     place = echo_column(table)
     if place is None:
@@ -95,7 +107,7 @@ def chart_of(reading: Reading, table: Table) -> Chart:
         place = 0 if texts or cornered or (table.headed and table.width > table.height) else -1
     for line in table.columns[: max(place, 0)]:
         reading.ignore(line, "it stands before the names")
-    table = _without_margins(reading, table, place)
+    table = without_margins(reading, table, place)
     rows = table.body[:, place].texts if place >= 0 else None
     columns = table.headings[place + 1 :] if table.headed else None
     if rows and not all(rows):
@@ -150,50 +162,3 @@ def _value_column(reading: Reading, table: Table, ends: tuple[int, int]) -> Line
         if line is not chosen[0]:
             reading.ignore(line, "neither a name nor the value")
     return chosen[0]
-
-
-def _without_margins(reading: Reading, table: Table, names: int) -> Table:
-    """Drops the totals and the remarks. A department may be called Total, so the values decide."""
-    values = np.nan_to_num(floats(reading, table.body[:, names + 1 :]))
-    rows = table.body[:, names].texts if names >= 0 else [""] * table.height
-    columns, lines = table.headings[names + 1 :], table.columns[names + 1 :]
-    shared = set(map(key, rows)) & set(map(key, columns)) - {""}
-    remarks = [
-        place
-        for place, line in enumerate(lines)
-        if key(line.label) not in shared and not line.cells.numeric.any()
-        if table.headed and (not line.label or line.label in REMARKS)
-    ]
-    last_row, last_column = len(rows) - 1, len(columns) - 1
-    while last_column in remarks:
-        last_column -= 1
-    values = values[:, : last_column + 1]
-    if not values.size or (names < 0 and not table.headed and len(values) == last_column + 1):
-        return table
-    row_sums, column_sums = map(_ends_in_sums, (values, values.T))
-    corner = values[-1, -1] > 0  # a chart has nothing there, and its totals have their own total
-    named = rows[-1] in SUMMARIES and len(values) > 4
-    both = row_sums and column_sums and (corner or named or len(values) > 5)
-
-    def is_total(name: str, sums: bool) -> bool:
-        foreign = key(name) not in shared and (name in SUMMARIES or (sums and bool(shared)))
-        return bool(both or foreign or (name in SUMMARIES and sums and corner))
-
-    drop_row = [last_row] * is_total(rows[last_row], row_sums)
-    drop_column = [last_column] * is_total(columns[last_column], column_sums)
-    if rows[-1] in SUMMARIES and not drop_row and corner:
-        line = table.row(last_row)
-        if not reading.told(line, ["data"]):
-            hint = "looks like a total, but does not add up"
-            raise unclear(line, hint, line.used_as("data", "it is a row like the others"))
-    for line in [*map(table.row, drop_row), *(lines[place] for place in drop_column)]:
-        reading.ignore(line, "a total")
-    for place in remarks:
-        reading.ignore(lines[place], "text")
-    return table.without(drop_row, [names + 1 + place for place in remarks + drop_column])
-
-
-def _ends_in_sums(values: Array) -> bool:
-    """Whether the last row sums up the others, leaving aside its own last cell."""
-    sums = values[:-1].sum(axis=0)[:-1]
-    return len(values) > 2 and bool(sums.any() and is_sum(values[-1, :-1], sums).all())

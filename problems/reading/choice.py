@@ -56,7 +56,7 @@ class Choice:
         best = max(claims[kind] for kind in suited)
         strongest = [kind for kind in suited if claims[kind] == best]
         if len(strongest) > 1 and best == Claim.NONE:
-            raise self._no_layout({})
+            raise self._no_layout({}) if reading.tables else Doubt("no numbers follow the header")
         if len(strongest) > 1:
             raise self._several(strongest)
         try:

@@ -15,7 +15,7 @@ from hybridray.problems.reading.account import Account, some
 from hybridray.problems.reading.blocks import Page
 from hybridray.problems.reading.cells import FAULT
 from hybridray.problems.reading.grid import Grid, Sheet
-from hybridray.problems.reading.layout import side_by_side, units_row
+from hybridray.problems.reading.layout import side_by_side, units_row, with_units
 from hybridray.problems.reading.options import Options
 from hybridray.problems.reading.tables import Line, Table, address
 from hybridray.problems.reading.words import Words
@@ -147,9 +147,9 @@ class Reading:
 
     def trimmed(self, table: Table) -> Table:
         """A table without its row of units, nor the rows and columns that are to be ignored."""
-        if shorter := units_row(table):
-            self.account.ignored[table.row(0).address] = "units, or more about the headings"
-            table = shorter
+        if (row := units_row(table)) is not None:
+            self.account.ignored[table.row(row).address] = "units, or more about the headings"
+            table = with_units(table, row)
         if not self._ignores:
             return table
         rows = map(table.row, range(table.height))

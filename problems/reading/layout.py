@@ -62,18 +62,28 @@ def _lacks_corner(grid: Grid, corners: Words) -> bool:
     return bool(short and named and len(header) > 1 and not is_corner(header.texts[0], corners))
 
 
-def units_row(table: Table) -> Table | None:
-    """The table without a first row that only says more about the headings, if it has one."""
-    if not table.headed or table.height < 2 or not table.body[1:].numeric.any():
+def units_row(table: Table) -> int | None:
+    """The place of a first row that only says more about the headings, or of a last with units."""
+    if not table.headed or table.height < 2 or not table.numeric.any():
         return None
-    row = table.body[0]
-    units = [unit_named(text.removeprefix("in ")) for text in row.texts]
-    corner = row.texts[0]
-    unnamed = not corner or row.kinds[0] == DASH or corner in UNIT_ROWS or bool(units[0])
-    if row.numeric.any() or not unnamed or (table.labels[0] and not any(units) and not corner):
-        return None
-    grid = table.without(rows=[0]).grid
-    for place, unit in enumerate(units):
+    for place in 0, table.height - 1:
+        row = table.body[place]
+        units = [_unit(text) for text in row[table.numeric].words]
+        corner = row.texts[0]
+        unnamed = not corner or row.kinds[0] == DASH or corner in UNIT_ROWS
+        if not row.numeric.any() and ((units and all(units)) or (unnamed and place == 0)):
+            return place
+    return None
+
+
+def with_units(table: Table, row: int) -> Table:
+    """The table without a row of units, which its headings have taken over."""
+    grid = table.without(rows=[row]).grid
+    for place, unit in enumerate(map(_unit, table.body[row].texts)):
         if unit and grid.filled[0, place]:
             grid.put((0, place), replace(grid.cells[0, place], kind=TEXT, unit=unit))
     return replace(table, grid=grid)
+
+
+def _unit(text: str) -> str:
+    return unit_named(text.removeprefix("in "))

@@ -7,9 +7,9 @@ and Dutch.
 from hybridray.problems.reading.words import Words
 
 IDENTIFIERS = Words("""
-    id, no, nr, num, number, code, ref, reference, index, idx, key, serial, sku, s no, sr no, sl no,
-    s / n, pos, row, item no, *nummer, *nr, lfd, numero, codigo, cod, codice, clave, referencia,
-    indice, matricule, folio""")
+    id, unnamed 0, no, nr, num, number, code, ref, reference, index, idx, key, serial, sku, s no,
+    sr no, sl no, s / n, pos, row, item no, *nummer, *nr, lfd, numero, codigo, cod, codice, clave,
+    referencia, indice, matricule, folio""")
 NAMES = IDENTIFIERS | Words("""
     name, label, title, job, item, task, order, work order, sales order, production order, wo, po,
     part, product, article, model, lot, batch, ticket, project, object, option, candidate,

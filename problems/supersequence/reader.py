@@ -48,18 +48,16 @@ class SupersequenceReader(Reader):
             if found := table_strings.headed_table(reading, grid):
                 table, (place, *_) = found
                 others = table.numeric[1:].sum() - (place > 0 and table.numeric[place])
-                if (
-                    not table.numeric[place]
-                    or not others
-                    or len(table.body.cells[0, place].text) > 3
-                ):
+                first = table.body.cells[0, place].text
+                if not table.numeric[place] or not others or (first.isdecimal() and len(first) > 3):
                     plainly = others < 2 and table.headings[place] in roles.STRINGS
                     return Claim.CLEAR if plainly or not others else Claim.HINTED
         if len(reading.grids) == 1 and (column := _only_column(reading.grids[0])):
             headed = column.texts[0] in roles.STRINGS
             return Claim.LIKELY if headed or not column.numeric[-1] else Claim.NONE
         numbers = any(grid[:, 1:].numeric.any() for grid in reading.grids)
-        return Claim.NONE if numbers or reading.grids[0].shape[1] == 1 else Claim.POSSIBLE
+        several = reading.grids[0].shape[1] > 1 and reading.tables
+        return Claim.POSSIBLE if several and not numbers else Claim.NONE
 
     def build(self, reading: Reading) -> Problem:
         found = [

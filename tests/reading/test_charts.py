@@ -67,6 +67,13 @@ PLAIN = {
         f"unit {x}": [*flow(names=[*UNITS[:3], x]), *distance()]
         for x in ["Total", "Orders", "Notes", "Flow lab", "To"]
     },
+    "stale totals": [*with_totals(flow(), "Total")[:-1], ["Total", 1, 2, 3, 4], *distance()],
+    "list with a total": [
+        *pairs(["From", "To", "Trips"], UNITS, FLOW),
+        ["Total", "", FLOW.sum()],
+        [],
+        *distance(),
+    ],
     "row totals only": [*with_totals(flow(), "Out")[:-1], [], *distance()],
     "column totals only": [*(row[:-1] for row in with_totals(flow(), "Sum")), [], *distance()],
     "upper": [*flow(), [], *distance(blank=np.greater_equal)],
@@ -143,6 +150,7 @@ DOUBTFUL = {
         both([["Unit", "Room"], ["Lab", "East"]]),
         hr.QAP(FLOW, DISTANCE, fixed={2: 1}),
     ),
+    "a lone pair": (both([["Lab", "East"]]), hr.QAP(FLOW, DISTANCE, fixed={2: 1})),
     "marks of what": (both(listing("", ROOMS, UNITS, MARKS)), hr.QAP(FLOW, DISTANCE, **BARRED)),
     "a column too many": (
         [*listing("Flow", UNITS, UNITS, FLOW, after={"Area": [4, 2, 3, 9]}), *distance()],
@@ -175,6 +183,10 @@ RULES = {
     "fixed": (
         both([["Fixed"], ["Unit", "Room"], ["Lab", "East"], ["Ward", "North"]]),
         {"fixed": {2: 1, 3: 0}},
+    ),
+    "fixed for some": (
+        both([["Unit", "Fixed room"], ["Triage"], ["Lab", "East"], ["Ward"]]),
+        {"fixed": {2: 1}},
     ),
     "fixed, one line": (both([["Pinned"], ["Lab", "East"]]), {"fixed": {2: 1}}),
     "fixed in a heading": (

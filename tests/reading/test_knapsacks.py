@@ -137,6 +137,9 @@ DOUBTFUL = {
     "an earlier answer": (sack(after={"Select": [1, 0, 0, 1, 0, 0]}), TWO),
     "a column with no limit": (sack(after={"Risk": [2, 3, 1, 1, 5, 2]}), TWO),
     "an item called Total": (sack(names=[*ITEMS[:5], "Total"]), TWO),
+    "a foreign minimum": ([*sack(), ["Najmniej", 0, 0, 12]], TWO),
+    "a foreign row of what is used": ([*items(), ["Zużyto", 75, 45, 11], sack()[-1]], TWO),
+    "foreign ticks": (sack(after={"Wymagane": ["", "x", "", "", "", ""]}), TWO),
     "two profits": (sack(after={"Revenue": [70, 80, 20, 50, 90, 15]}), TWO),
     "budget with a profit": (sack(profit=175), TWO),
 }

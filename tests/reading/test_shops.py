@@ -79,6 +79,7 @@ PLAIN = {
     "fact right below": [*shop(), ["Makespan", 71]],
     "units row": [shop()[0], ["", "min", "min", "min"], *shop()[1:]],
     "named units row": [shop()[0], ["Einheit", "[h]", "[h]", "[h]"], *shop()[1:]],
+    "units below": [*shop(), ["Time in", "min", "min", "min"]],
     "banner": [["", "Processing time (min)"], *shop()],
     "two levels": [["Job", "Times", "", "", "Due"], ["", *MACHINES], *shop(after={"": DUE})[1:]],
     "merged over numbers": [["", "Machines"], *shop(machines=[1, 2, 3])],
@@ -112,6 +113,12 @@ PLAIN = {
     "long numbers": operations("j", "m", "p", jobs=range(5), machines=range(3)),
     "long machine first": operations("Machine", "Job", "Time", row=lambda j, m, k, t: [m, j, t]),
     "long merged": operations("Job", "Machine", "Time", row=lambda j, m, k, t: [j * (k < 1), m, t]),
+    "long in steps of 10.0": operations(
+        "Job", "Seq", "Machine", "Time", row=lambda j, m, k, t: [j, 10.0 * k + 10, m, t]
+    ),
+    "long in any case": operations(
+        "Job", "Machine", "Time", row=lambda j, m, k, t: [j.upper() if k else j, m, t]
+    ),
     "long routing": operations(
         *["Part", "Op no", "Description", "Resource", "Run time", "Due"],
         row=lambda j, m, k, t: [j, 10 * k + 10, f"{m} the {j}", m, t, len(j)],
@@ -141,6 +148,7 @@ def test_plain_tables_need_no_option(kind, tmp_path):
 
 
 DOUBTFUL = {
+    "foreign release times": shop(before={"Gotowe": RELEASE}),
     "foreign due dates": shop(after={"Határidő": DUE}),
     "setup of one machine": shop(after={"Gluing setup": COUNT}),
     "end of an earlier schedule": shop(after={"Finish": [26, 37, 45, 60, 72]}),
