@@ -1,5 +1,7 @@
 """Finds the table of times, and brings it into one form: a row a job, a column a machine."""
 
+from collections import Counter
+
 from hybridray.problems.core.axis import key
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.flowshop import roles
@@ -90,7 +92,11 @@ def jobs_down(reading: Reading, table: Table) -> Table:
     if not _runs_across(reading, table):
         return table
     reading.account.read["layout"] = "a column for each job"
-    return table.transposed(name_column(reading, table, CORNERS, roles.PROCESSES))
+    table = table.transposed(name_column(reading, table, CORNERS, roles.PROCESSES))
+    twice = [name for name, count in Counter(table.headings).items() if name and count > 1]
+    if twice:
+        raise InputError(f"{table.where}: {twice[0]!r} has several rows, but they name no job")
+    return table
 
 
 def _runs_across(reading: Reading, table: Table) -> bool:
