@@ -11,7 +11,15 @@ import numpy as np
 from hybridray.problems.core.components import Array, Genes
 from hybridray.problems.flowshop.iterated_greedy import Greedy, Orders, iterate
 from hybridray.problems.flowshop.memetic import Breeder, breed
-from hybridray.problems.flowshop.moves import Gap, Moves, best_lane, best_place, neh, shift
+from hybridray.problems.flowshop.moves import (
+    Gap,
+    Moves,
+    best_lane,
+    best_place,
+    neh,
+    shift,
+    slowdown,
+)
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, routine, signed, unsigned
 from hybridray.problems.kernels.random import RandomState, below
@@ -34,8 +42,8 @@ def moves(times: Array, lane: np.dtype[Any]) -> Moves:
     own, heads = simd.aligned((2, machines, 1), lane)
     tails, spans = simd.aligned((jobs, machines, 1), lane), simd.aligned((jobs, 1), lane)
     state = Insertions(times.astype(lane), own, tails, heads, spans, np.zeros(machines, np.int64))
-    blocks = -(-jobs // spans.shape[1])
-    return Moves(state, _costs, _table, _neh, _iterate, _evolve, 3 * times.size, blocks, jobs)
+    effort, blocks = 3 * times.size * slowdown(tails), -(-jobs // spans.shape[1])
+    return Moves(state, _costs, _table, _neh, _iterate, _evolve, effort, blocks, jobs)
 
 
 @inline
@@ -124,9 +132,10 @@ def descend(s: Insertions, order: Genes, count: int, random: RandomState, most: 
 
 
 @kernel
-def _table(s: Insertions, order: Genes, table: Array) -> None:
+def _table(s: Insertions, order: Genes, table: Array, blocks: Array) -> None:
     count = len(order)
-    for first in range(0, count, simd.lanes(s.spans)):
+    for block in blocks:
+        first = block * simd.lanes(s.spans)
         evaluate(s, order, count, first)
         for old in range(first, min(first + simd.lanes(s.spans), count)):
             for new in range(count):

@@ -19,6 +19,7 @@ from hybridray.problems.kernels.jit import inline, signed
 from hybridray.problems.kernels.random import RandomState, below
 
 LONGEST_CALL = 40_000_000  # effort, about in nanoseconds: work that would take longer is cut short
+CACHE_BYTES = 2**21
 
 
 class Moves(NamedTuple):
@@ -26,7 +27,7 @@ class Moves(NamedTuple):
 
     state: Any
     costs: Callable[[Any, Genes, Array], None]  # of a population
-    table: Callable[[Any, Genes, Array], None]  # [old, new]: fills in the cost after each move
+    table: Callable[[Any, Genes, Array, Array], None]  # fills in [old, new], for these ratings
     neh: Callable[[Any, Genes, "Gap", int, int], None]
     iterate: Callable[..., None]
     evolve: Callable[..., None]
@@ -37,6 +38,11 @@ class Moves(NamedTuple):
     @property
     def most_ratings(self) -> int:
         return max(1, LONGEST_CALL // self.effort)
+
+
+def slowdown(*arrays: Array) -> int:
+    """A factor on the effort of a rating that goes through these arrays."""
+    return 1 + 3 * sum(array.nbytes > CACHE_BYTES for array in arrays)
 
 
 class Gap(NamedTuple):

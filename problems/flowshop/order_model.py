@@ -70,8 +70,12 @@ class OrderModel(PermutationModel):
         return moved
 
     def neighbour_costs(self, genes: Genes) -> Array:
+        """In a huge shop, only for the moves of some jobs."""
         moves, table = self._moves, np.full((self.size, self.size), np.inf)
-        moves.table(moves.state, genes.astype(np.int32), table)
+        some = (
+            np.arange(min(moves.ratings, moves.most_ratings)) + self.cost(genes)
+        ) % moves.ratings
+        moves.table(moves.state, genes.astype(np.int32), table, some)
         np.fill_diagonal(table, np.inf)
         np.fill_diagonal(table[1:], np.inf)  # one place back is its neighbour's one place on
         return table

@@ -102,5 +102,5 @@ def _setup_table(jobs: Axis, data: Any, what: str) -> Array:
             f"but has the shape {table.shape}"
         )
     if table.diagonal().any():  # no job follows itself, and tables often say so by a huge number
-        return frozen(np.where(np.eye(jobs.size, dtype=bool), 0, table))
+        return numbers(np.where(np.eye(jobs.size, dtype=bool), 0, table), what, 2)
     return table

@@ -48,7 +48,6 @@ def in_ticks(rules: Rules) -> Ticks:
 
 
 def _on_one_scale(tables: dict[str, Array], latest: float) -> tuple[dict[str, Array], Units]:
-    decimal = any(table.dtype.kind == "f" and (table % 1).any() for table in tables.values())
     exact = {name: pair for name, table in tables.items() if (pair := scaled(table))}
     if len(exact) == len(tables):
         scale = max(own for _, own in exact.values())
@@ -58,7 +57,7 @@ def _on_one_scale(tables: dict[str, Array], latest: float) -> tuple[dict[str, Ar
             name: table if own == scale else frozen(table * (scale // own))
             for name, (table, own) in exact.items()
         }
-        return whole, Units(scale, decimal=decimal)
+        return whole, Units(scale, decimal=scale > 1)
     scale = _power_of_two(MOST_TICKS / 2, latest)
     if _short(tables["times"]) * scale < LEAST_STEPS or latest >= MOST_TICKS / 2:
         raise _too_far_apart("times, setups, release and due dates")

@@ -209,6 +209,7 @@ def test_rules_are_matched_by_label():
 
 def test_each_rule_changes_the_fingerprint_and_is_stored():
     problems = [hr.FlowShop(shop(COMBINATIONS[0], 0).times), *(shop(r, 0) for r in COMBINATIONS)]
+    problems.append(hr.FlowShop(NAMED, setups=1 + np.eye(3) / 2))
     assert len({problem.fingerprint for problem in problems}) == len(problems)
     for problem in problems:
         again = hr.FlowShop.from_arrays(problem.arrays())

@@ -78,10 +78,12 @@ class VariantModel(OrderModel):
         heat = 25 if self.shop.summed else 4
         greedy = partial(Polish, "ig", {"removed": 2, "thorough": True, "heat": heat})
         beams_lead = self._objective == "flowtime" or self.size > MOST_FOR_GREEDY
-        beams = [Widen(guide, 2.0 if beams_lead else 0.1) for guide in ("strong", "idle")]
-        first: list[list[Heuristic]] = [[beams[0], greedy(0.5 if workers > 1 else 1)], [greedy()]]
-        first[1] += beams[1:] * (self.shop.summed and beams_lead)
-        return Mix([*first, *[[greedy()]] * workers][:workers], head_start)
+        beams = [Widen(guide, 3.0 if beams_lead else 0.15) for guide in ("strong", "idle")]
+        plans: list[list[Heuristic]] = [[greedy()] for _ in range(workers)]
+        plans[0].append(beams[0])
+        if workers > 1 and self.shop.summed and beams_lead:
+            plans[1].append(beams[1])
+        return Mix(plans, head_start)
 
 
 def _is_tour(rules: Rules) -> bool:

@@ -19,27 +19,25 @@ def as_one_machine(rules: Rules) -> Rules:
     after = times[:, ::-1].cumsum(axis=1, dtype=times.dtype)[:, ::-1] - times
     until_last = after + times - times[:, -1:]  # from its start here to its start on the last one
     release = until_last[:, 0] + (0 if rules.release is None else rules.release)
-    if rules.setups is not None and rules.setups.ndim == 3:
-        setups = (rules.setups - after.T[:, :, None] + until_last.T[:, None, :]).max(axis=0)
-    else:
-        setups = _delays(after, np.ascontiguousarray(until_last.T))
-        if rules.setups is not None:
-            np.add(setups, rules.setups, out=setups, casting="unsafe")
+    own_tables = rules.setups is not None and rules.setups.ndim == 3
+    setups = _delays(after.T, until_last.T.copy(), rules.setups if own_tables else None)
+    if rules.setups is not None and not own_tables:
+        np.add(setups, rules.setups, out=setups, casting="unsafe")
     return rules._replace(times=times[:, -1:], release=release, setups=setups, buffer="unlimited")
 
 
-def _delays(after: Array, until_last: Array) -> Array:
-    """[previous, next]: the greatest until_last[machine, next] - after[previous, machine]."""
-    jobs, machines = after.shape
+def _delays(after: Array, until_last: Array, setups: Array | None) -> Array:
+    """[previous, next]: the greatest of until_last[k, next] - after[k, previous] + the setup."""
+    machines, jobs = after.shape
     delays = np.zeros((jobs, jobs), after.dtype)
     rows = min(jobs, max(1, CHUNK // jobs))
     depth = max(1, CHUNK // (rows * jobs))
     for row in range(0, jobs, rows):
-        part = delays[row : row + rows]
-        for k in range(0, machines, depth):
-            gaps = (
-                until_last[k : k + depth, None]
-                - after[row : row + rows, k : k + depth].T[..., None]
-            )
-            np.maximum(part, gaps.max(axis=0) if depth > 1 else gaps[0], out=part)
+        for machine in range(0, machines, depth):
+            some, previous = slice(machine, machine + depth), slice(row, row + rows)
+            gaps = until_last[some, np.newaxis] - after[some, previous, np.newaxis]
+            if setups is not None:
+                gaps = gaps + setups[some, previous]
+            greatest = gaps.max(axis=0) if depth > 1 else gaps[0]
+            np.maximum(delays[previous], greatest, out=delays[previous], casting="unsafe")
     return delays

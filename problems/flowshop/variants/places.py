@@ -11,7 +11,15 @@ import numpy as np
 from hybridray.problems.core.components import Array, Genes
 from hybridray.problems.flowshop.iterated_greedy import Greedy, Orders, iterate
 from hybridray.problems.flowshop.memetic import Breeder, breed
-from hybridray.problems.flowshop.moves import LONGEST_CALL, Gap, Moves, best_place, neh, shift
+from hybridray.problems.flowshop.moves import (
+    LONGEST_CALL,
+    Gap,
+    Moves,
+    best_place,
+    neh,
+    shift,
+    slowdown,
+)
 from hybridray.problems.flowshop.variants.shop import (
     Shop,
     append,
@@ -38,13 +46,12 @@ class Places(NamedTuple):
     turns: Genes  # the jobs, in the order in which a descent tries them
     spare: Array  # [machine]
     reach: int
-    most_rows: int  # of a table of all moves
 
 
 def moves(shop: Shop) -> Moves:
     jobs, machines, lane = shop.jobs, len(shop.by_machine), shop.times.dtype
     free = simd.aligned((machines, 1), lane)
-    lanes, one_block = free.shape[1], jobs * (machines + 3)
+    lanes, one_block = free.shape[1], jobs * (machines + 3) * slowdown(shop.setups)
     reach = min(jobs, lanes * max(1, LONGEST_CALL // (100 * one_block)))
     effort = 100 + one_block * (1 + min(2 * reach, jobs // 2) // lanes)
     state = Places(
@@ -57,7 +64,6 @@ def moves(shop: Shop) -> Moves:
         turns=np.zeros(jobs, np.int32),
         spare=np.zeros(machines, lane),
         reach=reach,
-        most_rows=max(1, LONGEST_CALL // effort),
     )
     return Moves(state, costs, _table, _neh, _iterate, _evolve, effort, jobs, reach)
 
@@ -190,11 +196,9 @@ def descend(s: Places, order: Genes, count: int, random: RandomState, most: int)
 
 
 @kernel
-def _table(s: Places, order: Genes, table: Array) -> None:
-    """In a large shop, only for some of the jobs."""
+def _table(s: Places, order: Genes, table: Array, positions: Array) -> None:
     count = len(order)
-    step = (count + s.most_rows - 1) // s.most_rows
-    for old in range(signed(recall(s, order, count)) % step, count, step):
+    for old in positions:
         low, high = _within_reach(s, count, old)
         _rate_all(s, order, count, old, low, high)
         for new in range(low, high + 1):

@@ -11,7 +11,15 @@ import numpy as np
 from hybridray.problems.core.components import Array, Genes
 from hybridray.problems.flowshop.iterated_greedy import Greedy, Orders, iterate
 from hybridray.problems.flowshop.memetic import Breeder, breed
-from hybridray.problems.flowshop.moves import Gap, Moves, best_lane, best_place, neh, shift
+from hybridray.problems.flowshop.moves import (
+    Gap,
+    Moves,
+    best_lane,
+    best_place,
+    neh,
+    shift,
+    slowdown,
+)
 from hybridray.problems.flowshop.variants.shop import (
     Shop,
     append_lanes,
@@ -51,6 +59,7 @@ def moves(shop: Shop, setups_before: Array) -> Moves:
     tails, spare = simd.aligned((jobs, machines, 1), lane), np.zeros(machines, lane)
     state = Spans(shop, setups_before, gaps, tails, spans, heads, inserted, spare)
     effort, blocks = jobs * (machines + 3) * (3 + 2 * shop.has_setups), -(-jobs // len(gaps))
+    effort *= slowdown(tails, shop.setups)
     return Moves(state, costs, _table, _neh, _iterate, _evolve, effort, blocks, jobs)
 
 
@@ -181,9 +190,10 @@ def descend(s: Spans, order: Genes, count: int, random: RandomState, most: int) 
 
 
 @kernel
-def _table(s: Spans, order: Genes, table: Array) -> None:
+def _table(s: Spans, order: Genes, table: Array, blocks: Array) -> None:
     count = len(order)
-    for block in range(0, count, simd.lanes(s.gaps)):
+    for number in blocks:
+        block = number * simd.lanes(s.gaps)
         rate(s, order, count, block)
         for lane in range(min(simd.lanes(s.gaps), count - block)):
             for new in range(count):

@@ -12,6 +12,8 @@ from hybridray.problems.flowshop.variants.shop import Shop, append, charge, job_
 from hybridray.problems.kernels.depth_first import Cursor, DepthFirstTree, depth_first, keep, record
 from hybridray.problems.kernels.jit import inline, kernel, signed
 
+MOST_TO_BOUND = 20_000  # operations: beyond that, bounds would make one dive take seconds
+
 
 class Prefixes(NamedTuple):
     """The nodes from the root to the current one."""
@@ -59,7 +61,10 @@ def _visit(s: Prefixes, cursor: Cursor, depth: int, rank: int) -> int:
         _finish(s, cursor)
         return 20 + machines
     free, paid, left = s.free[depth], s.paid[depth], s.left[depth]
-    least, effort = bound(shop, s.bounder, free, paid, left, count), 50 + shop.jobs * machines * 2
+    least, effort = signed(paid), 50 + 3 * (count + machines)
+    if shop.jobs * machines <= MOST_TO_BOUND:
+        least = bound(shop, s.bounder, free, paid, left, count)
+        effort += 2 * shop.jobs * machines
     if least < cursor.limit[0] and 1 < count <= s.subsets.most_left:
         last = job_at(shop, s.order, depth, depth - 1)
         least = max(least, look_ahead(shop, s.subsets, free, paid, last, left, count))
