@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hybridray.problems.core.components import Array, Beam, Genes, Population, Tree, Walk
-from hybridray.problems.core.errors import MOST_MEMORY, require_memory
+from hybridray.problems.core.errors import require_size
 from hybridray.problems.core.mix import Heuristic, Mix, Polish, Widen
 from hybridray.problems.core.model import BeamDefaults, Model
 from hybridray.problems.core.numeric import frozen
@@ -25,7 +25,9 @@ from hybridray.problems.supersequence.windows import Windows
 _NOTHING = np.zeros(0, np.int32)
 _TINY = 10**5  # states, all of which a beam can visit in a moment
 _MOST_ALIGNED = 10**7  # cells of the table by which `Realign` threads a string
+_MOST_LEVELS = 20_000  # that a beam gets through in the time of a usual run
 _LEVEL_BYTES = 2**27
+_NUMBERING_BYTES = 2**28  # each worker has a copy, and so has the forecast
 
 
 class SupersequenceModel(Model):
@@ -45,9 +47,9 @@ class SupersequenceModel(Model):
         self._first = self.merge(np.random.default_rng(0), weighted=True)
         self.size = len(self._first)  # no tree needs to go deeper than this solution
         self._is_long = self.size * int(lengths.max()) > _MOST_ALIGNED
-        # Each depth has a number of leaves, with a digit for each level below it.
-        self._numbering_bytes = self.size**2 * math.log2(max(len(alphabet), 1)) / 16
-        self.can_bound = self._numbering_bytes <= MOST_MEMORY
+        # Numbering the nodes takes, for each level, an integer with a digit for each level below.
+        self._most_depth = int(math.sqrt(16 * _NUMBERING_BYTES / math.log2(max(len(alphabet), 2))))
+        self.can_bound = self.size <= self._most_depth
 
     def encode(self, solution: Any) -> Genes:
         return np.array([self._codes[each] for each in solution if each in self._codes], np.int32)
@@ -99,7 +101,7 @@ class SupersequenceModel(Model):
         return [len(self.alphabet)] * self.size
 
     def tree(self) -> Tree:
-        require_memory(self._numbering_bytes, "numbering the tree's nodes")
+        require_size(self.size, self._most_depth, "levels in a tree search over these symbols")
         return PrefixTree(self, self._tables, self.size)
 
     def beam(self, guide: str) -> Beam:
@@ -123,8 +125,9 @@ class SupersequenceModel(Model):
         """A beam that cuts nothing is the prover here: it meets each state once, unlike `bb`."""
         if np.log2(self.lengths + 1).sum() <= math.log2(_TINY):
             return Mix([[Widen("strong")]], head_start=None, uses_tree=False)
-        realign = Polish("realign", weight=1.0 if workers == 1 or self._is_long else 0.01)
-        beams = [Widen(guide, 0.05 if self._is_long else 1) for guide in ("strong", "pairs")]
+        too_deep = self.size > _MOST_LEVELS
+        realign = Polish("realign", weight=1.0 if workers == 1 or too_deep else 0.01)
+        beams = [Widen(guide, 0.002 if too_deep else 1) for guide in ("strong", "pairs")]
         first: list[Heuristic] = [*beams, realign]
         return Mix(
             [first, *[[Polish("realign")]] * (workers - 1)], head_start=None, uses_tree=False

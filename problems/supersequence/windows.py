@@ -13,8 +13,8 @@ from hybridray.problems.core.model import Model
 from hybridray.problems.kernels.jit import kernel
 from hybridray.problems.supersequence.realign import Realign
 
-WIDTH = 400  # symbols
-FIRST_DEPTH, MOST_DEPTH = 3, 200  # steps for each string in a window: they double with each sweep
+WIDTH, MOST_WIDTH = 15, 1000  # of a window: for each symbol of the alphabet, and in all
+FIRST_DEPTH, MOST_DEPTH = 30, 500  # steps for each string in a window: they double with each sweep
 
 
 class Windows:
@@ -23,7 +23,7 @@ class Windows:
     ) -> None:
         self._model, self._text, self._lengths = model, text.copy(), lengths.copy()
         self._rng, self._settings = rng, settings
-        self._start, self._depth = 0, FIRST_DEPTH
+        self._width, self._depth = min(WIDTH * len(np.unique(text)), MOST_WIDTH), FIRST_DEPTH
         self.restart(model.opening(rng))
         self.stride = self._inner.stride
 
@@ -50,7 +50,7 @@ class Windows:
         return self._model.candidate(self._genes)
 
     def _open(self) -> None:
-        self._end = min(self._start + WIDTH, len(self._genes))
+        self._end = min(self._start + self._width, len(self._genes))
         first, last = np.zeros_like(self._lengths), self._lengths.copy()
         _embed_ends(self._text, self._genes, self._start, self._end, first, last)
         lengths = np.maximum(last - first, 0)

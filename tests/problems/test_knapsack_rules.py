@@ -1,5 +1,4 @@
 import math
-from fractions import Fraction
 
 import knapsacks
 import numpy as np
@@ -9,6 +8,7 @@ import pytest
 import hybridray as hr
 from hybridray.problems.knapsack import relaxation
 from hybridray.problems.knapsack.enumeration import is_tiny
+from hybridray.search.tree_identity import identify_tree
 
 pytestmark = pytest.mark.filterwarnings("ignore:the parameter")
 EXACT = {"auto": {}, "bb": {"warm_up": 0}, "beam": {"complete": True}}
@@ -108,6 +108,15 @@ def test_surrogate_rows_lose_no_solution(rules, monkeypatch):
         check(given, solved(given), knapsacks.optimum(given))
 
 
+def test_a_proof_that_began_without_surrogate_rows_keeps_its_tree(monkeypatch):
+    problem = hr.Knapsack(**knapsacks.draw((), 0, items=40))
+    before = identify_tree(problem.model(), 0)
+    monkeypatch.setattr(relaxation.Relaxation.__init__, "__defaults__", (1,))
+    model = problem.model()
+    assert model.tree_version != before.version
+    assert identify_tree(model.earlier_tree(before.name, before.version, [], 0), 0) == before
+
+
 @pytest.mark.parametrize(
     ("arguments", "best"),
     [
@@ -130,7 +139,7 @@ def test_targets_and_cutoffs_are_exact_above_two_to_the_53():
     units = hr.Knapsack([2**60, 1], [[1, 1]], [1]).model().units
     assert units.at_most(2**60 + 1) == units.at_least(2**60 + 1) == -(2**60) - 1
     assert units.at_most(2.0**60) == -(2**60)
-    assert hr.Knapsack([0.1, 7], [1, 1], 1).model().units.at_most(0.3) == -Fraction(3)
+    assert hr.Knapsack([0.1, 7], [1, 1], 1).model().units.at_most(0.3) == -3
 
 
 @pytest.mark.parametrize(

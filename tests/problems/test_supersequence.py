@@ -63,7 +63,7 @@ def test_windows_shorten_long_strings():
     model = problem.model()
     walk = model.walk("realign", rng)
     assert isinstance(walk, Windows)
-    for _ in range(40):
+    for _ in range(200):
         walk.advance(walk.stride)
     cost, genes = walk.best()
     assert problem.evaluate(model.decode(genes)) == cost < 0.98 * model.size
