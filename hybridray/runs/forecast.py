@@ -41,7 +41,6 @@ class Forecaster:
         self.latest: Forecast | None = None
         self._model, self._cutoff = model, min(cutoff, model.ceiling)
         self._possible = model.can_bound and not model.holds_gil
-        self._possible = self._possible and len(model.radices()) <= MOST_LEVELS
         self._sample: TreeSample | None = None
         self._since: _Mark | None = None
         self._thread: threading.Thread | None = None
@@ -57,6 +56,9 @@ class Forecaster:
         state, proof = saved
         self._due_at = max(seconds + PAUSE, 1.02 * seconds)
         if not (proof and state.incumbent and proof.reference is not None):
+            return
+        if len(self._model.radices()) > MOST_LEVELS:  # asked only now, as it may compile a kernel
+            self._possible = False
             return
         limit = min(state.incumbent.candidate.cost, self._cutoff)
         leaves = Leaves([interval[:2] for interval in proof.intervals])
