@@ -4,6 +4,7 @@ import math
 import time
 from typing import cast
 
+import ray
 from ray.util.metrics import Gauge
 
 from hybridray.actors.actor import Actor, RunSettings
@@ -77,6 +78,8 @@ class Display:
 
 def directions() -> str:
     """Where the dashboard is, and how to sign in."""
+    if ray.util.client.ray.is_connected():
+        return "By ray:// the dashboard is not known. It is usually on port 8265 of the head."
     address = dashboard_address()
     if not address:
         return "This Ray runs no dashboard."

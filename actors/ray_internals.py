@@ -11,8 +11,6 @@ def set_process_title(title: str) -> None:
 
 
 def dashboard_address() -> str | None:
-    if ray.util.client.ray.is_connected():  # by ray://, where this process has no worker
-        return ray.util.client.ray.get_context().client_worker.connection_info()["dashboard_url"]
     return ray._private.worker.get_dashboard_url()
 
 

@@ -59,7 +59,8 @@ def _start_ray(address: str | None, cpus: int, dashboard: bool, folder: str) -> 
             start_private(cpus, dashboard, folder)
     except Exception as error:
         if address:
-            return InputError(f"cannot join the Ray at {address} ({error}). {FROM_OUTSIDE}")
+            cause = str(error).strip().rpartition("\n")[2]  # a client's error holds a traceback
+            return InputError(f"cannot join the Ray at {address} ({cause}). {FROM_OUTSIDE}")
         return RuntimeError(f"Ray did not start ({error}). The local engine needs no Ray.")
     return None
 

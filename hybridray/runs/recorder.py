@@ -119,6 +119,8 @@ class Recorder:
         nodes = counts.pop("nodes", 0)
         bound, forecast = self._bound(), None if stopped_by == "proof" else self.forecast
         unexplored = status.unexplored if status else None
+        if stopped_by == "proof" and self.model and self.model.can_bound:
+            unexplored = 0.0
         return Result(
             problem=request.problem.kind,
             instance=request.problem.name,
@@ -141,7 +143,7 @@ class Recorder:
             seconds_to_best=self._best_at,
             iterations=status.iterations if status else 0,
             nodes=nodes,
-            unexplored=0.0 if unexplored and stopped_by == "proof" else unexplored,
+            unexplored=unexplored,
             stats=counts | {f"earlier_{key}": value for key, value in self._earlier.items()},
             seconds_left=forecast.seconds if forecast else None,
             core_hours_left=forecast.core_seconds / 3600 if forecast else None,

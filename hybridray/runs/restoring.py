@@ -31,6 +31,8 @@ def restore(saved: Checkpoint, problem: Problem, model: Model) -> Restored:
         _say("the stored intervals were cut from another search tree than this one")
         state.bound, state.counts["nodes"] = -math.inf, 0
         return Restored(model, Snapshot(state, None))
+    if proof is None and model.tree_version != 1:  # nothing says which release's bound this is
+        state.bound = -math.inf
     if proof and proof.tree and proof.tree.fingerprint is None:
         proof = proof._replace(tree=None)  # the driver takes its fingerprint from now on
     return Restored(earlier, Snapshot(state, proof))
