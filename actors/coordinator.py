@@ -29,6 +29,10 @@ class Proof(NamedTuple):
     reference: Cost | None  # the tree is frozen at the best cost known when it is first lent
     tree: TreeIdentity | None = None  # left out while the proof stays within one process
 
+    @property
+    def has_begun(self) -> bool:
+        return self.reference is not None
+
 
 class Snapshot(NamedTuple):
     """All that a run needs to go on: after a hand-over, a lost coordinator, or from disk."""

@@ -56,7 +56,7 @@ class Driver:
         request = self._request
         self._recorder.workers = workers = request.workers or local_cpus()
         topology = self._topology(workers)
-        request.warn_of_unused_parameters(self._model, workers, resumed=saved is not None)
+        request.warn_of_unused_parameters(self._model, workers, saved)
         self._first = self._opening(initial, saved)
         status = build_coordinator(self._settings, self._first)[1].status()
         self._recorder.observe(status)
@@ -101,11 +101,25 @@ class Driver:
                 state.add(SharedState(Incumbent(candidate, "opening")))
                 if self._late() or self._suffices(candidate.cost, state.bound):
                     break
-        if proof is None and self._proves:
+        if self._proves and not (proof and proof.has_begun):
+            self._plan(state)
             size = math.prod(model.radices())
             settled = state.incumbent and state.incumbent.candidate.cost <= state.bound
             proof = Proof(size, [] if settled else [Interval(0, size)], None)
         return Snapshot(state, proof)
+
+    def _plan(self, state: SharedState) -> None:
+        """Settles which tree the proof will search."""
+        request = self._request
+        assert state.incumbent is not None
+        best, rng = state.incumbent.candidate, np.random.default_rng([request.seed, 1])
+        steps = request.definition.planning(
+            self._model, request.params, best, self._settings.cutoff, rng
+        )
+        while not (self._late() or self._suffices(best.cost, state.bound)):
+            if (found := next(steps, None)) is None:
+                break
+            state.add(SharedState(Incumbent(best := found, "opening")))
 
     def _search(self, local: LocalEngine, status: Status) -> str:
         """Even for Ray the roles are first built here, which compiles what the actors will need."""

@@ -1,8 +1,9 @@
 """`auto`: workers that each divide their time among the heuristics of a mix, and a prover."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from hybridray.actors.beam_worker import BeamSettings, BeamWorker
 from hybridray.actors.bounder import Bounder
@@ -14,21 +15,22 @@ from hybridray.actors.memetic_island import MemeticIsland
 from hybridray.actors.memetic_search import Epoch, MemeticSearch
 from hybridray.actors.portfolio import Portfolio
 from hybridray.actors.role import ActorSpec, Role
-from hybridray.methods import ma_beam
+from hybridray.methods import ma_beam, trees
 from hybridray.methods.method import Method, Run, Unused, because
 from hybridray.methods.parameters import parameter
+from hybridray.problems.core.components import Candidate
 from hybridray.problems.core.mix import Breed, Enumerate, Evolve, Heuristic, Polish, Relax, Widen
 from hybridray.problems.core.model import Model
 
 
 @dataclass(frozen=True)
-class Params:
+class Params(trees.Params):
     prove: bool = parameter(True, "let a prover take part, where a proof may be in reach")
 
 
 def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
     mix = model.mix(workers)
-    head_start = mix.head_start if params.prove and model.can_bound else None
+    head_start = mix.head_start if _has_prover(model, params) else None
     specs = []
     for number, heuristics in enumerate(mix.workers):
         roles = [(_role(model, each), each.weight) for each in heuristics]
@@ -55,9 +57,21 @@ def _role(model: Model, heuristic: Heuristic) -> Callable[[Context], Role]:
             return Bounder
 
 
+def planning(model: Model, params: Params, *rest: Any) -> Iterator[Candidate]:
+    return trees.planning(model, params, *rest) if _has_prover(model, params) else iter(())
+
+
+def _has_prover(model: Model, params: Params) -> bool:
+    return params.prove and model.can_bound and model.mix(1).head_start is not None
+
+
 def unused(run: Run) -> Unused:
     if not run.model.can_bound or run.model.mix(run.workers).head_start is None:
-        yield from because("no prover takes part for this instance", "prove")
+        yield from because("no prover takes part for this instance", "prove", "bound")
+    elif not run.params.prove:
+        yield from because("prove=false leaves out the prover", "bound")
+    else:
+        yield from trees.unused(run)
 
 
 AUTO = Method(
@@ -66,5 +80,6 @@ AUTO = Method(
     topology,
     needs=lambda model: bool(model.walks) or model.offers("tree"),
     proves=lambda model: model.can_bound and model.mix(1).uses_tree,
+    planning=planning,
     unused=unused,
 )

@@ -6,6 +6,7 @@ from functools import partial
 
 from hybridray.actors.clm_island import CLMIsland, CLMSettings
 from hybridray.actors.role import ActorSpec
+from hybridray.methods import trees
 from hybridray.methods.method import Method, Run, Unused, always, because
 from hybridray.methods.parameters import parameter
 from hybridray.problems.core.model import Model
@@ -16,7 +17,7 @@ log = logging.getLogger("hybridray")
 
 
 @dataclass(frozen=True)
-class Params:
+class Params(trees.Params):
     kb: int = parameter(10, "Kb: nodes opened in a round", 1)
     kc: int | None = parameter(None, "Kc: local search iterations in a round; Kb × |LIVE|", 0)
     patience: int = parameter(100, "rounds with no record that end the run; 0 for never", 0)
@@ -45,6 +46,7 @@ def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
 
 
 def unused(run: Run) -> Unused:
+    yield from trees.unused(run)
     if run.params.kc == 0:
         yield from because("kc=0 leaves out the local search", "local_search", *Thresholds._fields)
     elif run.params.local_search == "tabu":
@@ -57,4 +59,12 @@ def needs(model: type[Model]) -> bool:
     return issubclass(model, PermutationModel) and model.count == 1 and model.offers("tree")
 
 
-BB_CLM = Method("B&B with complete local search", Params, topology, needs, always, unused=unused)
+BB_CLM = Method(
+    "B&B with complete local search",
+    Params,
+    topology,
+    needs,
+    always,
+    planning=trees.quiet_planning,
+    unused=unused,
+)

@@ -73,5 +73,6 @@ GA_BB = Method(
     needs,
     always,
     opening=bb.warm_up,
+    planning=bb.planning,
     unused=unused,
 )

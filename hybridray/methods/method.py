@@ -18,6 +18,7 @@ class Run(NamedTuple):
     params: Any
     workers: int
     resumed: bool
+    proof_has_begun: bool
 
 
 Unused = Iterator[tuple[str, str]]  # the names of parameters, each with why it has no effect
@@ -50,6 +51,8 @@ class Method:
         needs: Whether a kind of model has the components that the method needs.
         proves: Whether its roles lease intervals of this model's tree from the coordinator.
         opening: Yields the first solutions of a new run, one a slice.
+        planning: `planning(model, params, best, cutoff, rng)` settles the tree of a proof that has
+            not begun, and yields the best solution after each slice.
         unused: Yields the parameters that have no effect in a run.
     """
 
@@ -59,4 +62,5 @@ class Method:
     needs: Callable[[type[Model]], bool]
     proves: Callable[[Model], bool] = lambda model: False
     opening: Callable[[Model, Any, np.random.Generator], Iterator[Candidate]] = construction
+    planning: Callable[..., Iterator[Candidate]] = lambda *_: iter(())
     unused: Callable[[Run], Unused] = lambda run: iter(())

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
+from hybridray.actors.coordinator import Snapshot
 from hybridray.methods.method import Run
 from hybridray.methods.parameters import number, settle
 from hybridray.methods.registry import find_method
@@ -63,8 +64,10 @@ class Request:
         drawn = secrets.randbelow(2**31) if seed is None else seed
         self.seed: int = number("seed", drawn, int, 0, 2**63 - 1)
 
-    def warn_of_unused_parameters(self, model: Model, workers: int, resumed: bool) -> None:
-        unused = dict(self.definition.unused(Run(model, self.params, workers, resumed)))
+    def warn_of_unused_parameters(self, model: Model, workers: int, saved: Snapshot | None) -> None:
+        proving = bool(saved and saved.proof and saved.proof.has_begun)
+        run = Run(model, self.params, workers, saved is not None, proving)
+        unused = dict(self.definition.unused(run))
         for name in self._given:
             if name in unused:
                 text = f"the parameter {name} has no effect in this run: {unused[name]}"

@@ -55,7 +55,9 @@ class Model(ABC):
     constructions: tuple[str, ...] = ()  # names that `construct` takes
     can_bound = False  # it has a `tree`, and this instance is neither too large nor without a bound
     tree_name = "tree"
+    tree_names: tuple[str, ...] = ()  # what `use_tree` takes, where there are several trees
     tree_version = 1  # rises whenever the branching changes: see `earlier_tree`
+    patience = 0  # slices with no record that a walk is worth before the proof: see `probe`
     descends = False  # its population has a local search
     guides_differ = True  # its beam has more than one guide
     holds_gil = False  # its slices run as Python, so that threads gain nothing
@@ -141,6 +143,17 @@ class Model(ABC):
 
     def tree(self) -> Tree:
         raise _lacks("a lower bound")
+
+    def use_tree(self, name: str) -> None:
+        """Makes one of `tree_names` the model's tree, or says why this instance cannot have it."""
+        raise InputError("the parameter bound does not apply: this problem has no choice of bounds")
+
+    def probe(self, start: Genes, cutoff: Cost, rng: np.random.Generator) -> Iterator[Candidate]:
+        """Picks the tree that promises the shortest proof, and the `patience` that goes with it.
+
+        It counts work and never looks at a clock. Each slice yields the best solution that it has.
+        """
+        return iter(())
 
     def earlier_tree(
         self, name: str, version: int, edges: Sequence[Path], reference: Cost | None

@@ -48,6 +48,7 @@ class Cursor(NamedTuple):
     reference: Array  # [0]: a cost that is the same for every worker, all through a proof
     genes: Genes  # the solution that set the limit
     found: Array  # [0]: its length, or -1 if this slice found none
+    spent: Array  # [0]: the effort of all visits so far
 
 
 @inline
@@ -101,8 +102,8 @@ def least_work(tally: Array, count: int) -> tuple[int, int]:
 @inline
 def depth_first(visit: Any, state: Any, cursor: Cursor, effort: int, most: int) -> int:
     """Visits nodes until the effort is spent or `most` are done, and returns how many."""
-    row, nodes = cursor.row[0], 0
-    while row >= 0 and effort > 0 and nodes < most:
+    row, nodes, spent = cursor.row[0], 0, 0
+    while row >= 0 and spent < effort and nodes < most:
         place = cursor.taken[row]
         if place >= cursor.listed[row]:
             row -= 1
@@ -111,12 +112,13 @@ def depth_first(visit: Any, state: Any, cursor: Cursor, effort: int, most: int) 
         if cursor.bounds[row, place] < cursor.limit[0]:
             rank = signed(cursor.ranks[row, place])
             cursor.listed[row + 1] = cursor.taken[row + 1] = cursor.edges[row + 1] = 0
-            effort -= visit(state, cursor, row, rank)
+            spent += visit(state, cursor, row, rank)
             nodes += 1
             if cursor.edges[row]:
                 _clip(cursor, row, rank)
             row += 1
     cursor.row[0] = row
+    cursor.spent[0] += spent
     return nodes
 
 
@@ -164,6 +166,7 @@ class DepthFirstTree:
             reference=np.full(1, self._infinity, dtype),
             genes=np.zeros(most_genes, np.int32),
             found=np.full(1, -1),
+            spent=np.zeros(1, np.int64),
         )
         preload(search, state, self.cursor, SLICE, 1)
 

@@ -45,6 +45,22 @@ def aligned_copy(values: NDArray[Any], dtype: DTypeLike) -> NDArray[Any]:
     return copy
 
 
+def aligned_records(count: int, record: np.dtype[Any]) -> NDArray[Any]:
+    """Zeroed records, each on a vector's boundary.
+
+    A kernel gets a record as one pointer, and knows the shapes of its fields when it is compiled.
+    """
+    rows = aligned((count, record.itemsize), np.uint8)
+    fields: Any = record.fields
+    layout: Any = {
+        "names": list(fields),
+        "formats": [field[0] for field in fields.values()],
+        "offsets": [field[1] for field in fields.values()],
+        "itemsize": rows.shape[1],
+    }
+    return rows.view(np.dtype(layout))[:, 0]
+
+
 def _vector_of(array: Any) -> Vector:
     return Vector(array.dtype, BYTES * 8 // array.dtype.bitwidth)
 
@@ -87,6 +103,32 @@ def load_like(typing: Any, array: Any, index: Any, like: Any) -> Any:
         return builder.load(_address(context, builder, called.args, values, vector), align=1)
 
     return vector(array, index, like), emit
+
+
+@intrinsic(prefer_literal=True)
+def load_column(typing: Any, array: Any, index: Any, width: Any) -> Any:
+    """A vector of `width` items from `array[index]` on, as many from the row below, and so on.
+
+    The width is a constant, and a row is the array's last axis.
+    """
+    if not isinstance(width, types.IntegerLiteral):
+        return None
+    vector = _vector_of(array)
+    piece = ir.IntType(width.literal_value * array.dtype.bitwidth)
+    pieces = ir.VectorType(piece, vector.count // width.literal_value)
+
+    def emit(context: Any, builder: Any, called: Any, values: Any) -> Any:
+        lane = context.get_value_type(array.dtype).as_pointer()
+        at = builder.bitcast(_address(context, builder, called.args, values, vector), lane)
+        shape = context.make_array(array)(context, builder, values[0]).shape
+        row, column = builder.extract_value(shape, array.ndim - 1), pieces(ir.Undefined)
+        for place in range(pieces.count):
+            item = builder.load(builder.bitcast(at, piece.as_pointer()), align=1)
+            column = builder.insert_element(column, item, ir.IntType(32)(place))
+            at = builder.gep(at, [row])
+        return builder.bitcast(column, context.get_value_type(vector))
+
+    return vector(array, index, width), emit
 
 
 @intrinsic
@@ -139,6 +181,35 @@ def convert(typing: Any, vector: Any, array: Any) -> Any:
     return wide(vector, array), emit
 
 
+def reinterpret(dtype: Any) -> Any:
+    """Makes a function that reads a vector's bytes as lanes of this numba type."""
+
+    @intrinsic
+    def reinterpreted(typing: Any, vector: Any) -> Any:
+        result = Vector(dtype, vector.count * vector.dtype.bitwidth // dtype.bitwidth)
+
+        def emit(context: Any, builder: Any, called: Any, values: Any) -> Any:
+            return builder.bitcast(values[0], context.get_value_type(result))
+
+        return result(vector), emit
+
+    return reinterpreted
+
+
+def shuffle(*order: int) -> Any:
+    """Makes a function that puts each group of `len(order)` neighbouring lanes into this order."""
+
+    @intrinsic
+    def shuffled(typing: Any, vector: Any) -> Any:
+        sources = [first + at for first in range(0, vector.count, len(order)) for at in order]
+        pattern = ir.VectorType(ir.IntType(32), vector.count)(sources)
+        return vector(vector), lambda _, builder, called, values: builder.shuffle_vector(
+            values[0], values[0], pattern
+        )
+
+    return shuffled
+
+
 @intrinsic
 def where(typing: Any, mask: Any, yes: Any, no: Any) -> Any:
     """`yes` in the lanes of the mask and `no` in the others. One of the two may be a scalar."""
@@ -161,6 +232,16 @@ def bits(typing: Any, mask: Any) -> Any:
         return builder.zext(builder.bitcast(values[0], ir.IntType(mask.count)), ir.IntType(64))
 
     return types.int64(mask), emit
+
+
+@intrinsic
+def stay_rolled(typing: Any) -> Any:
+    """Keeps LLVM from unrolling the loop that it is in, which only slows one of a few turns."""
+
+    def emit(context: Any, builder: Any, *_: Any) -> None:
+        builder.asm(ir.FunctionType(ir.VoidType(), []), "", "", [], side_effect=True)
+
+    return types.none(), emit
 
 
 @intrinsic
@@ -211,6 +292,39 @@ def _add(builder: Any, vector: Vector, left: Any, right: Any) -> Any:
     return builder.fadd(left, right) if is_float(vector) else builder.add(left, right)
 
 
+def _in_double_width(operation: Any) -> vector_type.Emit:
+    """LLVM knows these patterns, and gives each one instruction."""
+
+    def emit(builder: Any, vector: Vector, left: Any, right: Any) -> Any:
+        width = vector.dtype.bitwidth
+        wide = ir.VectorType(ir.IntType(2 * width), vector.count)
+        result = operation(builder, wide, width, left, right)
+        return builder.trunc(result, left.type)
+
+    return emit
+
+
+def _high_product(builder: Any, wide: Any, width: int, left: Any, right: Any) -> Any:
+    product = builder.mul(builder.sext(left, wide), builder.sext(right, wide))
+    return builder.ashr(product, wide([width] * wide.count))
+
+
+def _average(builder: Any, wide: Any, width: int, left: Any, right: Any) -> Any:
+    one = wide([1] * wide.count)
+    both = builder.add(builder.zext(left, wide), builder.zext(right, wide))
+    return builder.lshr(builder.add(both, one), one)
+
+
+def _saturated_sum(builder: Any, vector: Vector, left: Any, right: Any) -> Any:
+    name = f"llvm.sadd.sat.v{vector.count}i{vector.dtype.bitwidth}"
+    kind = ir.FunctionType(left.type, [left.type, left.type])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [left, right])
+
+
+# These three are for signed integers.
+high_product = _lane_by_lane(_in_double_width(_high_product))  # the upper half of its bits
+average = _lane_by_lane(_in_double_width(_average))  # rounded up, of lanes that are not negative
+saturated_sum = _lane_by_lane(_saturated_sum)  # it stops at the type's limits
 minimum = _lane_by_lane(vector_type.minimum)
 maximum = _lane_by_lane(vector_type.maximum)
 least = _across_lanes(vector_type.minimum)

@@ -6,7 +6,7 @@ Bounds are worked out in float64 and made safe by a slack; a leaf's cost is exac
 A forbidden place is no cell of the assignment problem, so every child has a feasible completion.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,8 +33,8 @@ from hybridray.problems.kernels.depth_first import (
 )
 from hybridray.problems.kernels.jit import inline, kernel, unsigned
 from hybridray.problems.permutation.rounding import Rounding
-from hybridray.problems.permutation.symmetry import automorphisms, twins
 from hybridray.problems.qap.form import Form, cost
+from hybridray.problems.qap.symmetries import Symmetries, is_repeat, note_cell, symmetries
 
 FACILITY, LOCATION = 0, 1  # the two sides of an assignment
 SIDE, INDEX = 0, 1  # of a branch
@@ -48,12 +48,9 @@ class Nodes(NamedTuple):
     form: Form
     table: Array  # [side, term, item, other]: F and D of `Form.terms`
     order: Array  # [side, term, item, :]: the others, by falling flow or by rising distance
-    twin: Array  # [side, item]: equal for interchangeable items
-    fixes: Array  # [side, item]: a bit for each symmetry that leaves it in place
-    lowers: Array  # [side, item]: a bit for each symmetry that maps it to an earlier item
+    symmetries: Symmetries
     rounding: Rounding
     free: Array  # [depth, side, a]: the free items, rising
-    alive: Array  # [depth, side]: the symmetries that leave all assigned items in place
     paid: Array  # [depth]: the cost among the assigned
     linear: Array  # [depth, i, l]: the cost of i at l, with the assigned; BARRED if forbidden
     branch: Array  # [depth, (SIDE, INDEX)]: the item that the node branches on
@@ -71,25 +68,13 @@ class GilmoreLawlerTree(DepthFirstTree):
         table = np.array(form.terms(), np.float64).swapaxes(0, 1)
         order = np.argsort([-table[FACILITY], table[LOCATION]], kind="stable")
         others = order != np.arange(size)[:, None]
-        sides = [
-            (form.flow, np.hstack([form.linear, forbidden])),
-            (form.distance, np.hstack([form.linear.T, forbidden.T])),
-        ]
-        fixes, lowers = np.zeros((2, 2, size), np.int64)
-        for side, tables in enumerate(sides):
-            for bit, images in enumerate(automorphisms(*tables, most=62)):
-                fixes[side] |= (images == np.arange(size)) << bit
-                lowers[side] |= (images < np.arange(size)) << bit
         nodes = Nodes(
             form,
             simd.aligned_copy(table, np.float64),
             order[others].reshape(*table.shape[:3], size - 1).astype(np.uint32),
-            np.array([twins(*tables) for tables in sides]),
-            fixes,
-            lowers,
+            symmetries(form, forbidden),
             rounding,
             free=np.tile(np.arange(size, dtype=np.uint32), (size + 1, 2, 1)),
-            alive=np.full((size + 1, 2), -1),
             paid=np.zeros(size + 1),
             linear=simd.aligned((size + 1, size, size), np.float64),
             branch=np.zeros((size + 1, 2), np.int64),
@@ -139,7 +124,8 @@ def _visit(s: Nodes, cursor: Cursor, depth: int, rank: int) -> int:
         s.branch[depth, SIDE], s.branch[depth, INDEX] = side, a
         for b in range(left):
             i, j = (a, b) if side == FACILITY else (b, a)
-            if s.lap.cost[i, j] < _INFEASIBLE and not _is_repeat(s, depth, 1 - side, b):
+            repeats = is_repeat(s.symmetries, depth, 1 - side, s.free[depth], b)
+            if s.lap.cost[i, j] < _INFEASIBLE and not repeats:
                 keep(cursor, depth, b, rounded(cursor, bound + s.lap.cost[i, j], slack, step))
     return 200 + left * left * (10 + left // 2)
 
@@ -153,10 +139,9 @@ def _descend(s: Nodes, depth: int, rank: int) -> None:
     for side in range(2):
         for a in range(size - depth):
             s.free[depth, side, a] = s.free[parent, side, a + (a >= chosen[side])]
-        fixes = s.fixes[side, s.free[parent, side, chosen[side]]]
-        s.alive[depth, side] = s.alive[parent, side] & fixes
     k, x = s.free[parent, FACILITY, chosen[0]], s.free[parent, LOCATION, chosen[1]]
     s.place[k] = x
+    note_cell(s.symmetries, depth, k, x)
     s.paid[depth] = s.paid[parent] + s.linear[parent, k, x]
     terms = s.table.shape[1]
     for a in range(size - depth):
@@ -208,7 +193,7 @@ def _choose(s: Nodes, depth: int, left: int, room: float) -> tuple[int, int]:
     for a in range(left):
         s.tally[FACILITY, a] = s.tally[LOCATION, a] = 0
         for side in range(2):
-            s.ranked[side, 0, a] = not _is_repeat(s, depth, side, a)
+            s.ranked[side, 0, a] = not is_repeat(s.symmetries, depth, side, s.free[depth], a)
     scale = 1 / room if room > 0 else 1e100
     for a in range(left):
         across = simd.splat(s.tally, 0)
@@ -221,14 +206,3 @@ def _choose(s: Nodes, depth: int, left: int, room: float) -> tuple[int, int]:
             simd.store(s.tally, (LOCATION, block), down)
         s.tally[FACILITY, a] = simd.total(across)
     return least_work(s.tally, left)
-
-
-@inline
-def _is_repeat(s: Nodes, depth: int, side: int, a: int) -> Any:
-    """Whether a symmetry of this node maps a free item to an earlier one."""
-    item = s.free[depth, side, a]
-    repeat = s.alive[depth, side] & s.lowers[side, item] != 0
-    if s.twin[side, item] != item:
-        for earlier in range(a):
-            repeat |= s.twin[side, s.free[depth, side, earlier]] == s.twin[side, item]
-    return repeat
