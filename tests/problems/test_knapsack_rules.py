@@ -31,6 +31,7 @@ def solved(given, method="bb", **more):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rules", knapsacks.COMBINATIONS, ids=" + ".join)
 def test_every_combination_equals_brute_force_and_survives_a_resume(rules, tmp_path):
     for seed in range(3):

@@ -58,6 +58,7 @@ def test_the_counting_bound_follows_its_definition():
     assert counting_bound(problem.model().text, 5) == sum(most)
 
 
+@pytest.mark.slow
 def test_windows_shorten_long_strings():
     problem, rng = random_strings(4, [3000, 2500, 2800, 40, 0]), np.random.default_rng(0)
     model = problem.model()
