@@ -7,8 +7,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from hybridray.actors.context import Context
-from hybridray.actors.island import Island
 from hybridray.actors.message import Message
+from hybridray.actors.sub_coordinator import SubCoordinator
 from hybridray.actors.work_stealing import Dispatcher, LeaseReply, LeaseReport
 from hybridray.problems.core.components import Path
 from hybridray.problems.core.units import Cost
@@ -73,7 +73,7 @@ class NodeDispatcher(Dispatcher):
         return ahead and not any(start <= held.start < end for start, end in spans)
 
 
-class BBIsland(Island):
+class BBIsland(SubCoordinator):
     """Ends its GA when the intervals get too small, or when the GA has stopped helping.
 
     That is when the migrations since the GA's last record outnumber both `patience` and those

@@ -12,7 +12,7 @@ from hybridray.problems.core.components import Array, Beam
 from hybridray.problems.core.numeric import frozen
 
 
-class Turns(NamedTuple):
+class Interleaving(NamedTuple):
     first_levels: int  # l0
     levels: int  # l
     asynchronous: bool  # the beam goes on without waiting for the population to settle
@@ -55,26 +55,26 @@ class Leader(Role):
         self,
         context: Context,
         beam_settings: BeamSettings,
-        turns: Turns,
+        interleaving: Interleaving,
         memetics: MemeticSettings | None,
     ) -> None:
         super().__init__(context)
-        self._beam_worker, self._turns, self._migration = (
+        self._beam_worker, self._interleaving, self._migration = (
             BeamWorker(context, beam_settings),
-            turns,
+            interleaving,
             Migration(context.rng),
         )
         self._island = MemeticIsland(context, memetics) if memetics else None
         self._size = memetics.size if memetics else 0
         self._seeds: Seeds | None = None
         self._search = self._beam_worker.search
-        self._due = max(turns.first_levels, int(context.saved.notes.get("ma-beam depth", 0)))
+        self._due = max(interleaving.first_levels, int(context.saved.notes.get("ma-beam depth", 0)))
         self._slices = 0
 
     def step(self) -> bool:
         island, beam_worker = self._island, self._beam_worker
         self._slices += 1
-        beams_turn = self._turns.asynchronous and self._slices % 2 and not beam_worker.done
+        beams_turn = self._interleaving.asynchronous and self._slices % 2 and not beam_worker.done
         if island and island.running and not beams_turn:
             return island.step()
         if beam_worker.done:
@@ -83,13 +83,13 @@ class Leader(Role):
         if island is None:
             return beam_worker.step()
         if beam_worker.search is not self._search:
-            self._search, self._due = beam_worker.search, self._turns.first_levels
+            self._search, self._due = beam_worker.search, self._interleaving.first_levels
         if self._search.depth < self._due:
             return beam_worker.step(self._due - self._search.depth)
         self._seeds = Seeds(
             Bulk(frozen(self._search.nodes[: self._size].copy())), self._search.depth
         )
-        self._due = self._search.depth + self._turns.levels
+        self._due = self._search.depth + self._interleaving.levels
         self.context.save_note("ma-beam depth", self._search.depth)
         if not island.running:
             _seed_island(island, beam_worker.beam, self._seeds)

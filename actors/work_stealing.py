@@ -1,4 +1,4 @@
-"""Work stealing: the coordinator leases intervals to slaves and islands, islands to slaves."""
+"""Work stealing: the coordinator leases intervals to slaves, or to relays that lease them on."""
 
 from typing import NamedTuple
 
@@ -34,10 +34,6 @@ class Dispatcher:
         self.idle: set[str] = set()
         self._borrowers: set[str] = set()
 
-    @property
-    def borrowers(self) -> int:
-        return len(self._borrowers)
-
     def answer(self, sender: str, leases: LeaseReport) -> LeaseReply:
         self._borrowers.add(sender)
         for span in leases.closed:
@@ -51,7 +47,7 @@ class Dispatcher:
             self.idle.add(sender)
         else:
             self.idle.discard(sender)
-        wanted = len(self.idle) + (self.borrowers > 1)
+        wanted = len(self.idle) + (len(self._borrowers) > 1)
         return LeaseReply(self.reference, lease, share=not leases.idle and len(free) < wanted)
 
     def choose(self, sender: str, free: list[Interval]) -> Interval | None:

@@ -16,7 +16,7 @@ from hybridray.problems.reading.read import read
 from hybridray.runs.checkpoint import Checkpoint
 from hybridray.runs.clock import Clock
 from hybridray.runs.environment import environment
-from hybridray.runs.folder import SOLUTION, RunFolder
+from hybridray.runs.folder import RESULT, SOLUTION, RunFolder
 from hybridray.runs.progress import Progress
 from hybridray.runs.recorder import Recorder
 from hybridray.runs.request import Request
@@ -147,9 +147,12 @@ def _run(
             if display:
                 display.close()
         result = recorder.result(stopped_by)
-        if folder:
-            folder.save_result(result, about)
-    return replace(result, unsaved=folder.unsaved) if folder else result
+        if folder is None:
+            return result
+        if not recorder.has_begun:  # the folder stays as it was: new, or with its earlier result
+            return replace(result, unsaved=[RESULT])
+        folder.save_result(result, about)
+    return replace(result, unsaved=folder.unsaved)
 
 
 def _search(
@@ -158,9 +161,9 @@ def _search(
     problem, snapshot = request.problem, None
     model = problem.model()
     if saved:
-        model, snapshot, stored = restore(saved, problem, model)
+        model, snapshot, stored, trusted = restore(saved, problem, model)
         initial = stored if initial is None else initial
-        if snapshot is None or (saved.snapshot.proof and not snapshot.proof):
+        if not trusted:
             recorder.forget_trace()
     model.user_explorers = problem.explorers
     model.holds_gil = model.holds_gil or bool(problem.explorers)

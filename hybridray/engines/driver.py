@@ -11,7 +11,7 @@ from hybridray.actors.actor import RunSettings
 from hybridray.actors.coordinator import Proof, Snapshot, Status, build_coordinator
 from hybridray.actors.failure import ActorFailure
 from hybridray.actors.shared_state import Incumbent, SharedState
-from hybridray.engines.engine import Engine, Topology
+from hybridray.engines.engine import Engine, Topology, is_from_ray
 from hybridray.engines.handover import Handover
 from hybridray.engines.local import LocalEngine
 from hybridray.problems.core.components import Candidate
@@ -26,7 +26,7 @@ from hybridray.search.intervals import Interval
 from hybridray.search.tree_identity import TreeIdentity, identify_tree
 
 LEASE_SECONDS = 30  # of silence, after which an actor is given up and replaced
-MOST_WHILE_WAITING = 8  # workers, or one for each CPU, until a cluster has room for the rest
+MOST_WHILE_WAITING = 64  # more workers are meant for a cluster: until then each CPU here gets one
 SIGNAL_SECONDS = 0.3  # by which a scheduler's signal may reach Ray's processes before this one
 
 
@@ -57,14 +57,12 @@ class Driver:
         self._recorder.workers = workers = request.workers or local_cpus()
         topology = self._topology(workers)
         request.warn_of_unused_parameters(self._model, workers, saved)
-        self._first = self._opening(initial, saved)
-        status = build_coordinator(self._settings, self._first)[1].status()
-        self._recorder.observe(status)
-        self._checkpoint(self._first)
+        status = self._begin(initial, saved)
         if reason := self._reason(status, finished=request.iterations == 0 or not topology.specs):
             return reason
-        if self._handover.possible and workers > (most := max(MOST_WHILE_WAITING, local_cpus())):
-            topology = self._topology(most)
+        if self._handover.possible and workers > max(MOST_WHILE_WAITING, local_cpus()):
+            topology = self._topology(local_cpus())
+            self._recorder.workers = workers if request.engine == "ray" else local_cpus()
         local = LocalEngine(topology, self._first)
         with closing(self._handover), closing(local), closing(self._forecaster):
             try:
@@ -72,30 +70,49 @@ class Driver:
             except ActorFailure as failure:
                 self._salvage()
                 raise failure.original() from None
-            except Exception:
-                on_ray = self._engine is not local
+            except Exception as error:
                 self._salvage()
-                time.sleep(SIGNAL_SECONDS if on_ray else 0)
-                if on_ray and self._clock.interrupted:
-                    return "interrupt"
+                if is_from_ray(error):
+                    time.sleep(SIGNAL_SECONDS)
+                    if self._clock.interrupted:
+                        return "interrupt"
                 raise
+
+    def _begin(self, initial: Candidate | None, saved: Snapshot | None) -> Status:
+        """Finds and saves the state that the search begins from."""
+        state, proof = saved or (SharedState(), None)
+        if initial:
+            state.add(SharedState(Incumbent(initial, "initial")))
+        try:
+            self._first = self._opening(state, proof, resumed=saved is not None)
+            status = self._observe(self._first)
+            self._checkpoint(self._first)
+        except KeyboardInterrupt:  # while compiling
+            if state.incumbent:
+                self._observe(Snapshot(state, proof))
+                if saved is None:
+                    self._recorder.checkpoint(Snapshot(state, None))
+            raise
+        return status
+
+    def _observe(self, saved: Snapshot) -> Status:
+        status = build_coordinator(self._settings, saved)[1].status()
+        self._recorder.observe(status)
+        return status
 
     def _topology(self, workers: int) -> Topology:
         specs = self._request.definition.topology(self._model, self._request.params, workers)
         return Topology(self._model, self._settings, specs)
 
-    def _opening(self, initial: Candidate | None, saved: Snapshot | None) -> Snapshot:
-        """The state to begin from, with a first solution and a first bound."""
+    def _opening(self, state: SharedState, proof: Proof | None, resumed: bool) -> Snapshot:
+        """Adds a first bound, a first solution and the tree, where the state lacks them."""
         request, model = self._request, self._model
-        state, proof = saved or (SharedState(), None)
-        if initial:
-            state.add(SharedState(Incumbent(initial, "initial")))
         if state.bound == -math.inf:
             for bound in model.bounds():
                 state.bound = max(state.bound, bound)
                 if self._clock.interrupted or self._clock.seconds >= request.time_limit / 3:
                     break
-        if saved is None:
+        if not resumed:
             rng = np.random.default_rng(request.seed)
             for candidate in request.definition.opening(model, request.params, rng):
                 state.add(SharedState(Incumbent(candidate, "opening")))
@@ -170,7 +187,7 @@ class Driver:
         with suppress(Exception):
             if self._engine:
                 saved = self._engine.snapshot()
-                self._recorder.observe(build_coordinator(self._settings, saved)[1].status())
+                self._observe(saved)
                 self._checkpoint(saved)
 
     def _checkpoint(self, saved: Snapshot) -> None:

@@ -33,3 +33,12 @@ class Engine(Protocol):
 
     def close(self) -> None:
         """Lets go of the workers at once, whatever they are doing."""
+
+
+class RayLost(RuntimeError):
+    """Ray did not start, or its processes ended."""
+
+
+def is_from_ray(error: Exception) -> bool:
+    """As opposed to an error in the search or in the user's code."""
+    return isinstance(error, RayLost) or type(error).__module__.startswith("ray.")

@@ -31,7 +31,8 @@ class LocalEngine:
         self._turns: Counter[str] = Counter()
         self._computing: set[str] = set()
         self._mailboxes: dict[str, list[tuple[str, Message]]] = defaultdict(list)  # by parent
-        self._replies: dict[str, Message | None] = {}  # by child; None until the parent answers
+        self._awaiting: set[str] = set()  # children whose report lies in a mailbox
+        self._replies: dict[str, Message] = {}  # by child, until it is between turns
         self._stopped = False
         self._stopping = lambda: self._stopped or topology.model.time_is_up()
         self._repeatable = topology.settings.iterations < math.inf
@@ -109,15 +110,15 @@ class LocalEngine:
             name = actor.spec.name
             for child, report in self._mailboxes.pop(name, ()):
                 self._replies[child] = actor.answer(child, report)
-            if name in self._replies:
-                if (reply := self._replies[name]) is None:
-                    return
-                del self._replies[name]
+                self._awaiting.remove(child)
+            if name in self._awaiting:
+                return
+            if reply := self._replies.pop(name, None):
                 actor.read(reply)
             parent = self.actors[actor.context.parent]
             if parent.spec.name in self._computing:
                 self._mailboxes[parent.spec.name].append((name, actor.write()))
-                self._replies[name] = None
+                self._awaiting.add(name)
                 return
             actor.read(parent.answer(name, actor.write()))
             actor = parent

@@ -20,10 +20,12 @@ from hybridray.actors.role import COORDINATOR, ActorSpec, Role
 from hybridray.actors.shared_state import Pool
 from hybridray.actors.shipping import ShippedModel
 from hybridray.actors.transport import unpack
+from hybridray.engines.engine import RayLost
 from hybridray.engines.placement import near, plan_nodes
 from hybridray.runs.cpus import task_cpus
 
 POLL = 0.05  # seconds
+AWAITED = 60  # seconds for which a lost worker's replacement keeps a run from being finished
 SHORT_LIFE, MOST_SHORT_LIVES = 10, 6  # an actor that keeps dying this young ends the run
 
 
@@ -57,6 +59,7 @@ class RayEngine:
         self._on_own_cpus = [spec.name for spec in specs if spec.worker][: task_cpus()]
         self._actors: dict[str, _Remote] = {}
         self._launches = 0
+        self._ran_at: dict[str, float] = {}  # when each worker was last seen running
         self._started = False
         self._first_ready: float | None = None
         self._status: Status
@@ -89,7 +92,10 @@ class RayEngine:
         for actor in list(self._actors.values()):
             if actor.sender in self._status.silent and actor.spec.name in self._actors:
                 self._replace(actor, "it fell silent")
-        working = {name for name, each in self._actors.items() if each.spec.worker and each.running}
+        now = time.monotonic()
+        running = (name for name, each in self._actors.items() if each.spec.worker and each.running)
+        self._ran_at |= dict.fromkeys(running, now)
+        working = {name for name, then in self._ran_at.items() if now < then + AWAITED}
         return self._status, bool(working) and working <= self._status.finished
 
     def snapshot(self) -> Snapshot:
@@ -216,7 +222,7 @@ class RayEngine:
         young = time.monotonic() < actor.born + SHORT_LIFE
         short_lives = actor.short_lives + 1 if young else 0
         if short_lives >= MOST_SHORT_LIVES:
-            raise RuntimeError(f"{actor.spec.name} was lost {short_lives} times in a row: {why}")
+            raise RayLost(f"{actor.spec.name} was lost {short_lives} times in a row: {why}")
         if actor.spec.name == COORDINATOR:
             # Everyone starts again, so that no message can speak of what the snapshot lacks.
             model = self._model

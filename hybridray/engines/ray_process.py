@@ -24,6 +24,7 @@ import cloudpickle
 
 from hybridray.engines.address import FROM_OUTSIDE, has_joined
 from hybridray.engines.connection import DirectConnection, RayConnection
+from hybridray.engines.engine import RayLost
 from hybridray.engines.process_family import end_family
 from hybridray.problems.core.errors import InputError
 from hybridray.runs.cpus import local_cpus
@@ -124,7 +125,7 @@ class RayProcess:
             return InputError(f"cannot join the Ray at {self._address}. {FROM_OUTSIDE}")
         log = self._folder / "ray.log"
         tail = log.read_text(errors="replace")[-2000:] if log.exists() else ""
-        return RuntimeError(f"Ray ended unexpectedly.\n{tail}")
+        return RayLost(f"Ray ended unexpectedly.\n{tail}")
 
 
 class _Proxy:

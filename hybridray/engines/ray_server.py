@@ -14,6 +14,7 @@ import cloudpickle
 
 from hybridray.engines.address import FROM_OUTSIDE
 from hybridray.engines.connection import DirectConnection
+from hybridray.engines.engine import RayLost
 from hybridray.engines.process_family import end_family
 from hybridray.problems.core.errors import InputError
 
@@ -61,7 +62,7 @@ def _start_ray(address: str | None, cpus: int, dashboard: bool, folder: str) -> 
         if address:
             cause = str(error).strip().rpartition("\n")[2]  # a client's error holds a traceback
             return InputError(f"cannot join the Ray at {address} ({cause}). {FROM_OUTSIDE}")
-        return RuntimeError(f"Ray did not start ({error}). The local engine needs no Ray.")
+        return RayLost(f"Ray did not start ({error}). The local engine needs no Ray.")
     return None
 
 

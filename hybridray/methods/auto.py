@@ -9,12 +9,12 @@ from hybridray.actors.beam_worker import BeamSettings, BeamWorker
 from hybridray.actors.bounder import Bounder
 from hybridray.actors.context import Context
 from hybridray.actors.enumeration import Enumeration
-from hybridray.actors.island import in_islands
 from hybridray.actors.local_search import LocalSearch
 from hybridray.actors.memetic_island import MemeticIsland
 from hybridray.actors.memetic_search import Epoch, MemeticSearch
 from hybridray.actors.portfolio import Portfolio
 from hybridray.actors.role import ActorSpec, Role
+from hybridray.actors.sub_coordinator import with_sub_coordinators
 from hybridray.methods import ma_beam, trees
 from hybridray.methods.method import Method, Run, Unused, because
 from hybridray.methods.parameters import parameter
@@ -36,7 +36,7 @@ def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
         roles = [(_role(model, each), each.weight) for each in heuristics]
         portfolio = partial(Portfolio, heuristics=roles, head_start=head_start)
         specs.append(ActorSpec(f"worker-{number}", portfolio))
-    return in_islands(specs)
+    return with_sub_coordinators(specs)
 
 
 def _role(model: Model, heuristic: Heuristic) -> Callable[[Context], Role]:

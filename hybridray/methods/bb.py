@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hybridray.actors.island import in_islands
 from hybridray.actors.role import ActorSpec
 from hybridray.actors.slave import Slave
+from hybridray.actors.sub_coordinator import with_sub_coordinators
 from hybridray.methods import trees
 from hybridray.methods.method import Method, Run, Unused, always, because, construction
 from hybridray.methods.parameters import parameter
@@ -53,7 +53,7 @@ def planning(
 
 
 def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
-    return in_islands([ActorSpec(f"slave-{number}", Slave) for number in range(workers)])
+    return with_sub_coordinators([ActorSpec(f"slave-{number}", Slave) for number in range(workers)])
 
 
 def unused(run: Run) -> Unused:

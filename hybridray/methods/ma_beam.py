@@ -6,7 +6,7 @@ from itertools import chain
 from typing import TypeVar
 
 from hybridray.actors.beam_worker import BeamSettings
-from hybridray.actors.ma_beam import Follower, Leader, Turns
+from hybridray.actors.ma_beam import Follower, Interleaving, Leader
 from hybridray.actors.memetic_island import MemeticIsland, MemeticSettings
 from hybridray.actors.role import ActorSpec
 from hybridray.methods.method import Method, Run, Unused, because
@@ -53,18 +53,20 @@ def memetics(model: Model, params: MemeticParams) -> MemeticSettings:
 
 def hybrid_topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
     usual = model.beam_defaults()
-    turns = Turns(_or(params.l0, usual.first_levels), params.l or usual.levels, params.asynchronous)
+    interleaving = Interleaving(
+        _or(params.l0, usual.first_levels), params.l or usual.levels, params.asynchronous
+    )
     beam_settings = BeamSettings(
         params.guide, params.k or usual.width, bool(params.complete), params.memory
     )
-    return _specs(beam_settings, turns, memetics(model, params), workers)
+    return _specs(beam_settings, interleaving, memetics(model, params), workers)
 
 
 def beam_topology(model: Model, params: BeamParams, workers: int) -> list[ActorSpec]:
     usual = model.beam_defaults()
     widen = _or(params.complete, usual.widen)
     beam_settings = BeamSettings(params.guide, params.k or usual.width, widen, params.memory)
-    return _specs(beam_settings, Turns(0, 1, False), None, workers)
+    return _specs(beam_settings, Interleaving(0, 1, False), None, workers)
 
 
 def island_topology(model: Model, params: MemeticParams, workers: int) -> list[ActorSpec]:
@@ -87,10 +89,14 @@ def unused_in_islands(run: Run) -> Unused:
 
 
 def _specs(
-    beam_settings: BeamSettings, turns: Turns, islands: MemeticSettings | None, workers: int
+    beam_settings: BeamSettings,
+    interleaving: Interleaving,
+    islands: MemeticSettings | None,
+    workers: int,
 ) -> list[ActorSpec]:
     leader = ActorSpec(
-        "beam-0", partial(Leader, beam_settings=beam_settings, turns=turns, memetics=islands)
+        "beam-0",
+        partial(Leader, beam_settings=beam_settings, interleaving=interleaving, memetics=islands),
     )
     follower = partial(Follower, guide=beam_settings.guide, memetics=islands)
     name = "island" if islands else "beam"

@@ -27,6 +27,7 @@ class Checkpoint(NamedTuple):
     snapshot: Snapshot
     totals: dict[str, float]  # over all calls so far
     events: list[Event]
+    version: int = FORMAT_VERSION  # that it was stored in
 
 
 def dumps(checkpoint: Checkpoint) -> str:
@@ -88,6 +89,7 @@ def loads(text: bytes) -> Checkpoint:
         Snapshot(shared, proof),
         state["totals"],
         [Event(*row) for row in state["trace"]],
+        document["format_version"],
     )
 
 

@@ -86,6 +86,10 @@ class Recorder:
             self._progress.show(self.result(None))
 
     @property
+    def has_begun(self) -> bool:
+        return self._status is not None
+
+    @property
     def saves(self) -> bool:
         return self._folder is not None
 

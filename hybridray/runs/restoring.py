@@ -17,6 +17,7 @@ class Restored(NamedTuple):
     model: Model  # which may search an earlier release's tree
     snapshot: Snapshot | None  # None if no stored cost can be trusted
     start: Any = None  # then the stored solution, to be evaluated again
+    trusted: bool = True  # the stored bounds
 
 
 def restore(saved: Checkpoint, problem: Problem, model: Model) -> Restored:
@@ -29,10 +30,10 @@ def restore(saved: Checkpoint, problem: Problem, model: Model) -> Restored:
         return _anew(saved, problem, model, "the stored solution no longer has its stored cost")
     if earlier is None:
         _say("the stored intervals were cut from another search tree than this one")
-        state.bound, state.counts["nodes"] = -math.inf, 0
-        return Restored(model, Snapshot(state, None))
-    if proof is None and model.tree_version != 1:  # nothing says which release's bound this is
+    # Where an instance needs a later tree, a bound of format 1 may be wrong even without a proof.
+    if earlier is None or (not proof and saved.version == 1 and model.tree_version != 1):
         state.bound = -math.inf
+        return Restored(model, Snapshot(state, None), trusted=False)
     if proof and proof.tree and proof.tree.fingerprint is None:
         proof = proof._replace(tree=None)  # the driver takes its fingerprint from now on
     return Restored(earlier, Snapshot(state, proof))
@@ -69,8 +70,8 @@ def _anew(saved: Checkpoint, problem: Problem, model: Model, doubt: str) -> Rest
     with suppress(InputError, IndexError):  # it is no solution any more
         solution = model.decode(saved.snapshot.state.incumbent.candidate.genes)
         problem.evaluate(solution)
-        return Restored(model, None, solution)
-    return Restored(model, None)
+        return Restored(model, None, solution, trusted=False)
+    return Restored(model, None, trusted=False)
 
 
 def _say(doubt: str) -> None:

@@ -31,7 +31,7 @@ class _Piece:
 
 
 class IntervalPool:
-    """Disjoint intervals, each free or lent. Only `close` takes leaves out of it.
+    """Disjoint intervals, each free or lent. Leaves stay in it until they are closed.
 
     That a span is closed, or has a bound, is a fact about the tree. So it is accepted from anyone
     and any number of times, which makes late and repeated reports harmless.
@@ -44,6 +44,11 @@ class IntervalPool:
     @property
     def bound(self) -> Cost:
         return min((piece.bound for piece in self._pieces), default=math.inf)
+
+    @property
+    def lent(self) -> int:
+        """How many borrowers hold something."""
+        return len({piece.holder for piece in self._pieces} - {None})
 
     def intervals(self) -> list[Interval]:
         return [Interval(piece.start, piece.end, piece.bound) for piece in self._pieces]
@@ -61,6 +66,10 @@ class IntervalPool:
         inside = self._isolate(start, end)
         self.size -= sum(piece.end - piece.start for piece in self._pieces[inside])
         del self._pieces[inside]
+
+    def remove(self, interval: Interval) -> None:
+        """Unexplored, for a pool that holds only what it has borrowed and now hands this back."""
+        self.close(interval.start, interval.end)
 
     def tighten(self, interval: Interval) -> None:
         for piece in self._pieces[self._isolate(interval.start, interval.end)]:

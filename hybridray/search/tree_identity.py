@@ -1,11 +1,12 @@
 """Tells one tree from another. An interval has a meaning only in the tree that it was cut from."""
 
 import hashlib
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from hybridray.problems.core.components import Path
+from hybridray.problems.core.components import Array, Path
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.units import Cost
 
@@ -29,16 +30,20 @@ def identify_tree(model: Model, reference: Cost) -> TreeIdentity:
 
     Bounds are left out, as they may differ between CPUs where they only prune.
     """
-    tree, radices = model.tree(), list(map(int, model.radices()))
+    digest = hashlib.sha256(repr(list(map(int, model.radices()))).encode())
+    for decided in () if model.branches_blindly else _walk(model, reference):
+        digest.update(np.asarray(decided, "<i8").tobytes())
+    return TreeIdentity(model.tree_name, model.tree_version, reference, digest.hexdigest()[:16])
+
+
+def _walk(model: Model, reference: Cost) -> Iterator[Array]:
+    tree, levels = model.for_worker().tree(), len(model.radices())
     tree.freeze(reference)
-    digest = hashlib.sha256(repr(radices).encode())
     for walk in range(WALKS):
         node: Path = ()
-        for depth in range(len(radices) if len(radices) <= MOST_WALKED else LEVELS):
+        for depth in range(levels if levels <= MOST_WALKED else LEVELS):
             ranks = tree.expand(node).ranks
             if not len(ranks):
                 break
-            for decided in tree.choices(node):
-                digest.update(np.asarray(decided, "<i8").tobytes())
+            yield from tree.choices(node)
             node = (*node, int(ranks[walk * (2 * depth + 1) % len(ranks)]))
-    return TreeIdentity(model.tree_name, model.tree_version, reference, digest.hexdigest()[:16])

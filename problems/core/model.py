@@ -56,6 +56,7 @@ class Model(ABC):
     can_bound = False  # it has a `tree`, and this instance is neither too large nor without a bound
     tree_name = "tree"
     tree_names: tuple[str, ...] = ()  # what `use_tree` takes, where there are several trees
+    branches_blindly = False  # its branching is the same whatever the data
     tree_version = 1  # rises whenever the branching changes: see `earlier_tree`
     patience = 0  # slices with no record that a walk is worth before the proof: see `probe`
     descends = False  # its population has a local search

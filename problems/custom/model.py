@@ -25,6 +25,7 @@ CHILDREN = 200  # of a population, in a slice
 
 class CustomModel(PermutationModel):
     walks = ("multimove", "rots", "eo")
+    branches_blindly = True
     tree_name = "prefixes"
     ceiling = CEILING
     guides_differ = False

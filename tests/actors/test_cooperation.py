@@ -123,13 +123,20 @@ def test_a_stolen_interval_is_explored_once(monkeypatch):
 
 
 @pytest.mark.parametrize("method", ["bb", "auto"])
-def test_many_workers_share_a_proof_through_islands(monkeypatch, method):
-    monkeypatch.setattr("hybridray.actors.island.MOST_WORKERS", 3)
+def test_many_workers_share_a_proof_through_sub_coordinators(monkeypatch, method):
+    monkeypatch.setattr("hybridray.actors.sub_coordinator.MOST_WORKERS", 3)
     problem = cases.qap("asymmetric", 0, 12)
     _, actors = actors_of(problem, method, 8)
     assert {each.spec.parent for each in actors.values() if each.spec.worker} == {
-        f"island-{number}" for number in range(3)
+        f"sub-coordinator-{number}" for number in range(3)
     }
     alone = hr.solve(problem, "bb", workers=1, seed=0)
     result = hr.solve(problem, method, workers=8, seed=0, engine="local")
     assert (result.status, result.objective) == ("optimal", alone.objective)
+
+
+@pytest.mark.parametrize("iterations", [3, 10, 30])
+def test_their_last_workers_still_get_work_when_the_others_are_done(iterations):
+    options = {"iterations": iterations, "workers": 34, "seed": 0, "engine": "local"}
+    result = hr.solve(cases.qap("asymmetric", 0, 12), "bb", 60, **options)
+    assert (result.stopped_by, result.iterations) == ("iterations", 34 * iterations)

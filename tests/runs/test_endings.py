@@ -10,6 +10,7 @@ import pytest
 from programs import python, wait_until
 
 import hybridray as hr
+from hybridray.engines.driver import Driver
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -103,3 +104,21 @@ for seed in range(3):
 
 def test_sigterm_gives_a_script_its_result_and_starts_no_further_run():
     assert python("-c", SWEEP) == "interrupt\n"
+
+
+@pytest.mark.parametrize("during", ["model", "plan"])
+def test_ctrl_c_while_compiling_leaves_a_folder_that_can_be_used(tmp_path, monkeypatch, during):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    problem = cases.qap("symmetric", 0, 9)
+    with monkeypatch.context() as patch:
+        patch.setattr(*((hr.QAP, "model") if during == "model" else (Driver, "_plan")), interrupt)
+        first = hr.solve(problem, "bb", workers=1, out=tmp_path, params={"warm_up": 0})
+    assert first.stopped_by == "interrupt"
+    if during == "model":
+        assert hr.solve(problem, "bb", workers=1, out=tmp_path).status == "optimal"
+    stored = hr.resume(tmp_path, workers=1).objective
+    monkeypatch.setattr(hr.QAP, "model", interrupt)
+    assert hr.resume(tmp_path).status == "unknown"
+    assert hr.load_results(tmp_path).objective.tolist() == [stored]

@@ -1,4 +1,4 @@
-"""An island of workers: it leases intervals from the coordinator, and leases parts of them on."""
+"""A relay for some workers: it leases intervals from the coordinator, and leases them on."""
 
 import math
 from collections.abc import Sequence
@@ -12,10 +12,10 @@ from hybridray.search.coded_tree import Span
 from hybridray.search.intervals import Interval, IntervalPool
 
 MOST_WORKERS = 32  # that one parent serves: each of their messages takes it about 2 ms
-_UPSTREAM = ""  # among the idle: the coordinator, on behalf of another island
+_UPSTREAM = ""  # among the idle: the coordinator, on behalf of workers elsewhere
 
 
-class Island(Role):
+class SubCoordinator(Role):
     """To the coordinator it looks like one slave, and to its workers like the coordinator."""
 
     def __init__(
@@ -71,24 +71,24 @@ class Island(Role):
 
     def _runs_dry(self) -> bool:
         """Whether to ask for more: well before the last of its workers has nothing to do."""
-        return self._idle_workers > self._dispatcher.borrowers / 4
+        return self._idle_workers > self._dispatcher.pool.lent / 3
 
     def _share(self) -> None:
-        """Its own idle workers come first, or islands would pass an interval to and fro."""
+        """Its own idle workers come first, or relays would pass an interval to and fro."""
         dispatcher = self._dispatcher
         free = dispatcher.pool.held_by(None)
         if len(free) > len(dispatcher.idle):
             self._returned.append(free[-1])
-            dispatcher.pool.close(free[-1].start, free[-1].end)
+            dispatcher.pool.remove(free[-1])
         else:
             dispatcher.idle.add(_UPSTREAM)
 
 
-def in_islands(workers: Sequence[ActorSpec]) -> list[ActorSpec]:
-    """Puts islands between the coordinator and more workers than it could serve."""
+def with_sub_coordinators(workers: Sequence[ActorSpec]) -> list[ActorSpec]:
+    """Puts them between the coordinator and more workers than it could serve."""
     count = math.ceil(len(workers) / MOST_WORKERS)
     if count <= 1:
         return list(workers)
-    islands = [ActorSpec(f"island-{k}", Island, worker=False) for k in range(count)]
-    members = (spec._replace(parent=islands[k % count].name) for k, spec in enumerate(workers))
-    return [*islands, *members]
+    relays = [ActorSpec(f"sub-coordinator-{k}", SubCoordinator, worker=False) for k in range(count)]
+    members = (spec._replace(parent=relays[k % count].name) for k, spec in enumerate(workers))
+    return [*relays, *members]
