@@ -3,7 +3,7 @@
 import math
 import time
 from contextlib import closing, suppress
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -44,7 +44,9 @@ class Driver:
             ceiling=model.ceiling,
         )
         self._goal = -math.inf if request.target is None else units.at_most(request.target)
-        model.time_is_up, model.repeatable = self._late, request.iterations is not None
+        # Not a method of ours: that would make a circle, and keep large arrays after the run.
+        self._late = model.time_is_up = partial(clock.has_reached, request.time_limit)
+        model.repeatable = request.iterations is not None
         self._proves = request.definition.proves(model)  # or refuses, before anything is saved
         self._handover = Handover(request, model.holds_gil)
         self._forecaster = Forecaster(model, self._settings.cutoff)
@@ -205,9 +207,6 @@ class Driver:
     def _tree(self) -> TreeIdentity:
         assert self._first.state.incumbent is not None
         return identify_tree(self._model, self._first.state.incumbent.candidate.cost)
-
-    def _late(self) -> bool:
-        return self._clock.interrupted or self._clock.seconds >= self._request.time_limit
 
     def _suffices(self, cost: Cost, bound: Cost) -> bool:
         return cost <= bound or (cost <= self._goal and cost < self._model.ceiling)

@@ -6,6 +6,7 @@ repeats on any machine. Otherwise no worker waits for another.
 """
 
 import math
+import threading
 from collections import Counter, defaultdict, deque
 
 from hybridray.actors.actor import Actor
@@ -33,8 +34,8 @@ class LocalEngine:
         self._mailboxes: dict[str, list[tuple[str, Message]]] = defaultdict(list)  # by parent
         self._awaiting: set[str] = set()  # children whose report lies in a mailbox
         self._replies: dict[str, Message] = {}  # by child, until it is between turns
-        self._stopped = False
-        self._stopping = lambda: self._stopped or topology.model.time_is_up()
+        self._stopped = stopped = threading.Event()
+        self._stopping = lambda: stopped.is_set() or topology.model.time_is_up()
         self._repeatable = topology.settings.iterations < math.inf
         threads = 1 if topology.model.holds_gil else min(len(self._workers), local_cpus())
         self._pool = TurnPool(threads if threads > 1 else 0, self._repeatable)
@@ -70,7 +71,7 @@ class LocalEngine:
 
     def stop(self) -> tuple[Status, Snapshot]:
         """A run that is to repeat drops the turns under way, as it is chance how far they got."""
-        self._stopped = True
+        self._stopped.set()
         self._pool.close(LAST_WAIT)
         while self._pool.running and (turn := self._pool.collect(0)):
             self._end(turn)
@@ -79,7 +80,7 @@ class LocalEngine:
         return self._coordinator.status(), self.snapshot()
 
     def close(self) -> None:
-        self._stopped = True
+        self._stopped.set()
         self._pool.close(0)
 
     def _start_turns(self) -> None:

@@ -41,6 +41,10 @@ class Clock:
     def interrupted(self) -> bool:
         return self._interrupted_at is not None
 
+    def has_reached(self, limit: float) -> bool:
+        """Whether the time is up, or the run was interrupted."""
+        return self.interrupted or self.seconds >= limit
+
     def __enter__(self) -> Self:
         if Clock.terminated:
             raise SystemExit(0)

@@ -44,7 +44,7 @@ class Forecaster:
         self._sample: TreeSample | None = None
         self._since: _Mark | None = None
         self._thread: threading.Thread | None = None
-        self._closed = False
+        self._closed = threading.Event()
         self._due_at = self._spent = 0.0
         self._effort = 0
 
@@ -73,7 +73,7 @@ class Forecaster:
             self._thread.start()
 
     def close(self) -> None:
-        self._closed = True
+        self._closed.set()
         if self._thread:
             self._thread.join(0.2)
 
@@ -83,7 +83,7 @@ class Forecaster:
             if self._sample is None:
                 tree, code = self._model.for_worker().tree(), CodedTree(self._model.radices())
                 tree.freeze(reference)
-                self._sample = TreeSample(tree, code, lambda: self._closed)
+                self._sample = TreeSample(tree, code, self._closed.is_set)
             ratio = self._sample.left_per_done(since.open, now.open, now.limit, self._effort)
             if ratio is not None:
                 took = now.core_seconds - since.core_seconds, now.seconds - since.seconds

@@ -1,4 +1,6 @@
+import gc
 import threading
+import weakref
 
 import pytest
 
@@ -65,3 +67,21 @@ def test_quotas_of_both_cgroup_versions_and_of_parents(tmp_path, membership, gro
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{text}\n")
     assert min(cgroup_quotas(tmp_path), default=None) == least
+
+
+@pytest.mark.parametrize("method", ["auto", "bb", "pareots"])
+def test_a_run_lets_go_of_its_arrays_without_the_garbage_collector(monkeypatch, method):
+    models, build = [], hr.QAP.model
+
+    def watched(problem):
+        models.append(weakref.ref(model := build(problem)))
+        return model
+
+    hr.solve("tai12a", method, iterations=100, workers=2, engine="local")  # compiling makes circles
+    monkeypatch.setattr(hr.QAP, "model", watched)
+    gc.disable()
+    try:
+        hr.solve("tai12a", method, iterations=100, workers=2, engine="local")
+        assert [model() for model in models] == [None]
+    finally:
+        gc.enable()
