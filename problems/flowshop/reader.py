@@ -21,7 +21,7 @@ from hybridray.problems.reading.charts import echo_column
 from hybridray.problems.reading.columns import is_spoilt, name_column, row_names, unclear
 from hybridray.problems.reading.context import Reading
 from hybridray.problems.reading.grid import first
-from hybridray.problems.reading.reader import Claim, Reader
+from hybridray.problems.reading.reader import Claim, Reader, outlined
 from hybridray.problems.reading.summaries import without_summary_rows
 from hybridray.problems.reading.tables import Table
 from hybridray.problems.reading.values import (
@@ -85,7 +85,7 @@ class FlowShopReader(Reader):
         machines = [table.headings[place] for place in places] if table.headed else None
         reading.account.read["machines"] = some(machines or [f"{len(places)} without names"], 12)
         times, unit = _times(reading, table, places)
-        _check_evidence(reading, main)
+        _check_evidence(reading, main, table.turned)
 
         known = jobs or [str(number) for number in range(1, table.height + 1)]
         joined, setups = table_rules.further_tables(reading, main, known)
@@ -107,10 +107,8 @@ class FlowShopReader(Reader):
 
     def outline(self, problem: Any) -> str:
         jobs, machines = problem.times.shape
-        names = problem.labels.get("machines")
         sizes = f"{counted(jobs, 'job')} × {counted(machines, 'machine')}"
-        rules = problem.describe().split(", ")[2:]
-        return ", ".join([f"{sizes} ({some(names)})" if names else sizes, *rules])
+        return outlined(problem, sizes, problem.labels.get("machines"))
 
 
 def _named_rules(reading: Reading) -> dict[str, Any]:
@@ -184,7 +182,7 @@ def _check_blanks(reading: Reading, table: Table, places: list[int]) -> None:
     )
 
 
-def _check_evidence(reading: Reading, main: Table) -> None:
+def _check_evidence(reading: Reading, main: Table, across: bool) -> None:
     """Says where bare numbers, which the released layout allows, could mean something else."""
     if not reading.named and not any(table_layout.signs(main)):
         reading.account.assume(
@@ -194,7 +192,7 @@ def _check_evidence(reading: Reading, main: Table) -> None:
     top = main.row(0)
     steps = np.diff([cell.point or 0 for cell in top.cells[top.cells.numeric].cells])
     counting = not main.headed and len(steps) and (steps == 1).all() and main.height > 1
-    if counting and not reading.told(top, ["data"]):
+    if counting and not across and not reading.told(top, ["data"]):
         reading.account.assume(
             f"the first row only counts ({some(top.cells.words, 4)}), but is read as a job: "
             f"if it is a header, add --use '{top.address}=header'"

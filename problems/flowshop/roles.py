@@ -53,6 +53,7 @@ ALL_TIME = Words(
     "time, duration, processing time, minutes, hours, zeit, dauer, duree, tiempo, tempo"
 )
 STARTS = Words("start, begin, beginn, debut, inicio, inizio")
+CLOSED = Words("cancel*, done, completed, finished, closed, on hold, storniert, erledigt, annule")
 ENDS = Words("finish, delivery, deliver, ship, shipping")
 CATEGORIES = Words("type, group, size, model")
 ALSO_PROCESSES = CATEGORIES | Words(
@@ -62,12 +63,13 @@ ALSO_PROCESSES = CATEGORIES | Words(
 # A row's role is the same as a column's, once the table is turned so that the jobs run down it.
 COLUMNS = {
     "due": Words("""
-        due, d, dj, d j, d i, deadline, duedate, dd, due by, need by, needed by, required by,
-        promise, promised, delivery date, deliver by, ship date, ship by, target date, fallig*,
-        faellig*, termin, *termin, frist, *frist, lieferdatum, echeance, delai, date limite,
-        date de livraison, date due, fecha de entrega, fecha entrega, fecha limite, vencimiento,
-        plazo, prazo, prazo de entrega, plazo de entrega, data de entrega, data limite, vencimento,
-        scadenza, data di consegna, data consegna, leverdatum, vervaldatum, einddatum"""),
+        due, target, target finish, target completion, finish by, complete by, d, dj, d j, d i,
+        deadline, duedate, dd, due by, need by, needed by, required by, promise, promised,
+        delivery date, deliver by, ship date, ship by, target date, fallig*, faellig*, termin,
+        *termin, frist, *frist, lieferdatum, echeance, delai, date limite, date de livraison,
+        date due, fecha de entrega, fecha entrega, fecha limite, vencimiento, plazo, prazo,
+        prazo de entrega, plazo de entrega, data de entrega, data limite, vencimento, scadenza,
+        data di consegna, data consegna, leverdatum, vervaldatum, einddatum"""),
     "release": Words("""
         release, start after, start from, can start, starttermin, material available,
         material ready, r, rj, r j, r i, released, ready, arrival, arrive, available,
@@ -77,17 +79,18 @@ COLUMNS = {
         disponivel, rilascio, arrivo, disponibile, vrijgave*, aankomst*, beschikbaar,
         beschikbaar vanaf"""),
     "weight": Words("""
-        weight, w, wj, w j, w i, weighting, job weight, tardiness weight, importance, penalty,
-        late penalty, gewicht, gewichtung, poids, penalite, peso, ponderacion, penalizacion,
-        penalita, weging"""),
+        weight, late fee, w, wj, w j, w i, weighting, job weight, tardiness weight, importance,
+        penalty, late penalty, gewicht, gewichtung, poids, penalite, peso, ponderacion,
+        penalizacion, penalita, weging"""),
     "priority": Words("""
         priority, prio, urgency, rush, prioritat, prioritaet, dringlichkeit, priorite, urgence,
         prioridad, prioridade, priorita, prioriteit"""),
     "quantity": Words("""
-        qty, quantity, order qty, order quantity, lot size, batch size, units, pieces, pcs, count,
-        demand, amount, volume, copies, menge, *menge, stuck, stuckzahl, stueckzahl, anzahl,
-        losgrosse, quantite, qte, cantidad, unidades, piezas, quantidade, qtd, qtde, quantita, qta,
-        pezzi, aantal, stuks, hoeveelheid"""),
+        qty, quantity, how many, order size, trays, boxes, pallets, sheets, order qty,
+        order quantity, lot size, batch size, units, pieces, pcs, count, demand, amount, volume,
+        copies, menge, *menge, stuck, stuckzahl, stueckzahl, anzahl, losgrosse, quantite, qte,
+        cantidad, unidades, piezas, quantidade, qtd, qtde, quantita, qta, pezzi, aantal, stuks,
+        hoeveelheid"""),
     "setup": SETUPS,
     "total": TOTALS | AVERAGES | STATISTICS | Words("work content, total processing, total work"),
     "sequence": STEPS,
@@ -100,9 +103,9 @@ COLUMNS = {
     "remark": REMARKS
     | Words("""
         cost, price, value, profit, revenue, margin, rate, length, width, height, size, thickness,
-        diameter, area, temperature, week, year, month, date, order date, material, kosten, preis,
-        wert, lange, breite, woche, kw, datum, cout, prix, valeur, semaine, coste, costo, precio,
-        valor, semana, fecha, custo, preco, prezzo, valore, prijs, waarde"""),
+        diameter, area, temperature, week, year, month, date, order date, kosten, preis, wert,
+        lange, breite, woche, kw, datum, cout, prix, valeur, semaine, coste, costo, precio, valor,
+        semana, fecha, custo, preco, prezzo, valore, prijs, waarde"""),
     "machine": MACHINES | PROCESSES,
 }
 # What a row can say about the machines.

@@ -70,6 +70,10 @@ def _role(reading: Reading, line: Line, in_series: bool) -> str | None:
         return "machine" if told in ("data", "setup") else told
     role, match = _by_heading(reading, line)
     if holds_text(line):
+        if roles.CLOSED.share(line.cells.words):
+            reading.account.assume(
+                f"every job is planned, whatever {line.quoted} says of it: else --ignore the job"
+            )
         return _text_role(line, role)
     units = [cell.unit or line.unit for cell in line.cells[line.cells.numeric].cells[:50]]
     unit = max(sorted(set(units)), key=units.count, default="")

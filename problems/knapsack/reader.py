@@ -16,7 +16,7 @@ from hybridray.problems.reading.account import counted, some
 from hybridray.problems.reading.cells import TEXT, Cell
 from hybridray.problems.reading.columns import name_column, row_names
 from hybridray.problems.reading.context import Reading
-from hybridray.problems.reading.reader import Claim, Reader
+from hybridray.problems.reading.reader import Claim, Reader, outlined
 from hybridray.problems.reading.tables import Table
 from hybridray.problems.reading.units import CURRENCIES
 from hybridray.problems.reading.values import (
@@ -90,10 +90,8 @@ class KnapsackReader(Reader):
 
     def outline(self, problem: Any) -> str:
         constraints, items = problem.weights.shape
-        names = problem.labels.get("resources")
         sizes = f"{counted(items, 'item')}, {counted(constraints, 'limit')}"
-        rules = problem.describe().split(", ")[2:]
-        return ", ".join([f"{sizes} ({some(names)})" if names else sizes, *rules])
+        return outlined(problem, sizes, problem.labels.get("resources"))
 
 
 def _claim(table: Table, around: list[str], others: bool) -> Claim:

@@ -15,9 +15,9 @@ PROFITS = Words("""
     profitto, guadagno, utilita, ricavo, waarde, winst, opbrengst, ncw, baten""")
 # These are the profit only where no column is plainly that.
 MERITS = Words("""
-    score, points, rating, priority, importance, impact, price, sales, enjoyment, fun, happiness,
-    calories, reach, p, v, punkte, preis, prix, puntos, puntuacion, precio, pontos, preco, punti,
-    punteggio, prezzo, punten, prijs, van, nut, val""")
+    score, usefulness, points, rating, priority, importance, impact, price, sales, enjoyment, fun,
+    happiness, calories, reach, p, v, punkte, preis, prix, puntos, puntuacion, precio, pontos,
+    preco, punti, punteggio, prezzo, punten, prijs, van, nut, val""")
 MONEY = Words("""
     cost, price, outlay, investment, capital, capex, money, spend, expense, expenditure, budget,
     fund, funding, salary, cash, kosten, *kosten, preis, investition, cout, prix, investissement,
@@ -31,17 +31,18 @@ BAGS = Words("""
     bag, knapsack, backpack, bin, truck, container, vehicle, suitcase, rucksack, tasche, lkw, sac,
     sac a dos, camion, mochila, bolsa, contenedor, caminhao, zaino, rugzak""")
 _CAPACITY = Words("""
-    capacity, capacities, upper, cap, limit, budget, available, availability, avail, max, maximum,
-    at most, allowed, rhs, constraint, upper bound, upper limit, ceiling, supply, resources, funds,
-    allowance, kapazitat*, kapazitaet*, *kapazitat, grenze, obergrenze, verfugbar*, verfuegbar*,
-    maximal*, *budget, hochst*, capacite, limite, disponible, disponibilite, plafond, capacidad,
-    presupuesto, disponibilidad, maximo, maxima, tope, capacidade, orcamento, disponivel,
-    disponibilidade, capacita, disponibile, disponibilita, massimo, capaciteit, limiet, beschikbaar,
-    maximaal""")
+    capacity, capacities, payload, upper, cap, limit, budget, available, availability, avail, max,
+    maximum, at most, allowed, rhs, constraint, upper bound, upper limit, ceiling, supply,
+    resources, funds, allowance, kapazitat*, kapazitaet*, *kapazitat, grenze, obergrenze,
+    verfugbar*, verfuegbar*, maximal*, *budget, hochst*, capacite, limite, disponible,
+    disponibilite, plafond, capacidad, presupuesto, disponibilidad, maximo, maxima, tope,
+    capacidade, orcamento, disponivel, disponibilidade, capacita, disponibile, disponibilita,
+    massimo, capaciteit, limiet, beschikbaar, maximaal""")
 _MINIMUM = Words("""
     min, lower, need, needed, minimum, minimal, at least, lower bound, lower limit, floor, required,
     requirement, demand, mindest*, untergrenze, au moins, requis, minimo, minima, al menos,
     requerido, pelo menos, almeno, minimaal, minstens, ondergrens""")
+PERMISSIONS = Words("eligible, allowed, permitted, approved, optional, feasible, available")
 UNLIMITED = Words("unlimited, no limit, inf, infinity, unbegrenzt, illimite, ilimitado")
 USED = Words("""
     used, allocated, utilised, utilized, in use, packed, current plan, usage, use, spent, consumed,

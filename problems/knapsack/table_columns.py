@@ -16,7 +16,7 @@ from hybridray.problems.reading.context import Reading
 from hybridray.problems.reading.summaries import is_sum
 from hybridray.problems.reading.tables import Line, Table
 from hybridray.problems.reading.values import absent, floats, numbers
-from hybridray.problems.reading.vocabulary import NO, YES
+from hybridray.problems.reading.vocabulary import NEGATIONS, NO, REMARKS, YES
 from hybridray.problems.reading.words import Match, Words
 
 _PER = re.compile(r"/\s*(?!y|an|j)|\b(per|pro|par|por) (?!y|an|j|unit|item|piece)", re.IGNORECASE)
@@ -118,6 +118,9 @@ def fixed_items(reading: Reading, line: Line, role: str) -> dict[int, int]:
     if not ticked:
         reading.ignore(line, "nothing in it is ticked")
         return {}
+    if NEGATIONS.match(line.label) and not reading.told(line, FLAGS):
+        barred = line.used_as("excluded", "the ticked items are barred")
+        raise unclear(line, "is a negation, and is not read as a demand", barred)
     if role == "choice":
         if False in marks or None not in marks:
             demand = line.used_as("must", "the items with a yes or a 1 must be chosen")
@@ -141,9 +144,16 @@ def fixed_items(reading: Reading, line: Line, role: str) -> dict[int, int]:
 def check_text(reading: Reading, line: Line, items: list[str]) -> None:
     """Text is ignored, but not in silence where it could state a rule."""
     reading.ignore(line, "text")
-    if set(map(key, line.cells.words)) & set(map(key, items)) and line.cells.texts != items:
-        reading.account.assume(f"{line.quoted} names other items, but no rule is read from it")
-    elif any(marks := flags(line) or []):
+    own = list(map(key, items))
+    others = {
+        text for text, name in zip(map(key, line.cells.texts), own, strict=False) if text != name
+    }
+    if others & set(own) and line.label not in REMARKS:
+        remedy = "State such a rule as a column with a limit: 1 and -1 for the two items, and 0"
+        raise unclear(line, f"names other items, as a rule would. {remedy}")
+    if line.label in roles.PERMISSIONS and False in (flags(line) or []):
+        raise unclear(line, "may bar or demand some items: say which with --fix NAME=0 or NAME=1")
+    if any(marks := flags(line) or []):
         if False not in marks or roles.COLUMNS["must"].share(line.cells.words):
             demand = line.used_as("must", "those must be chosen")
             raise unclear(line, "marks some of the items", demand)

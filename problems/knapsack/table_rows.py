@@ -170,9 +170,12 @@ def _check_neighbours(
             np.isfinite(values[place]).sum() > 2 and (given > items.max(axis=0, initial=0)).any()
         )
         used = outsize and len(items) <= 16 and _sums_up_some(values[place], items, names, slips=0)
-        if used or (not has_profit[place] and line.label not in SUMMARIES):
+        below = place - 1 in limits and place == table.height - 1 and outsize
+        if used or below or (not has_profit[place] and line.label not in SUMMARIES):
             as_minimum = [line.used_as("minimum", "it holds minimums")] * (not used)
-            hint = "is the sum of some items" if used else "stands by the limits, and has no profit"
+            hint = (
+                "is the sum of some items" if used else "stands by the limits, and may be no item"
+            )
             raise unclear(line, hint, line.used_as("data", "it is an item"), *as_minimum)
 
 

@@ -17,6 +17,7 @@ METRICS = {
 AXES = Words("""
     x, y, z, x coord*, y coord*, z coord*, coord* x, coord* y, pos x, pos y, x pos*, y pos*, row,
     col, column, easting, northing, zeile, spalte, abscisse, ordonnee""")
+COMPASS = Words("east, north, ost, nord")
 DEGREES = Words("lat, latitude, lon, lng, long, longitude, breitengrad, langengrad")
 FORBIDDING = Words("x, inf, infinity, no, forbidden, not allowed, never, nein, non, verboten")
 
@@ -40,8 +41,8 @@ TABLES = {
         allowed, permitted, eligib*, erlaubt, zulassig, autorise*, permitid*, consentit*,
         toegestaan"""),
     "fixed": Words("""
-        fixed, fix, pinned, locked, preassigned, pre assigned, must stay, stay, fest, feste*,
-        fixiert, fixe, impose, fijo, fija, fixo, fixa, fisso, fissi, vast, vaste"""),
+        fixed, fix, must be, keep, pinned, locked, preassigned, pre assigned, must stay, stay, fest,
+        feste*, fixiert, fixe, impose, fijo, fija, fixo, fixa, fisso, fissi, vast, vaste"""),
     "affinity": Words("""
         affinity, affinities, preference, friendship, liking, like, happiness, compatibility,
         sympathy, synergy, sympathie, affinitat, affinite, afinidad, afinidade, affinita,

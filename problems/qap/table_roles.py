@@ -13,6 +13,7 @@ from hybridray.problems.reading.context import Reading
 from hybridray.problems.reading.reader import Claim
 from hybridray.problems.reading.tables import Table
 from hybridray.problems.reading.values import floats
+from hybridray.problems.reading.vocabulary import NEGATIONS
 from hybridray.problems.reading.words import Words, series
 
 ROLES = (
@@ -26,12 +27,13 @@ ROLES = (
     *roles.TRIANGLES,
 )
 CORNERS = roles.FACILITIES | roles.LOCATIONS | Words("flow, distance, linear")
+_COORDINATES = roles.AXES | roles.DEGREES
 Found = dict[str, Table]
 
 
 def axes(table: Table) -> list[int]:
     """The columns of coordinates, if it is a table of those."""
-    words = roles.AXES | roles.DEGREES
+    words = _COORDINATES | roles.COMPASS if table.width == 3 < table.height else _COORDINATES
     places = [k for k, text in enumerate(table.headings[:12]) if table.numeric[k] and text in words]
     return places if len(places) in (2, 3) and echo_column(table) is None else []
 
@@ -96,6 +98,8 @@ def title_role(reading: Reading, table: Table) -> str | None:
         if found[:2] == ["flow", "distance"]:
             found = [role for role in found if role in key(caption)]
             found *= len(found) == 1
+        if found[:1] in (["allowed"], ["fixed"]) and NEGATIONS.match(caption):
+            return "forbidden" if found[0] == "allowed" else None
         if found:
             return found[0]
     return None

@@ -18,7 +18,7 @@ from hybridray.problems.reading.context import Reading
 from hybridray.problems.reading.grid import Grid, first
 from hybridray.problems.reading.tables import Table, address
 from hybridray.problems.reading.values import absent, amounts
-from hybridray.problems.reading.vocabulary import NO
+from hybridray.problems.reading.vocabulary import NEGATIONS, NO
 from hybridray.problems.reading.words import best_role
 
 PLACINGS = ("fixed", "forbidden", "allowed")
@@ -129,6 +129,7 @@ class Placing:
             text, pair = " ".join(note.words), note.words[-2:]
             titled = [best_role(each, roles.TABLES)[0] for each in (text, note.sheet.title)]
             own = next((each for each in titled if each in PLACINGS), None)
+            own = None if own != "forbidden" and NEGATIONS.match(text) else own
             if not self._pair(pair) or key(pair[0]) in given:
                 role = own
                 if own and self._share(text.split(), 1):

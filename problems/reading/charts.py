@@ -121,6 +121,10 @@ def chart_of(reading: Reading, table: Table) -> Chart:
 def squared(reading: Reading, table: Table) -> Chart:
     """A chart with its columns in the order of its rows. A triangle may lack its empty line."""
     cells, rows, columns = chart_of(reading, table)
+    left, _, right = table.headings[0].replace("\\", "/").partition("/")
+    to_from = (left in TO and right in FROM) or "".join(table.titles[:1]).casefold() == "from"
+    if to_from and not pair_columns(table):
+        cells, rows, columns = cells.transposed(), columns, rows
     if rows and columns and len(set(rows)) == len(rows):
         found = list(map(Lookup(columns).find, rows))
         extra = [columns[place] for place in sorted(set(range(len(columns))) - set(found))]

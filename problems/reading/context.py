@@ -20,6 +20,7 @@ from hybridray.problems.reading.options import Options
 from hybridray.problems.reading.tables import Line, Table, address
 from hybridray.problems.reading.words import Words
 
+_FIELD = re.compile(r"[,;\t|] *\d[\d.]* *(?=[,;\t|]|$)")
 _COMMENT = re.compile(r"#(?![0-9])|//")
 
 
@@ -128,6 +129,8 @@ class Reading:
             if cell.kind != FAULT and _COMMENT.match(cell.text) and _is_comment(grid[place]):
                 self.notes.append(grid[place])
                 keep[place] = False
+                if len(_FIELD.findall(cell.text)) > 1:
+                    self.account.assume(f"{cell.text!r} begins with #, so it is a comment")
             elif self._ignores:
                 aliases = _row_aliases(sheet, rows[place])
                 keep[place] = not self._ignoring(aliases, aliases[0])
@@ -152,9 +155,13 @@ class Reading:
             table = with_units(table, row)
         if not self._ignores:
             return table
-        rows = map(table.row, range(table.height))
+        rows, firsts = map(table.row, range(table.height)), table.body[:, 0].texts
         return table.without(
-            [k for k, row in enumerate(rows) if self._ignoring(row.aliases, row.name)],
+            [
+                k
+                for k, row in enumerate(rows)
+                if self._ignoring([*row.aliases, firsts[k]], row.name)
+            ],
             [k for k, line in enumerate(table.columns) if self._ignoring(line.aliases, line.name)],
         )
 

@@ -13,7 +13,7 @@ _MARKS = {"x", "X", "✓", "✔", "*"}
 def is_heading_row(row: Grid) -> bool:
     """Two or more texts that mostly differ: a row of "n/a" or of marks is bad data."""
     texts = row.words[1:] if row.filled[0] else row.words
-    faulty = np.isin(row.kinds, (FAULT, DASH))[1:].any()
+    faulty = 3 * np.isin(row.kinds, (FAULT, DASH))[1:].sum() > len(texts)
     marks = set(texts) <= _MARKS
     return len(row.words) > 1 and not (faulty or marks) and 2 * len(set(texts)) > len(texts)
 
@@ -39,6 +39,10 @@ def is_numbered_header(
     cells = row.cells[row.numeric]
     labels = [cell.text for cell in cells]
     begin, corner_place = row.numeric.argmax(), (row.filled | following.filled).argmax()
+    headings = row[corner_place + 1 :].words
+    names = rows[1 : len(headings) + 1, corner_place].texts
+    if len(set(headings)) > 2 and begin > corner_place and sorted(headings) == sorted(names):
+        return True
     whole = all(isinstance(cell.point, int) and not cell.unit for cell in cells)
     if not whole or len(set(labels)) < len(labels) or begin <= corner_place:
         return False

@@ -8,6 +8,7 @@ from typing import ClassVar
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.problem import Problem
 from hybridray.problems.core.text import Text
+from hybridray.problems.reading.account import some
 from hybridray.problems.reading.context import Reading
 from hybridray.problems.reading.words import Words
 
@@ -57,3 +58,9 @@ class Reader:
     def outline(self, problem: Problem) -> str:
         """Its sizes, names and rules in one line."""
         return problem.describe()
+
+
+def outlined(problem: Problem, sizes: str, names: list[str] | None) -> str:
+    """The rules that a problem describes after its two sizes, behind these sizes and names."""
+    rules = problem.describe().split(", ")[2:]
+    return ", ".join([f"{sizes} ({some(names)})" if names else sizes, *rules])

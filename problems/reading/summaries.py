@@ -1,5 +1,6 @@
 """Totals and averages, which are known by their names and show themselves by their values."""
 
+import math
 from itertools import pairwise
 
 import numpy as np
@@ -46,6 +47,8 @@ def without_summary_rows(reading: Reading, table: Table, names: int | None) -> T
         if unknown and _shows_itself(reading, table, names, row, values[row], others):
             dropped.add(row)
             values[row] = np.nan
+    dropped |= _subtotals(reading, table, values, {*told, *named, *dropped})
+    values[list(dropped)] = np.nan
     if 0 < len(plainly) < table.height or 0 < len(named) < table.height:
         dropped |= _named_summaries(reading, table, values, named, plainly)
     return table.without(rows=dropped)
@@ -68,9 +71,10 @@ def _named_summaries(
     for previous, row in pairwise([-1, *named]):
         given, line = values[row], table.row(row)
         subtotal = running[row] - (0 if previous < 0 else running[previous])
+        guesses = len(statistics) if row in plainly else bool(AVERAGES.match(line.label))
         sums = total, running[-1] - terms[row], subtotal - terms[row]
         tests = [is_mean(given, statistics[0]), *(is_sum(given, each) for each in sums)]
-        tests += [abs(given - each) <= 0.5 for each in statistics if row in plainly]
+        tests += [abs(given - each) <= 0.5 for each in statistics[:guesses]]
         count, right = np.isfinite(given).sum(), max(test.sum() for test in tests)
         shares = {cell.unit for cell in line.cells[line.cells.numeric].cells} == {"%"}
         surely = line.label in _SURELY and line.label not in _ALSO_NAMES
@@ -89,6 +93,26 @@ def _named_summaries(
     return dropped
 
 
+def _subtotals(reading: Reading, table: Table, values: Array, known: set[int]) -> set[int]:
+    """Rows under any name, such as "Monday", that sum up those since the last of their kind."""
+    columns = np.flatnonzero(np.isfinite(values).sum(axis=0) > 0.9 * len(values))[:3]
+    found, sums, count = set(), [0.0] * len(columns), 0
+    for row, given in enumerate(np.nan_to_num(values[:, columns]).tolist()):
+        enough = count > 1 and count * len(columns) >= 2 * _BEYOND_CHANCE and all(given)
+        is_subtotal = enough and all(map(math.isclose, given, sums)) and row not in known
+        if is_subtotal and table.labels[row] and stem(table.labels[row]) is None:
+            found.add(row)
+        restart = row in found or (row in known and table.labels[row] in SUMMARIES)
+        sums = [0.0 if restart else x + y for x, y in zip(sums, given, strict=True)]
+        count = 0 if restart else count + 1
+    if len(found) == 1:  # a table that is divided has two parts at least
+        return set()
+    for line in map(table.row, sorted(found)):
+        reading.ignore(line, "the sum of the rows above it")
+        reading.account.assume(f"{line.quoted} is a subtotal: else --use {line.name!r}")
+    return found
+
+
 def _shows_itself(
     reading: Reading, table: Table, names: int | None, row: int, given: Array, others: Array
 ) -> bool:
@@ -100,9 +124,13 @@ def _shows_itself(
     sums, means = is_sum(given, totals), is_mean(given, totals / len(others))
     exact = np.isclose(given, totals / len(others))
     whole = not (np.nan_to_num(others) % 1).any()
-    if not (sums[present].all() or (whole and means.any() and (means | exact)[present].all())):
-        return False
     line = table.row(row)
+    if not (sums[present].all() or (whole and means.any() and (means | exact)[present].all())):
+        if row and stem(line.label) is None and _follows_totals(given[present], others[:, present]):
+            as_data = line.used_as("data", "it is a row like the others")
+            cause = f"{line.where}: {line.quoted} looks as if it were computed from the other rows"
+            raise Doubt(cause, line.ignored("it is a summary"), as_data)
+        return False
     unnamed = names is not None and not table.body.filled[row, names]
     in_series = bool(line.label) and stem(line.label) is not None
     numbered = names is not None and table.body.numeric[row, names]
@@ -120,8 +148,17 @@ def _shows_itself(
     return True
 
 
+def _follows_totals(given: Array, others: Array) -> bool:
+    """Whether a row is the mean in whole numbers, or the total in hours of minutes."""
+    others = np.nan_to_num(others)
+    if len(others) < 4 or len(given) < 3 or np.ptp(others, axis=0).min() < 5:
+        return False
+    in_hours = is_mean(given, others.sum(axis=0) / 60) | (given == others.sum(axis=0) / 60)
+    return bool((abs(given - others.mean(axis=0)) <= 0.5).all() or in_hours.all())
+
+
 def summary_column(values: Array) -> int | None:
-    """Which column, if any, is the sum or the mean of all the others in every row."""
+    """Which column, if any, is the sum, the mean or the largest of all the others in every row."""
     values, width = np.nan_to_num(values), values.shape[1]
     rest = values.sum(axis=1, keepdims=True) - values
     if width < 3:
@@ -129,5 +166,10 @@ def summary_column(values: Array) -> int | None:
     sums = is_sum(values, rest).all(axis=0) & ((values != 0).sum(axis=1) > 2).any()
     rounded = is_mean(values, rest / (width - 1))
     means = (rounded | np.isclose(values, rest / (width - 1))).all(axis=0) & rounded.any(axis=0)
-    found = np.flatnonzero(sums | means)
+    ordered = np.sort(values, axis=1)
+    tied = len(values) > 3 and width > 3 and (ordered[:, -1] == ordered[:, -2]).all()
+    largest = (
+        (values == ordered[:, -1:]).all(axis=0) & tied & (ordered[:, 0] < ordered[:, -1]).any()
+    )
+    found = np.flatnonzero(sums | means | largest)
     return int(found[-1]) if len(found) else None

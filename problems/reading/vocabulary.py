@@ -19,14 +19,14 @@ NAMES = IDENTIFIERS | Words("""
     ordem, peca, produto, projeto, itens, lavoro, lavori, commessa, commesse, ordine, prodotto,
     articolo, lotto, progetto, oggetto, naam, taak, taken, opdracht, klus, onderdeel, voorwerp""")
 REMARKS = Words("""
-    note, comment, remark, description, desc, detail, info, status, category, type, class, group,
-    family, customer, client, owner, department, dept, region, site, supplier, version, rev,
-    revision, wbs, drawing, colour, color, zip, postcode, phone, author, operator, shift, notiz*,
-    bemerkung*, kommentar*, beschreibung, kategorie, typ, gruppe, kunde, kunden*, abteilung, farbe,
-    remarque, commentaire, categorie, groupe, famille, couleur, nota, observacion*, comentario,
-    descripcion, categoria, tipo, grupo, familia, cliente, departamento, observac*, obs, descricao,
-    cor, commenti, descrizione, gruppo, reparto, colore, opmerking*, omschrijving, groep, klant,
-    afdeling, kleur""")
+    note, cost centre, cost center, kostenstelle, comment, remark, description, desc, detail, info,
+    status, category, type, class, group, family, customer, client, owner, department, dept, region,
+    site, supplier, version, rev, revision, wbs, drawing, colour, color, zip, postcode, phone,
+    author, operator, shift, notiz*, bemerkung*, kommentar*, beschreibung, kategorie, typ, gruppe,
+    kunde, kunden*, abteilung, farbe, remarque, commentaire, categorie, groupe, famille, couleur,
+    nota, observacion*, comentario, descripcion, categoria, tipo, grupo, familia, cliente,
+    departamento, observac*, obs, descricao, cor, commenti, descrizione, gruppo, reparto, colore,
+    opmerking*, omschrijving, groep, klant, afdeling, kleur""")
 TOTALS = Words("""
     total, sum, subtotal, sub total, grand total, tot, row total, row sum, column total, σ, all,
     summe, *summe, gesamt*, insgesamt, totaux, somme, sous total, suma, totales, soma, totais,
@@ -48,5 +48,6 @@ TO = Words("""
 CORNERS = NAMES | Words(
     "from, origin, source, von, from to, von nach, de a, de para, da a, van naar"
 )
+NEGATIONS = Words("not, never, non, nicht, nie, kein*, pas, jamais, nunca, nao, mai, niet, nooit")
 YES = Words("yes, y, true, x, ja, j, wahr, oui, o, vrai, si, verdadero, sim, s, vero, waar, must")
 NO = Words("no, n, false, nein, falsch, non, faux, falso, nao, nee, onwaar, optional")

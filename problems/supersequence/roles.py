@@ -11,9 +11,9 @@ STRINGS = ROUTES | Words(
 )
 # These may as well head the names beside the strings.
 KINDS = Words("""
-    probe, oligo, oligonucleotide, primer, dna, rna, read, fragment, peptide, protein, gene, word,
-    text, pattern, motif, bases, zeichenkette, sonde, wort, chaine, mot, amorce, cadena, sonda,
-    palabra, cadeia, palavra, stringa, parola, reeks, woord""")
+    probe, barcode, tag, oligo, oligonucleotide, primer, dna, rna, read, fragment, peptide, protein,
+    gene, word, text, pattern, motif, bases, zeichenkette, sonde, wort, chaine, mot, amorce, cadena,
+    sonda, palabra, cadeia, palavra, stringa, parola, reeks, woord""")
 STEPS = Words(
     "step, op, operation, stage, station, machine, schritt, etape, paso, passo, fase, stap"
 )

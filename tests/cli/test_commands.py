@@ -99,6 +99,7 @@ def test_reports_keep_users_text_as_text(run, tmp_path):
     assert "\x1b" not in run("report", tmp_path)[1]
 
 
+@pytest.mark.slow
 def test_a_workbook_is_shown_solved_and_exported(run, tmp_path):
     book, plan = ROOT / "examples" / "orders.xlsx", tmp_path / "plan.csv"
     opening = "flow shop: 6 jobs × 3 machines (Saw, Lathe, Paint)"
@@ -145,6 +146,7 @@ def test_every_command_that_a_doubt_prints_works(run, tmp_path, content, meaning
     assert len(commands_that_work(run, ["show", file])) == meanings
 
 
+@pytest.mark.slow
 def test_the_shared_cases_do_what_is_expected(run, data):
     folder = data.parent / "cases"
     if not (folder / "cases.csv").exists():
@@ -180,6 +182,7 @@ def finished(*arguments, **options):
     return json.loads(output)
 
 
+@pytest.mark.slow
 def test_a_script_is_solved_on_ray_checked_and_resumed(tmp_path):
     (tmp_path / "code").mkdir()
     (script := tmp_path / "code" / "model.py").write_text(MODEL)

@@ -93,6 +93,7 @@ PLAIN = {
         "Wege": distance("von\\nach", ONE_TO_FOUR),
     },
     "untitled": [*flow(""), [], *distance("")],
+    "keys": [*flow(names=["e", "-", ".", 1]), [], *distance(names=["F", ";", "/", "J"])],
     "rooms first": [*distance("Room"), [], *flow("Department")],
     "beside": beside([["Trips"], *flow("")], [["Feet"], *distance("")]),
     "beside, numbered": beside(flow("From/To", ONE_TO_FOUR), distance("From/To", ONE_TO_FOUR)),
@@ -194,6 +195,10 @@ RULES = {
         {"fixed": {2: 1}},
     ),
     "forbidden pairs": (both([["Not allowed", ""], ["Triage", "East"], ["Lab", "West"]]), BARRED),
+    "a negation": (
+        both([["Unit", "Never allowed in"], ["Triage", "East"], ["Lab", "West"]]),
+        BARRED,
+    ),
     "forbidden marks": (both(listing("Forbidden", ROOMS, UNITS, MARKS)), BARRED),
     "forbidden sheet": (
         {"F": flow(), "D": distance(), "Verboten": listing("", ROOMS, UNITS, MARKS)},

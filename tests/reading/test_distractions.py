@@ -112,6 +112,7 @@ class Typist:
         return [[x.item() if isinstance(x, np.generic) else x for x in row] for row in rows]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["shop", "knapsack", "qap"])
 def test_distractions_never_change_the_instance(kind, tmp_path):
     refused = []

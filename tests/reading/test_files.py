@@ -67,6 +67,7 @@ def read(tmp_path):
     return read
 
 
+@pytest.mark.slow
 def test_every_public_instance_loads_as_its_own_problem(data):
     kinds = {"qap": "qap", "pfsp": "flowshop", "mkp": "knapsack", "scsp": "supersequence"}
     for folder, kind in kinds.items():
@@ -79,6 +80,7 @@ def test_every_public_instance_loads_as_its_own_problem(data):
                 assert hr.read(file, select=1).kind == kind, file
 
 
+@pytest.mark.slow
 def test_every_public_solution_is_evaluated_correctly(data):
     for file in (data / "qap").rglob("*.sln"):
         expected = (
@@ -87,6 +89,7 @@ def test_every_public_solution_is_evaluated_correctly(data):
         assert check_file(hr.read(file.with_suffix(".dat")), file).matches == expected, file
 
 
+@pytest.mark.slow
 def test_generators_and_all_layouts_give_the_published_instances(data):
     for name in declarations()["qap"].built_in:
         assert (
@@ -249,6 +252,7 @@ def texts(draw):
     return sample[:cut] + salad + sample[cut + draw(st.integers(0, 9) | st.just(999)) :]
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(texts() | st.text(), st.sampled_from([".txt", ".dat", ".csv"]))
 def test_any_text_gives_an_instance_or_our_own_error(tmp_path_factory, content, suffix):

@@ -80,6 +80,15 @@ PLAIN = {
     "units row": [shop()[0], ["", "min", "min", "min"], *shop()[1:]],
     "named units row": [shop()[0], ["Einheit", "[h]", "[h]", "[h]"], *shop()[1:]],
     "units below": [*shop(), ["Time in", "min", "min", "min"]],
+    "subtotals by any name": [
+        *shop()[:3],
+        ["Monday", 16, 19, 15],
+        *shop()[3:],
+        ["Friday", 29, 20, 21],
+    ],
+    "longest step": shop(after={"Bottleneck": np.max(TIMES, 1)}),
+    "mean with more words": [*shop(), ["Avg. per piece of furniture", 9, 7.8, 7.2]],
+    "temperature": shop(after={"Oven (°C)": [180, 200, 220, 180, 160]}),
     "banner": [["", "Processing time (min)"], *shop()],
     "two levels": [["Job", "Times", "", "", "Due"], ["", *MACHINES], *shop(after={"": DUE})[1:]],
     "merged over numbers": [["", "Machines"], *shop(machines=[1, 2, 3])],
@@ -149,6 +158,8 @@ def test_plain_tables_need_no_option(kind, tmp_path):
 
 DOUBTFUL = {
     "foreign release times": shop(before={"Gotowe": RELEASE}),
+    "a whole mean": [*shop(), ["Typical", 9, 8, 7]],
+    "foreign quantities": shop(before={"Sztuki": [10, 50, 20, 25, 10]}),
     "foreign due dates": shop(after={"Határidő": DUE}),
     "setup of one machine": shop(after={"Gluing setup": COUNT}),
     "end of an earlier schedule": shop(after={"Finish": [26, 37, 45, 60, 72]}),
@@ -159,7 +170,7 @@ DOUBTFUL = {
     "section": [*shop()[:3], ["Afternoon"], *shop()[3:]],
     "capacity row": [*shop(), ["Capacity", 480, 480, 240]],
     "no heading": shop(after={"": DUE}),
-    "foreign number": shop(before={"Zlecenie": IDS[::-1]}),
+    "foreign number": shop(before={"Zlecenie": [212, 205, 230, 218, 207]}),
     "almost due": shop(after={"Due in shop hours": DUE}),
     "two weeks": {"Week 1": shop(), "Week 2": shop(cell=lambda x: x + 1)},
     "unit for some": shop(cell=lambda x: f"0:{x:02}" if x > 9 else x),
@@ -220,6 +231,7 @@ RULES = {
     ),
     "buffer": (shop(), {"buffer": "no-wait"}, {"buffer": "no-wait"}),
     "setups": ([*shop(), [], *setups("Setup")], {}, {"setups": SETUPS}),
+    "setups to from": ([*shop(), [], *turned(setups("To \\ From"))], {}, {"setups": SETUPS}),
     "setups untitled": ([*shop(), [], *setups("From/To")], {}, {"setups": SETUPS}),
     "setups listed": (
         {"Times": shop(), "Changeovers": [["From", "To", "Minutes"], *PAIRS]},
