@@ -68,6 +68,15 @@ def record(cursor: Cursor, cost: Any, length: int) -> None:
 
 
 @inline
+def offer(cursor: Cursor, cost: Any, genes: Genes) -> None:
+    """Records a solution if it beats the limit."""
+    if cost < cursor.limit[0]:
+        for place in range(len(genes)):
+            cursor.genes[place] = genes[place]
+        record(cursor, cost, len(genes))
+
+
+@inline
 def rounded(cursor: Cursor, bound: float, slack: float, step: float) -> Any:
     """A bound from floating-point work, made safe by `slack` and raised to a multiple of `step`.
 

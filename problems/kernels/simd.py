@@ -168,17 +168,19 @@ def iota(typing: Any, array: Any) -> Any:
 
 @intrinsic
 def convert(typing: Any, vector: Any, array: Any) -> Any:
-    """A vector of integers with as many lanes, in this array's type, which must not be narrower."""
-    wide = Vector(array.dtype, vector.count)
+    """A vector of integers with as many lanes, in this array's type. They must fit it."""
+    result = Vector(array.dtype, vector.count)
 
     def emit(context: Any, builder: Any, called: Any, values: Any) -> Any:
-        if is_float(wide):
+        if is_float(result):
             cast = builder.sitofp if vector.dtype.signed else builder.uitofp
+        elif result.dtype.bitwidth < vector.dtype.bitwidth:
+            cast = builder.trunc
         else:
             cast = builder.sext if vector.dtype.signed else builder.zext
-        return cast(values[0], context.get_value_type(wide))
+        return cast(values[0], context.get_value_type(result))
 
-    return wide(vector, array), emit
+    return result(vector, array), emit
 
 
 def reinterpret(dtype: Any) -> Any:

@@ -6,32 +6,38 @@ from typing import Any
 
 import numpy as np
 
-from hybridray.problems.core.components import Array, Genes, Path, Tree, Walk
+from hybridray.problems.core.components import Array, Genes, Path, Walk
 from hybridray.problems.core.mix import Mix
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.polynomial import Polynomial
 from hybridray.problems.core.units import Cost
-from hybridray.problems.permutation.model import ENUMERATION, PermutationModel
+from hybridray.problems.kernels.depth_first import DepthFirstTree
+from hybridray.problems.permutation.model import ENUMERATION
 from hybridray.problems.permutation.rounding import is_coarse
 from hybridray.problems.permutation.swap_table import swap_table
+from hybridray.problems.permutation.two_trees import RLT, TwoTreeModel
 from hybridray.problems.q3ap.form import costs, product_form, table_form
+from hybridray.problems.q3ap.rlt.node import MOST_SIZE as MOST_RLT
+from hybridray.problems.q3ap.rlt.tree import RLTTree
 from hybridray.problems.q3ap.swaps import SwapWalk
 from hybridray.problems.q3ap.tree import MOST_SIZE, Q3APTree
 
 MOST_TINY = 5  # up to this size `auto` tries every solution
 
 
-class Q3APModel(PermutationModel):
+class Q3APModel(TwoTreeModel):
     count = 2
     walks = ("rots", "eo")
     tree_name = "axial"
+    tree_names = (tree_name, RLT)
+    most_unprobed = 8
 
     def __init__(self, terms: Polynomial) -> None:
         factors, linear, self.units, self.magnitude = terms
         self.size = len(linear)
         self.can_bound = self.size <= MOST_SIZE
         self.form = table_form(factors[0], linear) if len(factors) == 1 else product_form(factors)
-        self.tree_version = 2 if is_coarse(self.units, self.magnitude) else 1
+        self.tree_version = self.cheap_version = 2 if is_coarse(self.units, self.magnitude) else 1
 
     def encode(self, solution: Any) -> Genes:
         return np.array(solution, np.int32).ravel()
@@ -66,8 +72,17 @@ class Q3APModel(PermutationModel):
     def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
         return SwapWalk(self, self.form, swap_table(self, name, rng, **settings))
 
-    def tree(self) -> Tree:
+    def cheap_tree(self) -> DepthFirstTree:
         return Q3APTree(self, self.form, self.form.rounding(self.magnitude))
+
+    def rlt_tree(self) -> DepthFirstTree:
+        return RLTTree(self, self.form, self.form.rounding(self.magnitude).step)
+
+    def rlt_obstacle(self) -> str | None:
+        if self.form.table.size:
+            return "needs flows and distances (`Q3AP.from_qap`), and not a whole table of costs"
+        too_large = f"takes at most {MOST_RLT} items, and there are {self.size}"
+        return too_large if self.size > MOST_RLT else None
 
     def earlier_tree(
         self, name: str, version: int, edges: Sequence[Path], reference: Cost | None

@@ -34,8 +34,28 @@ def symmetries(form: Form) -> Symmetries:
 
 
 @inline
-def image(s: Symmetries, symmetry: int, i: Any, j: Any, l: Any) -> Any:
-    first, second = s.maps[symmetry, FIRST, j], s.maps[symmetry, SECOND, l]
+def still_alive(s: Symmetries, alive: int, cell: Any) -> int:
+    """Those of the symmetries in `alive` that leave this cell in place."""
+    still = 0
+    for symmetry in range(len(s.mirrored) if alive else 0):
+        still |= alive & (_image(s, symmetry, cell) == cell) << symmetry
+    return still
+
+
+@inline
+def is_repeat(s: Symmetries, alive: int, axis: int, cell: Any) -> bool:
+    """Whether a symmetry in `alive` maps a cell to an earlier one on the same line."""
+    for symmetry in range(len(s.mirrored) if alive else 0):
+        if alive >> symmetry & 1:
+            other = _image(s, symmetry, cell)
+            if other[axis] == cell[axis] and other < cell:
+                return True
+    return False
+
+
+@inline
+def _image(s: Symmetries, symmetry: int, cell: Any) -> Any:
+    first, second = s.maps[symmetry, FIRST, cell[FIRST]], s.maps[symmetry, SECOND, cell[SECOND]]
     if s.mirrored[symmetry]:
         first, second = second, first
-    return s.maps[symmetry, ITEM, i], first, second
+    return s.maps[symmetry, ITEM, cell[ITEM]], first, second

@@ -20,7 +20,7 @@ from hybridray.problems.kernels.depth_first import (
     hopeless,
     keep,
     least_work,
-    record,
+    offer,
     rounded,
 )
 from hybridray.problems.kernels.jit import inline, kernel, unsigned
@@ -36,7 +36,8 @@ from hybridray.problems.q3ap.cell_bounds import (
     sorting,
 )
 from hybridray.problems.q3ap.form import Factors, Form, cost, factors
-from hybridray.problems.q3ap.symmetry import Symmetries, image, symmetries
+from hybridray.problems.q3ap.lines import cell_on, line_choices
+from hybridray.problems.q3ap.symmetry import Symmetries, is_repeat, still_alive, symmetries
 
 MOST_SIZE = 40
 AXIS, INDEX = 0, 1  # of a branch
@@ -86,12 +87,8 @@ class Q3APTree(DepthFirstTree):
         super().__init__(model, search, nodes, 2 * size, form.linear.dtype)
 
     def branching(self, depth: int) -> tuple[Array, Array]:
-        size = len(self.state.form.linear)
-        left, (axis, index) = size - depth, self.state.branch[depth]
-        at = list(np.divmod(np.arange(left**2), left))
-        at.insert(axis, np.full(left**2, index))
-        i, j, l = np.take_along_axis(self.state.free[depth], np.array(at), axis=1).astype(int)
-        return np.stack([i, size + i], axis=1), np.stack([j, l], axis=1)
+        size, (axis, index) = len(self.state.form.linear), self.state.branch[depth]
+        return line_choices(self.state.free[depth, :, : size - depth], axis, index, size)
 
 
 @kernel
@@ -108,11 +105,7 @@ def _visit(s: Nodes, cursor: Cursor, depth: int, rank: int) -> int:
     else:
         s.prices[0] = 0
     if left == 0:
-        exact = cost(s.form, s.genes)
-        if exact < cursor.limit[0]:
-            for i in range(2 * size):
-                cursor.genes[i] = s.genes[i]
-            record(cursor, exact, 2 * size)
+        offer(cursor, cost(s.form, s.genes), s.genes)
         return size * size
     effort = _bound_cells(s, depth, left)
     (slack, step), paid = s.rounding, s.paid[depth]
@@ -125,18 +118,11 @@ def _visit(s: Nodes, cursor: Cursor, depth: int, rank: int) -> int:
         s.branch[depth, AXIS], s.branch[depth, INDEX] = axis, index
         for first in range(left):
             for second in range(left):
-                a, b, c = _cell(axis, index, first, second)
+                a, b, c = cell_on(axis, index, first, second)
                 child = rounded(cursor, bound + s.ascent.cell[b, c, a], slack, step)
                 if not (s.alive[depth] and _is_repeat(s, depth, axis, a, b, c)):
                     keep(cursor, depth, first * left + second, child)
     return effort
-
-
-@inline
-def _cell(axis: int, index: int, first: int, second: int) -> tuple[int, int, int]:
-    if axis == ITEM:
-        return index, first, second
-    return (first, index, second) if axis == FIRST else (first, second, index)
 
 
 @inline
@@ -145,7 +131,7 @@ def _descend(s: Nodes, depth: int, rank: int) -> None:
     parent, size = depth - 1, len(s.form.linear)
     left = size - depth
     first, second = divmod(rank, left + 1)
-    at = _cell(s.branch[parent, AXIS], s.branch[parent, INDEX], first, second)
+    at = cell_on(s.branch[parent, AXIS], s.branch[parent, INDEX], first, second)
     k = s.free[parent, ITEM, at[ITEM]]
     x, y = s.free[parent, FIRST, at[FIRST]], s.free[parent, SECOND, at[SECOND]]
     s.genes[k], s.genes[size + k] = x, y
@@ -156,10 +142,7 @@ def _descend(s: Nodes, depth: int, rank: int) -> None:
             s.free[depth, axis, a] = s.free[parent, axis, before]
             if axis:
                 s.prices[depth, axis - 1, a] = s.prices[parent, axis - 1, before]
-    s.alive[depth] = 0
-    for symmetry in range(len(s.symmetries.mirrored) if s.alive[parent] else 0):
-        stays = image(s.symmetries, symmetry, k, x, y) == (k, x, y)
-        s.alive[depth] |= s.alive[parent] & stays << symmetry
+    s.alive[depth] = still_alive(s.symmetries, s.alive[parent], (k, x, y))
     _add_chosen(s, depth, left, at, k, x, y)
 
 
@@ -244,11 +227,5 @@ def _discount_repeats(s: Nodes, depth: int, left: int, scale: float) -> None:
 
 @inline
 def _is_repeat(s: Nodes, depth: int, axis: int, a: int, b: int, c: int) -> bool:
-    """Whether a symmetry of this node maps a cell to an earlier one on the same line."""
     cell = s.free[depth, ITEM, a], s.free[depth, FIRST, b], s.free[depth, SECOND, c]
-    for symmetry in range(len(s.symmetries.mirrored)):
-        if s.alive[depth] >> symmetry & 1:
-            other = image(s.symmetries, symmetry, cell[ITEM], cell[FIRST], cell[SECOND])
-            if other[axis] == cell[axis] and other < cell:
-                return True
-    return False
+    return is_repeat(s.symmetries, s.alive[depth], axis, cell)

@@ -6,20 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from hybridray.problems.core.components import Array, Candidate, Genes, Path, Relaxation, Tree, Walk
-from hybridray.problems.core.errors import require_size, unknown
+from hybridray.problems.core.components import Array, Genes, Path, Relaxation, Walk
 from hybridray.problems.core.mix import Mix, Relax
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.polynomial import Polynomial
 from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels.depth_first import DepthFirstTree
-from hybridray.problems.permutation.model import ENUMERATION, PermutationModel
+from hybridray.problems.permutation.model import ENUMERATION
 from hybridray.problems.permutation.rounding import is_coarse
+from hybridray.problems.permutation.two_trees import RLT, TwoTreeModel
 from hybridray.problems.qap import (
     dnn_bound,
     eigenvalue_bound,
     gilmore_lawler,
-    probe,
     version_1,
     walks,
 )
@@ -27,24 +26,24 @@ from hybridray.problems.qap.form import Form, costs
 from hybridray.problems.qap.lanes import SharedLanes
 from hybridray.problems.qap.matching import Clash, Matching
 from hybridray.problems.qap.reduction import Reduction, ordered_product, quick_product
-from hybridray.problems.qap.rlt import tree as rlt
 from hybridray.problems.qap.rlt.node import MOST_SIZE as MOST_RLT
+from hybridray.problems.qap.rlt.tree import RLTTree
 from hybridray.problems.qap.root_bound import root_bound
 
 MOST_TINY = 8  # up to this size `auto` tries every solution
 MOST_QUICK = 1000  # above this one a walk takes seconds to set up
-GILMORE_LAWLER, RLT = "gilmore-lawler", "rlt"
 
 
-class QAPModel(PermutationModel):
+class QAPModel(TwoTreeModel):
     """Gene i is the place of free facility i among the free locations.
 
     Genes that use forbidden places cost the ceiling, and a little more for each.
     """
 
     walks = tuple(walks.WALKS)
-    tree_name = GILMORE_LAWLER
-    tree_names = (GILMORE_LAWLER, RLT)
+    tree_name = "gilmore-lawler"
+    tree_names = (tree_name, RLT)
+    most_unprobed = 12
 
     def __init__(
         self, terms: Polynomial, fixed: dict[int, int], forbidden: Array, maximize: bool
@@ -70,8 +69,8 @@ class QAPModel(PermutationModel):
             self.can_bound and not self.units.whole and not version_1.has_one_shape(reduction)
         )
         self._doubtful = reduction if doubtful else None
-        self._plain_version = 2 if doubtful or is_coarse(self.units, self.magnitude) else 1
-        self.tree_version = self._plain_version
+        self.cheap_version = 2 if doubtful or is_coarse(self.units, self.magnitude) else 1
+        self.tree_version = self.cheap_version
 
     def encode(self, solution: Any) -> Genes:
         places = np.searchsorted(self._locations, np.array(solution, int)[self._facilities])
@@ -149,41 +148,19 @@ class QAPModel(PermutationModel):
     def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
         return walks.WALKS[name](self, self._lanes.tables, rng, **settings)
 
-    def tree(self) -> Tree:
-        return self._rlt_tree() if self.tree_name == RLT else self._tree_of(self.form)
+    def cheap_tree(self) -> DepthFirstTree:
+        return self._tree_of(self.form)
 
-    def use_tree(self, name: str) -> None:
-        if name not in self.tree_names:
-            raise unknown("bound", name, self.tree_names)
-        if name == RLT and self.size > 1:  # with fewer there is no pair, and nothing to search
-            require_size(self.size, MOST_RLT, "free locations for the bound rlt")
-            self.tree_name, self.tree_version = RLT, rlt.VERSION
-        else:
-            self.tree_name, self.tree_version = GILMORE_LAWLER, self._plain_version
+    def rlt_tree(self) -> DepthFirstTree:
+        return RLTTree(self, self.form, self.forbidden, self.form.rounding(self.magnitude).step)
 
-    def probe(self, start: Genes, cutoff: Cost, rng: np.random.Generator) -> Iterator[Candidate]:
-        self.use_tree(GILMORE_LAWLER)
-        if not probe.MOST_UNPROBED < self.size <= MOST_RLT:
-            return
-        walk = self.walk(self.walks[0], rng)
-        walk.restart(start)
-        for _ in range(probe.WARM_UP):
-            walk.advance(walk.stride)
-            yield (best := walk.best())
-        limit = min(best.cost, cutoff, self.ceiling)
-        race = probe.Race(self._tree_of(self.form), self._rlt_tree, limit, rng)
-        for _ in race.run():
-            yield best
-        self.use_tree(RLT if race.strong_wins else GILMORE_LAWLER)
-        self.patience = race.patience
+    def rlt_obstacle(self) -> str | None:
+        too_large = f"takes at most {MOST_RLT} free locations, and there are {self.size}"
+        return too_large if self.size > MOST_RLT else None
 
     def earlier_tree(
         self, name: str, version: int, edges: Sequence[Path], reference: Cost | None
     ) -> Model | None:
-        if (name, version) == (RLT, rlt.VERSION) and self.size <= MOST_RLT:
-            stored = self.for_worker()
-            stored.use_tree(RLT)
-            return stored
         if (name, version, self.tree_version) != (self.tree_name, 1, 2):
             return super().earlier_tree(name, version, edges, reference)
         if self._doubtful:
@@ -191,9 +168,6 @@ class QAPModel(PermutationModel):
         else:
             alike = self.form.rounding(self.magnitude).as_in_version_1(self.magnitude, reference)
         return self if alike else None
-
-    def _rlt_tree(self) -> DepthFirstTree:
-        return rlt.RLTTree(self, self.form, self.forbidden, self.form.rounding(self.magnitude).step)
 
     def _tree_of(self, form: Form) -> DepthFirstTree:
         rounding = form.rounding(self.magnitude)

@@ -12,7 +12,7 @@ import pytest
 import hybridray as hr
 from hybridray.problems.kernels.sampling import sample_tree
 from hybridray.problems.qap.rlt import node as layout
-from hybridray.problems.qap.rlt.scaling import scale
+from hybridray.problems.qap.rlt.node import scale
 from hybridray.search.coded_tree import CodedTree
 from hybridray.search.interval_search import IntervalSearch
 from hybridray.search.intervals import Interval
@@ -184,12 +184,13 @@ def test_both_bounds_prove_the_same_optimum(kind):
     assert strong.objective == pytest.approx(cheap.objective, rel=1e-12)
 
 
-@pytest.mark.parametrize("method", ["auto", "bb", "ga-bb", "bb-clm"])
-@pytest.mark.parametrize("size", [1, 2, 8])
+@pytest.mark.parametrize(
+    ("method", "size"), [("auto", 10), ("bb", 1), ("bb", 2), ("ga-bb", 10), ("bb-clm", 9)]
+)
 def test_every_method_with_a_prover_can_use_it(method, size):
     problem = instance("asymmetric", 2, size)
-    result = hr.solve(problem, method, workers=2, **RLT)
-    assert (result.status, result.objective) == ("optimal", cases.optimum(problem))
+    result, cheap = hr.solve(problem, method, workers=2, **RLT), hr.solve(problem, "bb", workers=1)
+    assert (result.status, result.objective) == ("optimal", cheap.objective)
 
 
 def test_the_tree_is_the_same_on_every_cpu():
@@ -226,6 +227,7 @@ def test_a_stored_proof_goes_on_in_its_own_tree(tmp_path, bound, other):
     assert whole.nodes <= part.nodes + rest.nodes <= whole.nodes + 14
 
 
+@pytest.mark.slow
 def test_a_proof_that_has_not_begun_may_still_choose(tmp_path):
     hr.solve(grid(18, 0), params={"prove": False}, iterations=100, workers=1, out=tmp_path)
     assert stored_tree(tmp_path) == "gilmore-lawler"
@@ -238,7 +240,9 @@ def test_a_proof_that_has_not_begun_may_still_choose(tmp_path):
     ("problem", "bound", "message"),
     [
         (grid(8, 0), "RLT", "unknown bound 'RLT'.*gilmore-lawler, rlt"),
-        (grid(49, 0), "rlt", "free locations for the bound rlt"),
+        (grid(49, 0), "rlt", "the bound rlt takes at most 48 free locations"),
+        (cases.q3ap("table", 0, 3), "rlt", "not a whole table"),
+        (cases.q3ap("symmetric", 0, 16), "rlt", "at most 15 items"),
         (hr.FlowShop([[1, 2], [3, 4]]), "rlt", "no choice of bounds"),
     ],
 )

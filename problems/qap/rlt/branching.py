@@ -14,17 +14,16 @@ import numpy as np
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.depth_first import least_work
 from hybridray.problems.kernels.jit import inline, routine
+from hybridray.problems.kernels.messages import EXCLUDED, MOST_HEAT, is_excluded, work_after
 from hybridray.problems.qap.rlt.node import (
-    EXCLUDED,
     FACILITY,
     LOCATION,
     MOST_SIZE,
     Node,
     descend,
     exclude,
-    is_excluded,
 )
-from hybridray.problems.qap.rlt.sweeps import MOST_HEAT, Star, certify, relax
+from hybridray.problems.qap.rlt.sweeps import Star, certify, relax
 
 ROOT_SWEEPS, HIGH_SWEEPS, MOST_SWEEPS = 60, 30, 12  # at depth 0, at depth 1, and below
 TRIAL_SWEEPS = 2
@@ -122,7 +121,7 @@ def try_cells(node: Node, child: Node, copy: Node, star: Star, plan: Plan, depth
                 plan.sweeps += TRIAL_SWEEPS
             if plan.cells[i, j] >= plan.reference:
                 exclude(node, i, j)
-            work = _decay(8 * (bound - plan.bound) / plan.root_room)
+            work = work_after((bound - plan.bound) / plan.root_room)
             plan.work[node.free[FACILITY, i], node.free[LOCATION, j]] = work
 
 
@@ -146,12 +145,3 @@ def choose(node: Node, plan: Plan, tried: Plan) -> None:
 def cell_of(plan: Plan, rank: int) -> tuple[int, int]:
     """The cell that a child stands for."""
     return (plan.index, rank) if plan.side == FACILITY else (rank, plan.index)
-
-
-@inline
-def _decay(x: float) -> float:
-    """About exp(-x), which a library might round otherwise on another machine."""
-    value = 1 / (1 + max(x, -8.0) / 16)
-    for _ in range(4):
-        value *= value
-    return value

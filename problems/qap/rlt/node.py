@@ -14,6 +14,7 @@ A *sheet* holds a 16-bit number for each place and each "other", a facility or a
 of it covers a block of 16 places and a pair of others: a word a place, with the even other first.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -22,14 +23,14 @@ from numba import types
 from hybridray.problems.core.components import Array
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, routine
-from hybridray.problems.qap.rlt.scaling import Scaled
+from hybridray.problems.kernels.messages import EXCLUDED, INFINITE, is_excluded, pay
+from hybridray.problems.permutation.scaling import Scaled, from_zero, less_row_minima, quantised
+from hybridray.problems.qap.form import Form
 
 MOST_SIZE = 48
 PLACES = 16  # in a block
 BLOCKS, PAIRS = MOST_SIZE // PLACES, MOST_SIZE // 2 + 1  # an odd count spreads over the cache
-INFINITE = 2**15 - 1
 LEVEL = 20_480  # messages begin at a quarter of this, so that they can fall as well as rise
-EXCLUDED = 2**28  # more than any total: the slack of an excluded cell, and of the padding
 FACILITY, LOCATION = 0, 1  # the two sides of an assignment
 # The sheets of facility i: u(i, j, k), v(i, j, l) and v(i, l, j). Sheet t of DISTANCE is term t's.
 TO_FACILITY, TO_PLACE, FROM_PLACE, DISTANCE = range(4)
@@ -51,6 +52,22 @@ Node = Any  # a record of that type
 halves, words = simd.reinterpret(types.int16), simd.reinterpret(types.int32)
 evens, odds = simd.shuffle(0, 0), simd.shuffle(1, 1)
 turned = simd.shuffle(0, 2, 1, 3)  # transposes each square of two places and two others
+
+
+def scale(form: Form, forbidden: Array) -> Scaled:
+    """Takes out what every solution pays, and rounds the rest down. It needs two facilities."""
+    size, apart = len(form.flow), ~np.eye(len(form.flow), dtype=bool)
+    (flow, least_flow), (distance, least_distance) = (
+        from_zero(tables, apart) for tables in np.array(form.terms()).swapaxes(0, 1)
+    )
+    linear, by_facility = less_row_minima(form.linear, forbidden)
+    linear, by_location = less_row_minima(linear.T, forbidden.T)
+    paid = [
+        least_flow * math.fsum(distance.flat) / 2,
+        least_distance * math.fsum(flow.flat) / 2,
+        least_flow * least_distance * len(flow) * math.comb(size, 2),
+    ]
+    return quantised(flow, distance, linear.T, by_facility + by_location + paid, apart)
 
 
 def write_instance(node: Node, scaled: Scaled, forbidden: Array) -> None:
@@ -96,16 +113,6 @@ def write(node: Node, kind: int, block: int, i: int, pair: int, vector: Any) -> 
 def others(node: Node, pair: int) -> Any:
     """Which other each lane of a vector belongs to."""
     return halves(simd.splat(node.slack, 1 << 16)) + 2 * pair
-
-
-@inline
-def is_excluded(slack: Any) -> Any:
-    return slack > EXCLUDED // 2
-
-
-@inline
-def pay(node: Node, amount: int) -> None:
-    node.paid = min(node.paid + amount, EXCLUDED)
 
 
 @inline

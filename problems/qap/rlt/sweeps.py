@@ -14,12 +14,19 @@ import numpy as np
 
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, routine, unsigned
+from hybridray.problems.kernels.messages import (
+    EXCLUDED,
+    INFINITE,
+    is_excluded,
+    lesser,
+    one_share,
+    overshoot,
+    pay,
+)
 from hybridray.problems.qap.rlt.node import (
     BLOCKS,
     DISTANCE,
-    EXCLUDED,
     FROM_PLACE,
-    INFINITE,
     LEVEL,
     MOST_SIZE,
     PAIRS,
@@ -30,20 +37,15 @@ from hybridray.problems.qap.rlt.node import (
     blocks,
     evens,
     halves,
-    is_excluded,
     odds,
     others,
     pairs,
-    pay,
     publish,
     read,
     turned,
     words,
     write,
 )
-
-MOST_HEAT = 500  # a soft minimum of infinite rests must stay above LEVEL
-MOST_SHARE = 3000  # (LEVEL + MOST_SHARE) × 11/8 fits a lane
 
 # Scratch for the facility i that is being worked on. Its rests and replies have the heat added.
 STAR = np.dtype(
@@ -116,13 +118,6 @@ def _hear(earlier: Node, later: Node, star: Star, i: int, heat: int) -> None:
 
 
 @inline
-def _lesser(low: Any, value: Any, heat: int, soft: bool) -> Any:
-    """The soft minimum lies below the true one where the two differ by less than the heat."""
-    least = simd.minimum(low, value)
-    return simd.minimum(least, simd.average(low, value - heat)) if soft else least
-
-
-@inline
 def _collect_from_facilities(node: Node, star: Star, i: int, heat: int, soft: bool) -> None:
     """The floor of each u(i, j, k), for two facilities k at a time."""
     count, is_even, is_skew = pairs(node.left), others(node, 0) == 0, node.terms > 1
@@ -145,12 +140,12 @@ def _collect_from_facilities(node: Node, star: Star, i: int, heat: int, soft: bo
                     simd.store(star.rests, (block, k, l, 0), words(rest))
                     simd.store(star.rests, (block, k + 1, l, 0), words(next_rest))
                 sent = read(node, TO_PLACE, block, i, l)
-                low = _lesser(low, simd.saturated_sum(rest, sent), heat, soft)
-                next_low = _lesser(next_low, simd.saturated_sum(next_rest, sent), heat, soft)
+                low = lesser(low, simd.saturated_sum(rest, sent), heat, soft)
+                next_low = lesser(next_low, simd.saturated_sum(next_rest, sent), heat, soft)
             # Each has a minimum over the even places and one over the odd ones.
             straight = simd.where(is_even, low, next_low)
             crossed = _swapped(simd.where(is_even, next_low, low))
-            _keep_floor(star, block, pair, _lesser(straight, crossed, heat, soft), heat)
+            _keep_floor(star, block, pair, lesser(straight, crossed, heat, soft), heat)
 
 
 @inline
@@ -177,9 +172,9 @@ def _collect_from_places(node: Node, star: Star, i: int, heat: int) -> None:
         for l in range(count):
             low, next_low = _with_sent(star, block, 0, l), _with_sent(star, block, 1, l)
             for pair in range(1, count):
-                low = _lesser(low, _with_sent(star, block, 2 * pair, l), heat, True)
-                next_low = _lesser(next_low, _with_sent(star, block, 2 * pair + 1, l), heat, True)
-            _keep_floor(star, block, l, _lesser(low, next_low, heat, True), heat)
+                low = lesser(low, _with_sent(star, block, 2 * pair, l), heat, True)
+                next_low = lesser(next_low, _with_sent(star, block, 2 * pair + 1, l), heat, True)
+            _keep_floor(star, block, l, lesser(low, next_low, heat, True), heat)
 
 
 @inline
@@ -217,16 +212,15 @@ def _gather(node: Node, star: Star, kind: int, i: int) -> int:
 
 @inline
 def _spread(node: Node, star: Star, kind: int, i: int) -> None:
-    """Settles in even shares. Each message then moves 3/8 further, which saves many sweeps."""
+    """Settles in even shares."""
     least = _gather(node, star, kind, i)
     pay(node, least)
     for block in range(blocks(node.left)):
         over, share, barred = _divide(star, block, least, node.left - 1)
         for pair in range(pairs(node.left)):
             floor = _floor(star, block, pair)
-            aim = floor + share
-            step = aim - read(node, kind, block, i, pair)
-            raised = simd.where(floor > 0, simd.maximum(aim + (step >> 2) + (step >> 3), 0), 0)
+            raised = overshoot(read(node, kind, block, i, pair), floor + share)
+            raised = simd.where(floor > 0, raised, 0)
             over -= _both(raised - floor)
             write(node, kind, block, i, pair, simd.maximum(raised, barred))
         _keep_slack(node, i, block, over, barred)
@@ -236,7 +230,7 @@ def _spread(node: Node, star: Star, kind: int, i: int) -> None:
 def _divide(star: Star, block: int, least: int, count: int) -> tuple[Any, Any, Any]:
     """What each cell has over the least, one share of that, and INFINITE if it is excluded."""
     slack = simd.load(star.slack, PLACES * block)
-    share = simd.minimum(slack - least, MOST_SHARE * count) * (2**16 // unsigned(count)) >> 16
+    share = one_share(slack - least, count)
     barred = simd.where(is_excluded(slack), simd.splat(star.slack, INFINITE), 0)
     return slack - least, evens(halves(share)), evens(halves(barred))
 

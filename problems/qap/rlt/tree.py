@@ -4,7 +4,7 @@ A cell is excluded if no solution that uses it beats the frozen reference. So no
 above the reference. A leaf's cost is worked out from the instance itself, and is exact.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,10 +16,10 @@ from hybridray.problems.kernels.depth_first import (
     DepthFirstTree,
     depth_first,
     keep,
-    record,
-    rounded,
+    offer,
 )
-from hybridray.problems.kernels.jit import inline, kernel, signed
+from hybridray.problems.kernels.jit import inline, kernel
+from hybridray.problems.permutation.scaling import Gauge, as_bound, enough_for
 from hybridray.problems.qap.form import Form, cost
 from hybridray.problems.qap.rlt.branching import (
     PLAN,
@@ -32,7 +32,6 @@ from hybridray.problems.qap.rlt.branching import (
     try_cells,
 )
 from hybridray.problems.qap.rlt.node import (
-    EXCLUDED,
     FACILITY,
     LOCATION,
     NODE,
@@ -40,22 +39,13 @@ from hybridray.problems.qap.rlt.node import (
     copy,
     descend,
     pairs,
+    scale,
     write_instance,
 )
-from hybridray.problems.qap.rlt.scaling import scale
 from hybridray.problems.qap.rlt.sweeps import STAR
 from hybridray.problems.qap.symmetries import Symmetries, is_repeat, note_cell, symmetries
 
-VERSION = 1  # rises with any change to this package that could change the branching
 _INSTANCE, _TRIAL, _COPY = -1, -2, -3  # the spare nodes
-
-
-class Gauge(NamedTuple):
-    """Between totals of the scaled instance and costs."""
-
-    offset: float
-    unit: float
-    step: float  # divides every cost, or is 0 for floats
 
 
 class Stack(NamedTuple):
@@ -86,7 +76,7 @@ class RLTTree(DepthFirstTree):
             place=np.zeros(size, np.int32),
         )
         write_instance(stack.nodes[_INSTANCE], scaled, forbidden)
-        stack.plans["mean_pair"] = scaled.mean_pair()
+        stack.plans["mean_pair"] = scaled.mean_pair
         super().__init__(model, search, stack, size, form.flow.dtype)
 
     def branching(self, depth: int) -> tuple[Array, Array]:
@@ -103,7 +93,7 @@ def search(stack: Stack, cursor: Cursor, effort: int, most: int) -> int:
 
 @inline
 def _visit(s: Stack, cursor: Cursor, depth: int, rank: int) -> int:
-    size, reference = len(s.place), cursor.reference[0]
+    size = len(s.place)
     node, plan, left = s.nodes[depth], s.plans[depth], size - depth
     if depth:
         parent = s.nodes[depth - 1]
@@ -115,16 +105,12 @@ def _visit(s: Stack, cursor: Cursor, depth: int, rank: int) -> int:
         inherit(s.plans[depth - 1], plan, i, j)
     else:
         copy(s.nodes[_INSTANCE], node)
-        begin(plan, size, _enough(s.gauge, reference))
+        begin(plan, size, enough_for(s.gauge, cursor.reference[0]))
     if left == 0:
-        exact = cost(s.form, s.place)
-        if exact < cursor.limit[0]:
-            for i in range(size):
-                cursor.genes[i] = s.place[i]
-            record(cursor, exact, size)
+        offer(cursor, cost(s.form, s.place), s.place)
         return size * size
 
-    enough = min(_enough(s.gauge, cursor.limit[0]), plan.reference)
+    enough = min(enough_for(s.gauge, cursor.limit[0]), plan.reference)
     plan.side, plan.index, plan.sweeps = FACILITY, 0, 0
     if left > 1 and plan.bound < enough:
         tighten(node, s.nodes[_COPY], s.star[0], plan, depth, enough)
@@ -143,23 +129,10 @@ def _visit(s: Stack, cursor: Cursor, depth: int, rank: int) -> int:
         total = plan.cells[i, j] = max(plan.cells[i, j] if is_open else 0, plan.bound)
         is_barred = s.forbidden[node.free[FACILITY, i], node.free[LOCATION, j]]
         if not (is_barred or plan.repeats[1 - plan.side, child]):
-            bound = rounded(cursor, s.gauge.offset + s.gauge.unit * total, 0.0, s.gauge.step)
-            keep(
-                cursor, depth, child, min(bound, reference) if total < plan.reference else reference
-            )
+            keep(cursor, depth, child, as_bound(s.gauge, cursor, total, plan.reference))
     return _effort(left, plan.sweeps)
 
 
 @inline
 def _effort(left: int, sweeps: int) -> int:
     return left * (60 + sweeps * (100 + 3 * blocks(left) * pairs(left) ** 2))
-
-
-@inline
-def _enough(gauge: Gauge, limit: Any) -> int:
-    """The least total that shows a cost of `limit` or more."""
-    step, below = gauge.step, float(limit)
-    if step:  # any bound above the last multiple of the step before the limit will do
-        below = ((signed(limit) - 1) // signed(step) + 2.0**-10) * step
-    below += 1e-15 * abs(below)
-    return int(min(max(np.ceil((below - gauge.offset) / gauge.unit), 0), EXCLUDED))

@@ -13,8 +13,6 @@ from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels.depth_first import DepthFirstTree
 from hybridray.problems.kernels.sampling import sample_tree
 
-MOST_UNPROBED = 12  # up to this size the cheap bound takes less than the probe would
-WARM_UP = 2  # slices of local search, for a limit to prune with
 QUICK = 0.4  # the strong bound could gain too little to be worth compiling
 CLOSE = 300  # up to here it may still lose, so its tree is sampled too
 HOPELESS = 1e17  # no bound gives a proof, and the cheap one holds up the heuristics less
