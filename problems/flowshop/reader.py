@@ -134,7 +134,8 @@ def _times(reading: Reading, table: Table, places: list[int]) -> tuple[Array, st
     cells = table.body[:, places]
     _check_blanks(reading, table, places)
     values = numbers(reading, cells, signed=False)
-    stated = units_of(cells, [table.columns[k].unit or reading.options.unit or "" for k in places])
+    headed = [line.unit if line.unit in units.TIME else "" for line in table.columns]
+    stated = units_of(cells, [headed[k] or reading.options.unit or "" for k in places])
     unit, bare = common_unit(cells, stated), (stated == "") & (values != 0)
     present = set(stated[cells.numeric].tolist()) - {""}
     clock = next((text for text in cells[stated != ""].texts if ":" in text), None)

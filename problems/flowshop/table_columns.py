@@ -10,7 +10,7 @@ from hybridray.problems.reading.cells import DATE, TEXT
 from hybridray.problems.reading.columns import counts, holds_text, role_of, unclear
 from hybridray.problems.reading.context import Reading
 from hybridray.problems.reading.tables import Line, Table
-from hybridray.problems.reading.units import CURRENCIES, TIME
+from hybridray.problems.reading.units import CURRENCIES, TIME, split_unit
 from hybridray.problems.reading.values import floats
 from hybridray.problems.reading.vocabulary import IDENTIFIERS, REMARKS
 from hybridray.problems.reading.words import Match, best_role, series, stem
@@ -38,7 +38,8 @@ def sort_columns(
 ) -> tuple[list[int], list[tuple[str, Line]]]:
     """The places of the machines, and the columns that state rules, each with its role."""
     stems = [stem(heading) or "" for heading in table.headings[:50]]
-    if min(sum(each in words for each in stems) for words in (roles.MACHINES, roles.DURATIONS)) > 1:
+    kinds = [(each in roles.MACHINES, bool(roles.DURATIONS.match(each))) for each in stems]
+    if min(kinds.count((True, False)), kinds.count((False, True))) > 1:
         raise InputError(f"{table.where}: a machine and a time for each step would be a job shop")
     common = series(table.headings)
     found = {
@@ -77,10 +78,18 @@ def _role(reading: Reading, line: Line, in_series: bool) -> str | None:
         return _text_role(line, role)
     units = [cell.unit or line.unit for cell in line.cells[line.cells.numeric].cells[:50]]
     unit = max(sorted(set(units)), key=units.count, default="")
+    is_process = bool(roles.PROCESSES.match(line.label))
+    if (
+        unit
+        and unit not in TIME
+        and is_process
+        and split_unit(line.label)[1]
+        and line.label[-1].isalpha()
+    ):
+        raise unclear(line, f"may be a machine, or count {unit}", as_machine(line))
     if (unit and unit not in TIME) or "%" in line.label:
         penalty = role == "weight" and unit in CURRENCIES.values()
         return role if role == "quantity" or penalty else "remark"
-    is_process = bool(roles.PROCESSES.match(line.label))
     if in_series or role in (None, "machine"):
         return "machine" if in_series or is_process else None
     if role == "result" and roles.STARTS.match(line.label) and not is_process:

@@ -48,13 +48,14 @@ def runs_across(table: Table) -> bool:
     """Whether its rows, more than its columns, are called the profit and the resources."""
 
     def weigh(quantities: list[str], things: list[str]) -> int:
-        profit = bool(profit_headings(quantities))
+        profit = bool(profit_headings(quantities) or roles.MERITS.share(quantities[:1]))
         limited = any(text in roles.ROWS["capacity"] for text in things[-3:])
         return 2 * profit + 2 * limited + 2 * (_QUANTITIES.share(quantities) > 0.4)
 
     headings = [text for text, number in zip(table.headings, table.numeric, strict=True) if number]
     labels = table.labels[:1100]
     possible = any(label in roles.PROFITS for label in labels) or 0 in profit_headings(labels)
+    possible |= bool(roles.MERITS.match(labels[0])) and table.headings[-1] in roles.ROWS["capacity"]
     return possible and weigh(labels, headings) > weigh(headings, table.labels)
 
 

@@ -7,7 +7,7 @@ from hybridray.problems.reading.grid import Grid
 from hybridray.problems.reading.words import Words
 
 _RELEASED = Words("job, item, task, order, machine, name, id, from, flow, distance")  # any order
-_MARKS = {"x", "X", "✓", "✔", "*"}
+_MARKS = {"x", "X", "✓", "✔", "*", "<=", ">=", "≤", "≥", "="}
 
 
 def is_heading_row(row: Grid) -> bool:

@@ -1,5 +1,6 @@
 """A table, and its rows and columns with what the user can call them."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,6 +14,8 @@ from hybridray.problems.reading.account import Meaning, brief
 from hybridray.problems.reading.cells import TEXT
 from hybridray.problems.reading.grid import Grid, Sheet
 from hybridray.problems.reading.units import split_unit
+
+_LETTERED = re.compile(r"[\s_][a-z]$")
 
 
 @dataclass(frozen=True)
@@ -104,10 +107,13 @@ class Table:
     @cached_property
     def columns(self) -> list[Line]:
         labels, lines = Counter(self.headings), []
+        stems = Counter(heading[:-1] for heading in labels)
         for place, cell in enumerate(self.grid.cells[0]):
             address = self._address((0, place), column=True)
             name = cell.text if labels[cell.text] == 1 and cell.kind == TEXT else address
             unit = cell.unit if cell.kind == TEXT and cell.unit else split_unit(cell.text)[1]
+            if _LETTERED.search(cell.text) and stems[cell.text[:-1]] > 1 and not cell.unit:
+                unit = ""  # machine_d stands beside machine_c, and is not in days
             where = self.grid.where((0, place))
             lines.append(Line(cell.text, address, name, self.body[:, place], where, unit))
         return lines

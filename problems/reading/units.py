@@ -58,6 +58,7 @@ _KINDS: list[dict[str, int]] = [
     {"ml": 1, "l": 1000, "m3": 10**6},
     {"w": 1, "kw": 1000},
 ]
+_NO_UNIT = re.compile(r"[A-Z]|[Mm][23]|(?i:second|tag|ton)")  # as in "Weld (W)" and "Time on M2"
 _BRACKETED = re.compile(r"[(\[]\s*(?:in |en |em )?([^\s)\]/.]+)[^)\]]*[)\]]")
 _LAST_WORD = re.compile(r"(?:[\s_,/]+(?:in|en|em))?[\s_,/]+([^\s_,/.]{2,}|[a-z%$€£])\.?$")
 
@@ -71,9 +72,16 @@ def unit_named(word: str) -> str:
 def split_unit(heading: str) -> tuple[str, str]:
     """A heading such as "Paint (h)" or "cut_min" without its unit, and that unit."""
     for pattern in _BRACKETED, _LAST_WORD:
-        if (found := pattern.search(heading)) and (unit := unit_named(found[1])):
+        found = pattern.search(heading)
+        if (
+            found
+            and not _NO_UNIT.fullmatch(found[1].strip("()[]"))
+            and (unit := unit_named(found[1]))
+        ):
             return heading[: found.start()] + heading[found.end() :], unit
-    return heading, unit_named(heading) if len(heading) > 2 else ""
+    return heading, unit_named(heading) if len(heading) > 2 and not _NO_UNIT.fullmatch(
+        heading
+    ) else ""
 
 
 def smallest(units: set[str]) -> str | None:

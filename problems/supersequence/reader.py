@@ -46,11 +46,11 @@ class SupersequenceReader(Reader):
     def claim(self, reading: Reading) -> Claim:
         for grid in reading.grids:
             if found := table_strings.headed_table(reading, grid):
-                table, (place, *_) = found
+                table, (place, *more) = found
                 others = table.numeric[1:].sum() - (place > 0 and table.numeric[place])
                 first = table.body.cells[0, place].text
                 if not table.numeric[place] or not others or (first.isdecimal() and len(first) > 3):
-                    plainly = others < 2 and table.headings[place] in roles.STRINGS
+                    plainly = others < 2 and (bool(more) or table.headings[place] in roles.STRINGS)
                     return Claim.CLEAR if plainly or not others else Claim.HINTED
         if len(reading.grids) == 1 and (column := _only_column(reading.grids[0])):
             headed = column.texts[0] in roles.STRINGS

@@ -11,7 +11,7 @@ from hybridray.problems.reading.context import Reading
 from hybridray.problems.reading.grid import Grid
 from hybridray.problems.reading.tables import Table
 from hybridray.problems.reading.vocabulary import NAMES, REMARKS
-from hybridray.problems.reading.words import Match, series
+from hybridray.problems.reading.words import Match, series, stem
 from hybridray.problems.supersequence import roles
 
 SYMBOLS = ("string", "letters", "words")
@@ -40,8 +40,9 @@ def _columns(reading: Reading, table: Table) -> list[int]:
         return told[:1]
     headings = [line.label for _, line in lines]
     common = series(headings)
-    if common and common in roles.STEPS and not table.numeric[1:].any():
-        return [place for place, line in lines if series([line.label] * 2) == common]
+    steps = [place for place, line in lines if common and stem(line.label) == common]
+    if steps and (common or "") in roles.STEPS and not table.numeric[steps].any():
+        return steps
     for words, least in (roles.STRINGS, Match.WHOLE), (roles.STRINGS | roles.KINDS, Match.PART):
         found = [k for k, line in lines if words.match(line.label) >= least]
         found = [k for k in found if least is Match.WHOLE or not table.numeric[k]]

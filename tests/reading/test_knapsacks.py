@@ -92,6 +92,7 @@ WITH_TWO = {
     "named ratio": sack(after={"Value per $": RATIOS, "Rank": [4, 5, 1, 3, 6, 2]}),
     "empty choice": sack(after={"Chosen?": [0] * 6}),
     "across": turned(sack()),
+    "across with a score": turned(sack(headings=["Impact", "Cost", "Crew"])),
     "across numbered": turned(
         sack("Limit", names=range(1, 7), headings=["NPV", "Year 1", "Year 2"])
     ),
@@ -165,6 +166,11 @@ RULES = {
         for x in ["Qty", "In stock", "Max units", "Available", "Anzahl"]
     },
     "must": (sack(after={"Mandatory": ["no", "yes", "no", "no", "no", "Yes"]}), {}, MUST),
+    "signs": (
+        [*items(), ["", "", "<=", "="], sack()[-1]],
+        {},
+        {"minimums": [-np.inf, 17]},
+    ),
     "must in ones": (sack(after={"Must have": [0, 1, 0, 0, 0, 1]}), {}, MUST),
     "ticked": (sack(after={"Include": ["", "x", "", "", "", "x"]}), {}, MUST),
     "stored truths": (
