@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybridray.problems.core.components import Array, Children, Genes
+from hybridray.problems.core.numeric import frozen
 from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, signed, unsigned
@@ -21,6 +22,7 @@ from hybridray.problems.kernels.offspring import Offspring, collect, enlist, off
 from hybridray.problems.permutation.model import PermutationModel
 
 FRONT, BACK = 0, 1
+PER_SIDE = 2  # a node's columns for each machine: when it is done, and how long it has worked
 CHARGES = {"bound": 0.4, "strong": 2.0, "idle": 20.0}  # in mean operation times
 
 
@@ -29,6 +31,8 @@ class Shop(NamedTuple):
     work: Array  # [machine]: of all jobs
     bounds: Array  # [side, job]: scratch
     guides: Array  # [lane]: scratch
+    fronts: int  # the column of a node that counts the jobs at the front
+    positions: int  # and the first of those with the jobs' positions
 
 
 class TwoEndedBeam:
@@ -37,31 +41,33 @@ class TwoEndedBeam:
         self._charge = CHARGES.get(guide, CHARGES["strong"]) * float(times.mean())
         jobs, machines = times.shape
         lane = np.float32 if longest < 2**24 else np.float64
+        fronts = 2 * PER_SIDE * machines
         self._shop = Shop(
             simd.aligned_copy(times.T, lane),
             times.sum(axis=0).astype(lane),
             simd.aligned((2, jobs), lane),
             simd.aligned((1,), lane),
+            fronts,
+            positions=fronts + 1,
         )
         self._ceiling = int(longest) + 1
-        self._positions = slice(4 * machines + 1, 4 * machines + 1 + jobs)
-        self._root = np.zeros((1, 4 * machines + 1 + simd.padded(jobs, lane)), lane)
+        self._positions = slice(self._shop.positions, self._shop.positions + jobs)
+        self._root = np.zeros((1, self._shop.positions + simd.padded(jobs, lane)), lane)
         self._root[0, self._positions] = -1
         self.node_bytes = self._root.nbytes
         self.stride = max(1, 10**7 // (300 + times.size // 2))
         self._out = offspring(self.stride * jobs, 2, np.int32, 0)
-        children = self.expand(self._root, 0, 2**62, np.inf)
-        self.grow(self._root, 0, children.parents, children.moves)
+        children = self.expand(self.root(), 0, 2**62, np.inf)
+        self.grow(self.root(), 0, children.parents[:1], children.moves[:1])
 
     def root(self) -> Array:
-        return self._root
+        return frozen(self._root)
 
     def expand(self, nodes: Array, depth: int, limit: Cost, threshold: float) -> Children:
         jobs = self._model.size
         charge = self._charge * (1 - (depth + 1) / jobs)
-        _expand(
-            self._shop, nodes, charge, jobs, reset(self._out, min(limit, self._ceiling), threshold)
-        )
+        out = reset(self._out, min(limit, self._ceiling), threshold)
+        _expand(self._shop, frozen(nodes.view()), charge, jobs, out)
         children = collect(self._out, self._model)
         if depth < self._model.size - 1 or not len(children.bounds):
             return children
@@ -126,7 +132,7 @@ def _columns(shop: Shop, side: int, step: int) -> Any:
     """The machine at this step from one end, and the columns of when it is done and has worked."""
     machines = len(shop.work)
     machine = machines - 1 - step if side else step
-    done = 2 * side * machines + machine
+    done = PER_SIDE * side * machines + machine
     return unsigned(machine), unsigned(done), unsigned(done + machines)
 
 
@@ -135,7 +141,7 @@ def _bound(shop: Shop, node: Array, side: int, jobs: int, out: Offspring) -> flo
     """Bounds the children at one end, and returns the room that they have under the limit."""
     machines, room = len(shop.work), 0.0
     for block in range(0, jobs, simd.lanes(shop.bounds)):
-        free = simd.load(node, 4 * machines + 1 + block) < 0
+        free = simd.load(node, shop.positions + block) < 0
         ready = bound = simd.splat(node, 0)
         for step in range(machines if simd.bits(free) else 0):
             machine, done, worked = _columns(shop, side, step)
@@ -172,7 +178,6 @@ def _idle_shares(shop: Shop, node: Array, side: int, block: int) -> Any:
 
 @kernel
 def _place(shop: Shop, nodes: Array, moves: Array, depth: int, jobs: int) -> None:
-    fronts = 4 * len(shop.work)
     for row in range(len(nodes)):
         node, side, job = nodes[row], moves[row, 0], np.uint32(moves[row, 1])
         ready = nodes.dtype.type(0)
@@ -180,5 +185,6 @@ def _place(shop: Shop, nodes: Array, moves: Array, depth: int, jobs: int) -> Non
             machine, done, worked = _columns(shop, side, step)
             ready = node[done] = max(ready, node[done]) + shop.by_machine[machine, job]
             node[worked] += shop.by_machine[machine, job]
-        node[fronts + 1 + job] = jobs - 1 - (depth - node[fronts]) if side else node[fronts]
-        node[fronts] += 1 - side
+        fronts = node[shop.fronts]
+        node[shop.positions + job] = jobs - 1 - (depth - fronts) if side else fronts
+        node[shop.fronts] += 1 - side

@@ -1,6 +1,7 @@
 """Flow shops with rules, against a simulation that shares no code with them."""
 
 import itertools
+import time
 from fractions import Fraction
 
 import numpy as np
@@ -47,7 +48,7 @@ def shop(rules, seed, jobs=5, machines=3, unit=1):
 def simulated(problem, order):
     """Raises each job's starts until they break no rule."""
     machines = problem.times.shape[1]
-    times = [[exact(time) for time in row] for row in problem.times.tolist()]
+    times = [list(map(exact, row)) for row in problem.times.tolist()]
     left, total, previous = [0] * machines, 0, None
     for job in order:
         release = 0 if problem.release is None else exact(problem.release[job].item())
@@ -60,7 +61,7 @@ def simulated(problem, order):
         for k in reversed(range(machines - 1) if problem.buffer == "no-wait" else []):
             starts[k] = starts[k + 1] - times[job][k]
         end = starts[-1] + times[job][-1]
-        left = [start + time for start, time in zip(starts, times[job], strict=True)]
+        left = [start + length for start, length in zip(starts, times[job], strict=True)]
         left, previous = [*starts[1:], end] if problem.buffer == "blocking" else left, job
         weight = 1 if problem.weights is None else exact(problem.weights[job].item())
         if problem.objective == "tardiness":
@@ -156,9 +157,25 @@ def test_decimal_and_huge_numbers_give_the_optimum(unit):
 @pytest.mark.parametrize("buffer", ["unlimited", "blocking", "no-wait"])
 def test_the_longest_schedule_fits_in_sixteen_bits(buffer):
     rules = {"buffer": buffer, "release": [0, 9000, 0], "setups": np.full((3, 3), 5000)}
-    for time in 6922, 6923, 10383, 10384, 14000:
-        problem = hr.FlowShop(np.full((3, 2), time), **rules)
+    for length in 6922, 6923, 10383, 10384, 14000:
+        problem = hr.FlowShop(np.full((3, 2), length), **rules)
         assert problem.model().cost(np.array([1, 0, 2])) == simulated(problem, [1, 0, 2])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("rules", [("tardiness", "unlimited", True, "none"), COMBINATIONS[5]])
+def test_a_huge_shop_is_worked_on_in_short_steps(rules):
+    model, rng = shop(rules, 0, jobs=2000, machines=30).model(), np.random.default_rng(0)
+    start, walk = model.random(rng), model.walk("ig", rng)
+    walk.restart(start)
+    began = time.process_time()
+    walk.advance(walk.stride)
+    assert time.process_time() - began < 1
+    assert walk.best().cost == model.cost(walk.best().genes) < model.cost(start)
+    partial = np.where(np.arange(2000) % 1995 < 5, start, -1)
+    completed = model.complete(partial, model.random(rng))
+    assert sorted(completed) == list(range(2000))
+    assert (completed == partial).sum() == 10
 
 
 def test_a_huge_number_for_never_costs_no_precision():
