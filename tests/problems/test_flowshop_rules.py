@@ -95,6 +95,7 @@ def test_every_move_costs_what_the_simulation_says(rules):
         assert table[np.isfinite(table)].tolist() == model.costs(moved).tolist()
 
 
+@pytest.mark.slow
 @every_combination
 def test_exact_methods_agree_with_brute_force(rules):
     problem = shop(rules, 0)
@@ -144,6 +145,7 @@ def test_tree_beam_and_walks_agree_on_ten_jobs(rules):
         assert cost <= walk.best().cost == model.cost(walk.best().genes) <= 1.05 * cost
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", [0.25, 10**11, 1 / 3])
 def test_decimal_and_huge_numbers_give_the_optimum(unit):
     for rules in COMBINATIONS[4::6]:
