@@ -9,12 +9,11 @@ from hybridray.problems.core.answer import Answer, Columns, listed
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.plain import figure
 from hybridray.problems.flowshop.problem import FlowShop
+from hybridray.problems.flowshop.rules import OBJECTIVES
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
-
-MEASURES = {"makespan": "makespan", "flowtime": "total flow time", "tardiness": "total tardiness"}
 
 
 class Schedule(Answer):
@@ -23,7 +22,7 @@ class Schedule(Answer):
 
     @property
     def measure(self) -> str:
-        measure = MEASURES[self.problem.objective]
+        measure = OBJECTIVES[self.problem.objective].measure
         return measure if self.problem.weights is None else measure.replace("total", "weighted")
 
     def columns(self) -> Columns:

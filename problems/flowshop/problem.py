@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MOST_JOBS, MOST_OPERATIONS, MOST_SETUPS = 5000, 500_000, 25_000_000
-_NAMES = {"objective": OBJECTIVES, "buffer": BUFFERS}
+_NAMES = {"objective": tuple(OBJECTIVES), "buffer": BUFFERS}
 
 
 class FlowShop(Problem):
@@ -77,8 +77,6 @@ class FlowShop(Problem):
         self.release = None if release is None else along(jobs, release, "release", signed=False)
         self.weights = None if weights is None else along(jobs, weights, "weights", signed=False)
         self.setups = None if setups is None else setup_times(jobs, machines, setups)
-        if objective == "tardiness" and due is None:
-            raise InputError("the objective 'tardiness' needs due dates, and there are none")
         self._rules = Rules(*(getattr(self, field) for field in Rules._fields))
         self._ticks = in_ticks(self._rules)
         self._warn_of_unused()
@@ -118,7 +116,7 @@ class FlowShop(Problem):
 
     def describe(self) -> str:
         parts = ["{} jobs, {} machines".format(*self.times.shape)]
-        if self.objective != OBJECTIVES[0]:
+        if self.objective != "makespan":
             parts.append("weighted " * (self.weights is not None) + self.objective)
         parts += ["release times"] * (self.release is not None)
         parts += ["setups"] * (self.setups is not None)
@@ -176,7 +174,7 @@ class FlowShop(Problem):
         return dict(zip(timetable.Passage._fields, moments, strict=True))
 
     def _warn_of_unused(self) -> None:
-        if self.due is not None and self.objective != "tardiness":
+        if self.due is not None and not OBJECTIVES[self.objective].needs_due:
             unused, better = "due dates", "tardiness"
         elif self.weights is not None and self.objective == "makespan":
             unused, better = "weights", "flowtime"

@@ -1,7 +1,7 @@
 """A flow shop's data and rules, and the checks on what users pass in for them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +12,25 @@ from hybridray.problems.core.errors import InputError, unknown
 from hybridray.problems.core.labels import along, shape_of, square, unpack
 from hybridray.problems.core.numeric import frozen, numbers
 
+
+class Objective(NamedTuple):
+    """The makespan, or a sum of weight × max(0, end - deadline) over the jobs."""
+
+    measure: str  # its name in answers
+    deadlines: Callable[["Rules"], Array | None] | None  # None for the makespan alone
+    needs_due: bool = False
+
+
+def _release_times(rules: "Rules") -> Array:
+    return np.zeros(len(rules.times), np.int64) if rules.release is None else rules.release
+
+
 # Run folders store a name as its place in these, so new ones go at the end.
-OBJECTIVES = ("makespan", "flowtime", "tardiness")
+OBJECTIVES = {
+    "makespan": Objective("makespan", None),
+    "flowtime": Objective("total flow time", _release_times),
+    "tardiness": Objective("total tardiness", lambda rules: rules.due, needs_due=True),
+}
 BUFFERS = ("unlimited", "blocking", "no-wait")
 
 
@@ -21,7 +38,7 @@ class Rules(NamedTuple):
     """The fields are the arguments of `FlowShop`, checked and in the order of the jobs."""
 
     times: Array  # [job, machine]
-    objective: str = OBJECTIVES[0]
+    objective: str = "makespan"
     buffer: str = BUFFERS[0]
     due: Array | None = None  # [job]
     release: Array | None = None  # [job]
@@ -32,16 +49,20 @@ class Rules(NamedTuple):
     def plain(self) -> bool:
         """Whether this is the textbook problem, for which there are faster kernels."""
         delays = self.release is not None or self.setups is not None
-        return (self.objective, self.buffer) == (OBJECTIVES[0], BUFFERS[0]) and not delays
+        return (self.objective, self.buffer) == ("makespan", BUFFERS[0]) and not delays
 
     def deadlines(self) -> Array | None:
         """The moment from which each job costs its weight for every unit of time until it ends.
 
         That is all that the searches know of an objective. The makespan has no such moments.
         """
-        if self.objective == "flowtime":
-            return np.zeros(len(self.times), np.int64) if self.release is None else self.release
-        return self.due if self.objective == "tardiness" else None
+        if (deadlines_of := OBJECTIVES[self.objective].deadlines) is None:
+            return None
+        if (deadlines := deadlines_of(self)) is None:
+            raise InputError(
+                f"the objective {self.objective!r} needs due dates, and there are none"
+            )
+        return deadlines
 
     def setups_by_machine(self) -> Array | None:
         """[machine, previous, next]: a view, which repeats a table that all machines share."""
@@ -49,7 +70,7 @@ class Rules(NamedTuple):
         return None if self.setups is None else np.broadcast_to(self.setups, (machines, jobs, jobs))
 
 
-def one_of(names: tuple[str, ...], given: Any, what: str) -> str:
+def one_of(names: Collection[str], given: Any, what: str) -> str:
     if not isinstance(given, str) or given not in names:
         raise unknown(what, given, names)
     return given

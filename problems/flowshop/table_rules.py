@@ -10,6 +10,7 @@ from hybridray.problems.core.axis import Lookup
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.flowshop import roles
+from hybridray.problems.flowshop.rules import OBJECTIVES
 from hybridray.problems.flowshop.table_columns import RULES
 from hybridray.problems.flowshop.table_layout import is_setups
 from hybridray.problems.reading import dates
@@ -78,7 +79,7 @@ def chosen_rules(reading: Reading, found: list[tuple[str, Line]]) -> dict[str, L
     """The columns that count for this objective. It never changes because of one."""
     objective, chosen = reading.options.objective or "makespan", dict[str, Line]()
     for role, line in found:
-        if role == "due" and objective != "tardiness":
+        if role == "due" and not OBJECTIVES[objective].needs_due:
             reading.ignore(line, f"due dates do not count for the {objective}")
             reading.account.assume(
                 f"the due dates in {line.quoted} are unused, as the objective is the {objective}: "

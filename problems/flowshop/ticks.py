@@ -10,7 +10,7 @@ from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.numeric import frozen, integers, scaled
 from hybridray.problems.core.units import Units
 from hybridray.problems.flowshop.horizon import horizon
-from hybridray.problems.flowshop.rules import Rules
+from hybridray.problems.flowshop.rules import OBJECTIVES, Rules
 
 MOST_TICKS = 2.0**53  # up to here floats hold whole numbers too, and kernels rely on that
 MOST_EXACT_COST = 2.0**52  # up to here a float's time / weight still sorts the jobs rightly
@@ -33,7 +33,7 @@ def in_ticks(rules: Rules) -> Ticks:
         times, units = integers(rules.times, latest, MOST_TICKS)
         return Ticks(Rules(times), units.scale, units)
     tables = {"times": rules.times, "release": rules.release, "setups": rules.setups}
-    if rules.objective == "tardiness" and rules.due is not None:
+    if OBJECTIVES[rules.objective].needs_due and rules.due is not None:
         # No job can miss a later date than this, so "never" costs no precision.
         tables["due"] = np.minimum(rules.due, math.ceil(min(latest, MOST_TICKS)) + 1)
     given = {name: table for name, table in tables.items() if table is not None}
