@@ -41,7 +41,7 @@ def _walk(model: Model, reference: Cost) -> Iterator[Array]:
     tree.freeze(reference)
     for walk in range(WALKS):
         node: Path = ()
-        for depth in range(levels if levels <= MOST_WALKED else LEVELS):
+        for depth in range(model.identity_levels or (levels if levels <= MOST_WALKED else LEVELS)):
             ranks = tree.expand(node).ranks
             if not len(ranks):
                 break

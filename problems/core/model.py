@@ -58,6 +58,7 @@ class Model(ABC):
     tree_names: tuple[str, ...] = ()  # what `use_tree` takes, where there are several trees
     branches_blindly = False  # its branching is the same whatever the data
     tree_version = 1  # rises whenever the branching changes: see `earlier_tree`
+    identity_levels: int | None = None  # that identify the tree, where its top nodes are dear
     patience = 0  # slices with no record that a walk is worth before the proof: see `probe`
     descends = False  # its population has a local search
     guides_differ = True  # its beam has more than one guide

@@ -14,6 +14,7 @@ from hybridray.problems.permutation.model import PermutationModel
 from hybridray.problems.permutation.probe import Race
 
 RLT = "rlt"
+MOST_WALKED = 24  # above this size a walk down the RLT tree would hold up the start of a run
 WARM_UP = 2  # slices of local search, which give the probe a limit to prune with
 
 
@@ -46,6 +47,7 @@ class TwoTreeModel(PermutationModel):
             self.tree_name, self.tree_version = RLT, self.rlt_version
         else:
             self.tree_name, self.tree_version = self.tree_names[0], self.cheap_version
+        self.identity_levels = 1 if name == RLT and self.size > MOST_WALKED else None
 
     def probe(self, start: Genes, cutoff: Cost, rng: np.random.Generator) -> Iterator[Candidate]:
         if self.size <= self.most_unprobed or self.rlt_obstacle():
