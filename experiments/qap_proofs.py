@@ -1,0 +1,138 @@
+"""QAP and Q3AP proofs on relabelled instances, on two cores, with no value given.
+
+python experiments/qap_proofs.py times [--yardstick BINARY] [NAME...]
+python experiments/qap_proofs.py estimates [--seconds 20] [NAME...]
+python experiments/qap_proofs.py roots
+
+The yardstick is a program that takes a QAPLIB file and the optimum, and proves that on one core.
+The targets hold where it takes 18 s for nug20, and are scaled by what it takes here.
+"""
+
+import argparse
+import csv
+import os
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from mehdi_tables import INSTANCES, instance
+
+import hybridray as hr
+from hybridray.problems.kernels.sampling import sample_tree
+
+DATA = Path(os.environ["HYBRIDRAY_DATA"], "qap")
+KNOWN = {row["instance"]: row for row in csv.DictReader((DATA / "best_known.csv").open())}
+TARGETS = {"nug20": 20, "had20": 15, "nug22": 60, "tai20a": 90, "nug24": 400, "nug25": 600}
+EASY = ["chr25a", "els19", "tai20b", "esc16a", "scr20"]
+
+
+def relabelled(name: str, seed: int) -> tuple[Any, int]:
+    """An instance with its items and places shuffled, and its optimum."""
+    is_q3ap = name in INSTANCES
+    arrays = (instance(name) if is_q3ap else hr.read(DATA / "qaplib" / f"{name}.dat")).arrays()
+    rng = np.random.default_rng(seed)
+    orders = (rng.permutation(len(arrays["flow"])) for _ in range(2))
+    tables = [arrays[key][at][:, at] for key, at in zip(("flow", "distance"), orders, strict=True)]
+    if is_q3ap:
+        return hr.Q3AP.from_qap(*tables), INSTANCES[name][3]
+    return hr.QAP(*tables), int(KNOWN[name]["best_known"])
+
+
+def yardstick_seconds(binary: Path, problem: Any, optimum: int) -> float:
+    entries = [len(problem.flow), *problem.flow.flat, *problem.distance.flat]
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "qap.dat").write_text(" ".join(map(str, entries)))
+        start = time.monotonic()
+        command = [binary.resolve(), "qap.dat", str(optimum)]
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+        return time.monotonic() - start
+
+
+def times(options: Any) -> None:
+    for problem, _ in relabelled("nug15", 0), relabelled("Nug12", 0):  # which loads the kernels
+        hr.solve(problem, options.method, 0.5, workers=2, engine="local", params={"bound": "rlt"})
+    scale = None
+    if options.yardstick:
+        seconds = yardstick_seconds(options.yardstick, *relabelled("nug20", options.seed))
+        print(f"The yardstick takes {seconds:.1f} s for nug20.", flush=True)
+        scale = seconds / 18
+    for name in options.names or [*EASY, *TARGETS, "Had12"]:
+        problem, optimum = relabelled(name, options.seed)
+        start = time.monotonic()
+        result = hr.solve(
+            problem, options.method, 3600, workers=2, seed=options.seed, engine="local"
+        )
+        line = f"{name}: {time.monotonic() - start:.2f} s, {result.nodes:,} nodes"
+        assert (result.status, result.objective) == ("optimal", optimum), line
+        if scale and name in TARGETS:
+            line += f", target {TARGETS[name] * scale:.0f} s"
+        if name in options.race:
+            line += f", yardstick {yardstick_seconds(options.yardstick, problem, optimum):.1f} s"
+        print(line, flush=True)
+
+
+def rlt_tree(problem: Any, optimum: int) -> Any:
+    model = problem.model()
+    model.use_tree("rlt")
+    tree = model.tree()
+    tree.freeze(optimum)
+    return tree
+
+
+def estimates(options: Any) -> None:
+    """Independent samples of the tree with the optimum given, each node timed."""
+    for name in options.names or ["nug27", "nug28", "nug30", "Had14"]:
+        problem, optimum = relabelled(name, options.seed)
+        tree, rng = rlt_tree(problem, optimum), np.random.default_rng(options.seed)
+        samples, end = [], time.process_time() + options.seconds
+        while len(samples) < 3 or time.process_time() < end:
+            nodes, seconds, last = 0.0, 0.0, time.process_time()
+            for visit in sample_tree(tree, optimum, options.dives, rng):
+                took, last = time.process_time() - last, time.process_time()
+                nodes, seconds = nodes + visit.weight, seconds + visit.weight * took
+            samples.append((nodes / 1e6, seconds))
+        means, errors = np.mean(samples, 0), np.std(samples, 0, ddof=1) / len(samples) ** 0.5
+        print(
+            f"{name}: {means[0]:.3g} ± {errors[0]:.2g} million nodes, {means[1]:,.0f} ± "
+            f"{errors[1]:,.0f} core-seconds (standard errors of {len(samples)} samples)",
+            flush=True,
+        )
+
+
+def roots(options: Any) -> None:
+    """The root's bound is frozen above the best known value, as it never passes its reference."""
+    gaps = {}
+    for name in KNOWN:
+        if (DATA / "qaplib" / f"{name}.dat").exists():
+            problem, best = relabelled(name, options.seed)
+            if len(problem.flow) <= 48:
+                bound = rlt_tree(problem, best + best // 100 + 10).expand(()).bounds.min()
+                assert bound <= best, name
+                gaps[name] = 1 - bound / best if best else 0
+    print(
+        f"No root bound passes the best known value on {len(gaps)} instances. "
+        f"The median gap is {np.median(list(gaps.values())):.1%}."
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("part", choices=["times", "estimates", "roots"])
+    parser.add_argument("names", nargs="*", help="QAPLIB's, or Mehdi et al.'s for a Q3AP")
+    parser.add_argument("--method", default="auto")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--yardstick", type=Path, help="the path of its binary")
+    parser.add_argument("--race", nargs="*", default=[], help="instances to time it on too")
+    parser.add_argument("--seconds", type=float, default=20, help="for each estimate")
+    parser.add_argument("--dives", type=int, default=300, help="in each sample")
+    options = parser.parse_intermixed_args()
+    if options.race and not options.yardstick:
+        parser.error("--race needs --yardstick")
+    {"times": times, "estimates": estimates, "roots": roots}[options.part](options)
+
+
+if __name__ == "__main__":
+    main()
