@@ -6,6 +6,7 @@ Times are in seconds, as worked out from the effort that the nodes count.
 """
 
 from collections.abc import Callable, Iterator
+from itertools import accumulate
 
 import numpy as np
 
@@ -17,6 +18,13 @@ QUICK = 0.4  # the strong bound could gain too little to be worth compiling
 CLOSE = 300  # up to here it may still lose, so its tree is sampled too
 HOPELESS = 1e17  # no bound gives a proof, and the cheap one holds up the heuristics less
 MOST_SAMPLING = 0.15
+
+
+def is_quick(cheap: DepthFirstTree, limit: Cost, rng: np.random.Generator) -> bool:
+    """Whether the cheap tree is plainly small. The sample ends as soon as it is not."""
+    cheap.freeze(limit)
+    efforts = (visit.weight * visit.effort for visit in sample_tree(cheap, limit, 20, rng))
+    return all(total < QUICK / 4 * 1e9 for total in accumulate(efforts))
 
 
 class Race:
@@ -32,8 +40,8 @@ class Race:
     ) -> None:
         self._cheap, self._strong, self._limit, self._rng = cheap, strong, limit, rng
 
-    def run(self) -> Iterator[None]:
-        """Pauses after each node, and sets the two results at the end."""
+    def run(self, quick: float) -> Iterator[None]:
+        """Pauses after each node, and sets the two results. A `quick` cheap tree wins at once."""
         self._cheap.freeze(self._limit)
         cheap_time = 0.0
         for visit in sample_tree(self._cheap, self._limit, 40, self._rng):
@@ -41,7 +49,7 @@ class Race:
             yield
             if cheap_time > HOPELESS:
                 return
-        if cheap_time < QUICK:
+        if cheap_time < quick:
             return
         strong = self._strong()
         strong.freeze(self._limit)

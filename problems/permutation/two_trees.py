@@ -11,7 +11,7 @@ from hybridray.problems.core.model import Model
 from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels.depth_first import DepthFirstTree
 from hybridray.problems.permutation.model import PermutationModel
-from hybridray.problems.permutation.probe import Race
+from hybridray.problems.permutation.probe import QUICK, Race, is_quick
 
 RLT = "rlt"
 MOST_WALKED = 24  # above this size a walk down the RLT tree would hold up the start of a run
@@ -52,13 +52,18 @@ class TwoTreeModel(PermutationModel):
     def probe(self, start: Genes, cutoff: Cost, rng: np.random.Generator) -> Iterator[Candidate]:
         if self.size <= self.most_unprobed or self.rlt_obstacle():
             return
+        cheap, most = self.cheap_tree(), min(cutoff, self.ceiling)
+        if is_quick(cheap, min(self.cost(start), most), rng):
+            return
         walk = self.walk(self.walks[0], rng)
         walk.restart(start)
         for _ in range(WARM_UP):
             walk.advance(walk.stride)
             yield (best := walk.best())
-        race = Race(self.cheap_tree(), self.rlt_tree, min(best.cost, cutoff, self.ceiling), rng)
-        for _ in race.run():
+        # The RLT tree's top nodes alone take longer and longer, as they try all their cells.
+        dearness = max(min(self.size, 32) / (1.5 * self.most_unprobed), 1) ** 6
+        race = Race(cheap, self.rlt_tree, min(best.cost, most), rng)
+        for _ in race.run(QUICK * dearness):
             yield best
         self.use_tree(RLT if race.strong_wins else self.tree_names[0])
         self.patience = race.patience
