@@ -87,6 +87,7 @@ def estimates(options: Any) -> None:
     for name in options.names or ["nug27", "nug28", "nug30", "Had14"]:
         problem, optimum = relabelled(name, options.seed)
         tree, rng = rlt_tree(problem, optimum), np.random.default_rng(options.seed)
+        tree.expand((0,) * (len(problem.arrays()["flow"]) - 1))  # page faults must not be timed
         samples, end = [], time.process_time() + options.seconds
         while len(samples) < 3 or time.process_time() < end:
             nodes, seconds, last = 0.0, 0.0, time.process_time()
