@@ -21,6 +21,7 @@ def blocks(page, language):
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
     [page for page in PAGES if blocks(page, "(?:python|console)")],
@@ -45,6 +46,7 @@ def test_the_docs_show_the_example_files_as_they_are():
     assert sorted(shown) == sorted(path.read_text() for path in (ROOT / "examples").glob("*.csv"))
 
 
+@pytest.mark.slow
 def test_the_qam_example_beats_repeating_one_mapping():
     gray, found = map(
         float, re.findall(r"bound ([\d.e-]+)", python(ROOT / "examples" / "qam16.py"))[:2]

@@ -47,6 +47,7 @@ def test_degenerate_instances(problem, method):
     json.dumps(result.to_dict(), allow_nan=False)
 
 
+@pytest.mark.slow
 @with_methods(EACH_KIND)
 def test_every_method_repeats_from_a_seed_and_never_returns_worse_than_its_start(problem, method):
     steps = 2 if method == "bb-clm" else 1500

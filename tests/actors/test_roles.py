@@ -112,6 +112,7 @@ def test_open_intervals_only_shrink_and_stay_disjoint(method):
     assert engine.poll()[0].unexplored == 0
 
 
+@pytest.mark.slow
 def test_a_level_spread_over_workers_gives_the_same_result():
     run = partial(
         hr.solve, "ta051", "beam", engine="local", params={"k": 60_000, "complete": False}

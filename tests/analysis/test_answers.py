@@ -232,6 +232,7 @@ def test_a_resumed_run_and_its_folder_keep_the_names(run, tmp_path):
     assert ">Chair<" in (tmp_path / "a.svg").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["qap", "q3ap", "flowshop", "knapsack", "supersequence"])
 def test_plot_draws_the_trace_and_the_answer_of_an_old_folder(run, name, tmp_path):
     folder = shutil.copytree(ROOT / "tests" / "format_1" / name, tmp_path / name)

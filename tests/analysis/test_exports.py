@@ -134,6 +134,7 @@ def test_a_full_disk_loses_neither_the_answer_nor_the_earlier_file(
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["ascii", "latin-1"])
 def test_commands_on_a_terminal_without_unicode(encoding, tmp_path):
     table = "job,Säge,旋盤\nŁódź,1,2\n椅子\x1b[0m,3,4\n"

@@ -6,6 +6,8 @@ import pytest
 from differential.instances import DRAWS
 from differential.trials import trial
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("draw", DRAWS)
 def test_drawn_runs_end_and_agree_with_the_oracle(draw):

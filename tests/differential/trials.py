@@ -56,6 +56,9 @@ def _options(rng, problem, best):
     suitable = methods_for(problem)
     method = rng.choice([*suitable, *(name for name in suitable if name in EXACT), "auto", "bb"])
     params = _parameters(rng, METHODS[method].params) | EXACT.get(method, {})
+    has_choice = problem.kind == "qap" or "flow" in problem.arrays()
+    if has_choice and hasattr(METHODS[method].params, "bound") and rng.random() < 0.5:
+        params["bound"] = "rlt"  # which no probe would pick for so small an instance
     options = {"method": method, "params": params, "workers": rng.choice([1, 1, 2, 3, 4, 7])}
     if method not in EXACT or rng.random() < 0.35:
         options["iterations"] = rng.choice([0, 1, 3, 20, 200])

@@ -131,6 +131,7 @@ for _ in range(600):
 """
 
 
+@pytest.mark.slow
 def test_a_run_grows_the_cluster_from_nothing_and_releases_it(autoscaler):
     assert python("-c", GROWING, autoscaler).split() == ["optimal", "2099", "2", "released"]
 

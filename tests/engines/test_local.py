@@ -16,6 +16,7 @@ def with_cpus(monkeypatch, count, *arguments, **options):
     return result.solution, result.bound, result.iterations, result.nodes, result.stats
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "method", "iterations", "options"),
     [

@@ -19,6 +19,8 @@ from hybridray.actors.ma_beam import Follower
 from hybridray.engines.on_ray import RayEngine
 from hybridray.search.tree_identity import identify_tree
 
+pytestmark = pytest.mark.slow
+
 COLD = {"warm_up": 0}
 
 

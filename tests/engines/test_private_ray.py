@@ -10,6 +10,8 @@ from programs import start, wait_until
 
 from hybridray.engines.ray_process import PRIVATE
 
+pytestmark = pytest.mark.slow
+
 
 def plain_environment():
     """Without the tests' own precautions: hybridray has to be quiet by itself."""

@@ -14,6 +14,8 @@ from programs import python, start, wait_until
 import hybridray as hr
 from hybridray.engines import ray_process
 
+pytestmark = pytest.mark.slow
+
 
 def at_work(process):
     with suppress(psutil.Error):

@@ -3,6 +3,8 @@ import pytest
 
 import hybridray as hr
 
+pytestmark = pytest.mark.slow
+
 COLD = {"warm_up": 0}  # so that the tree, not a local search, has to find the optimum
 CREWS = [
     ("bb", 1, COLD),

@@ -26,6 +26,7 @@ CUSTOM = methods_for(hr.PermutationProblem)
 SETTINGS = {"bb": {"warm_up": 0}, "ma-beam": {"complete": True, "stable": 20}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", CUSTOM)
 @pytest.mark.parametrize("style", ["plain", "numba", "maximize"])
 def test_every_method_reaches_the_optimum(method, style):

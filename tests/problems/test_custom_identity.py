@@ -56,6 +56,7 @@ def test_any_change_in_what_is_captured_shows(way):
     assert digest(SCRIPTS[way], 7) != digest(SCRIPTS[way], 8)
 
 
+@pytest.mark.slow
 def test_another_process_gets_the_same_hashes():
     code = f"exec(open({__file__!r}).read()); print([digest(s, 7) for s in SCRIPTS.values()])"
     environment = os.environ | {"PYTHONHASHSEED": "123"}

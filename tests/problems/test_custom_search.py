@@ -52,6 +52,7 @@ def solve(problem, method, **options):
     return hr.solve(problem, method, params=SETTINGS.get(method), **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("style", ["plain", "numba", "maximize"])
 def test_infinity_means_not_allowed(method, style):
@@ -142,6 +143,7 @@ def test_a_seeded_run_repeats_whatever_the_clock_says(method, monkeypatch):
     assert runs[0] == runs[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_a_slow_function_keeps_the_time_limit(method):
     def slow(order):

@@ -118,6 +118,7 @@ def test_no_bound_exceeds_the_best_order_below_it(rules):
             assert tree.expand(node).bounds.max() <= costs[node].min()
 
 
+@pytest.mark.slow
 @every_combination
 def test_a_proof_goes_on_after_a_resume(rules, tmp_path):
     problem = shop(rules, 2, jobs=6)
@@ -126,6 +127,7 @@ def test_a_proof_goes_on_after_a_resume(rules, tmp_path):
     assert (result.status, result.objective) == ("optimal", optimum(problem))
 
 
+@pytest.mark.slow
 @every_combination
 def test_tree_beam_and_walks_agree_on_ten_jobs(rules):
     model, rng = shop(rules, 3, jobs=10).model(), np.random.default_rng(0)

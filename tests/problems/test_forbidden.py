@@ -28,6 +28,7 @@ def brute_force(plain, table):
     return (max if plain.maximize else min)(map(plain.evaluate, allowed), default=None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_exact_methods_match_brute_force(kind):
     statuses = set()

@@ -44,6 +44,7 @@ def test_they_hold_with_forbidden_places_and_for_any_multipliers(seed, monkeypat
         assert relaxation._bound() <= best
 
 
+@pytest.mark.slow
 def test_first_bounds_of_public_instances(data):
     """None passes a best known value, and two are those that Hadley et al.'s bound must give."""
     gaps = {}
@@ -54,6 +55,7 @@ def test_first_bounds_of_public_instances(data):
     assert (gaps["sko100a"], gaps["nug30"]) == pytest.approx((0.083, 0.140), abs=0.001)
 
 
+@pytest.mark.slow
 def test_auto_raises_the_bound_without_its_prover(monkeypatch):
     monkeypatch.setattr("hybridray.actors.bounder.HEAD_START", 0)
     first = hr.solve("tai12a", iterations=0, workers=1).bound

@@ -97,6 +97,7 @@ def test_no_bound_exceeds_its_subtrees_optimum(kind, rank):
                 waiting.append(((*node, child), inside))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [*cases.QAP_KINDS, *EXTREMES])
 def test_intervals_searched_apart_find_the_optimum(kind):
     """Under limits on both sides of the reference: a number must mean the same to all of them."""

@@ -71,6 +71,7 @@ print(hr.solve(problem, "rots", workers=1, on_improvement=seen.append).stopped_b
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("style", "ending"), [("plain", (0, "interrupt\n")), ("compiled", (-signal.SIGINT, ""))]
 )
@@ -102,6 +103,7 @@ for seed in range(3):
 """
 
 
+@pytest.mark.slow
 def test_sigterm_gives_a_script_its_result_and_starts_no_further_run():
     assert python("-c", SWEEP) == "interrupt\n"
 

@@ -35,6 +35,7 @@ def test_a_fifth_of_a_proof_tells_the_size_of_the_rest(seed):
     assert 2 < ratio < 8
 
 
+@pytest.mark.slow
 def test_a_run_that_ends_unproved_says_what_the_proof_would_cost():
     runs = (hr.solve("tai25a", "bb", seconds, workers=1, seed=0) for seconds in (2, 8, 60))
     result = next(each for each in runs if each.core_hours_left)  # the first, unless we are starved
