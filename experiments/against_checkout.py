@@ -13,7 +13,7 @@ from statistics import median
 RUNS = {
     "tabu search on tai100a": "'tai100a', 'rots', iterations=300_000",
     "the proof of ta030": "'ta030', 'bb', cutoff=2178",
-    "a Q3AP's proof, tai12a": "hr.read('tai12a', 'q3ap'), 'bb', iterations=300_000",
+    "a Q3AP's proof, tai17a": "hr.read('tai17a', 'q3ap'), 'bb', iterations=100_000",
 }
 SERVER = """
 import sys, hybridray as hr

@@ -20,8 +20,8 @@ from hybridray.methods.registry import methods_for
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
-def work(problem: Any, method: str, workers: int) -> tuple[int, int]:
-    """Iterations and slices in 4 s. `auto` mixes iterations of very different kinds."""
+def work(problem: Any, method: str, workers: int) -> tuple[float, float, float]:
+    """Iterations, slices and CPU seconds in 4 s. `auto` mixes very different iterations."""
     slices, step = [], Actor.step
 
     def counted(actor: Actor) -> bool:
@@ -29,9 +29,10 @@ def work(problem: Any, method: str, workers: int) -> tuple[int, int]:
         return busy
 
     Actor.step = counted
+    start = time.process_time()
     iterations = hr.solve(problem, method, 4, workers=workers, seed=0).iterations
     Actor.step = step
-    return iterations, sum(slices)
+    return iterations, sum(slices), time.process_time() - start
 
 
 def threads() -> None:
@@ -50,7 +51,7 @@ def threads() -> None:
             one, two = (work(problem, method, workers) for workers in (1, 2))
             print(
                 f"{problem.kind} {method}: {two[0] / one[0]:.2f}× the iterations, "
-                f"{two[1] / one[1]:.2f}× the slices",
+                f"{two[1] / one[1]:.2f}× the slices, {two[2] / one[2]:.2f}× the CPU time",
                 flush=True,
             )
 

@@ -45,7 +45,7 @@ def solve(
     values |= {"initial": check_file(model, initial).meant if initial else None}
     watched = json or sys.stdout.isatty()  # a pipe gets nothing unless the run succeeds
     with _output_kept_for(json):
-        if watched:
+        if watched and (account.read or not json):  # a log needs no outline of a built-in instance
             say(account.short())
         result = hr.solve(
             model,

@@ -18,7 +18,7 @@ from hybridray.engines.threads import Turn, TurnPool
 from hybridray.runs.cpus import local_cpus
 
 POLL, LAST_WAIT = 0.05, 0.5  # seconds
-MOST_SLICES = 8  # in a turn. Longer turns keep the exchanges of many workers from holding the GIL
+MOST_SLICES = 8  # in a turn
 
 
 class LocalEngine:
@@ -29,6 +29,8 @@ class LocalEngine:
         self._unbuilt = deque(topology.specs)
         self._workers = {spec.name for spec in topology.specs if spec.worker}
         self._idle: list[Actor] = []
+        self._parents = {spec.parent for spec in topology.specs}
+        self._starved: set[str] = set()  # workers that had nothing to do in their last turn
         self._turns: Counter[str] = Counter()
         self._computing: set[str] = set()
         self._mailboxes: dict[str, list[tuple[str, Message]]] = defaultdict(list)  # by parent
@@ -92,14 +94,21 @@ class LocalEngine:
                 self._exchange(worker)
             name = worker.spec.name
             if worker.context.finished:
+                self._starved.discard(name)
                 self._idle.append(worker)
                 continue
             self._turns[name] += 1
-            slices = min(1 + self._turns[name] // 16, len(self._workers), MOST_SLICES)
             self._computing.add(name)
-            self._pool.start(Turn(worker, slices, self._stopping))
+            self._pool.start(Turn(worker, self._slices(name), self._stopping))
+
+    def _slices(self, name: str) -> int:
+        """A thread rests during its exchange, so turns are long unless somebody is waiting."""
+        if self._starved or name in self._parents or len(self._workers) == 1:
+            return 1
+        return min(1 + self._turns[name] // 4, MOST_SLICES)
 
     def _end(self, turn: Turn) -> None:
+        (self._starved.discard if turn.busy else self._starved.add)(turn.worker.spec.name)
         self._computing.remove(turn.worker.spec.name)
         if turn.error:  # its search may be left half changed, so only its best solution counts
             self.actors[COORDINATOR].context.hear(turn.worker.context.incumbent)

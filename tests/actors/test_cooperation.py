@@ -10,8 +10,10 @@ import pytest
 import hybridray as hr
 from hybridray.actors.actor import Actor, RunSettings
 from hybridray.actors.bb_island import GAReport
+from hybridray.actors.beam_worker import ToExpand
 from hybridray.actors.coordinator import Proof, Snapshot, build_coordinator
 from hybridray.actors.head_node import Visited
+from hybridray.actors.ma_beam import Follower
 from hybridray.actors.message import Message
 from hybridray.actors.shared_state import Incumbent, SharedState
 from hybridray.methods.parameters import settle
@@ -140,3 +142,18 @@ def test_their_last_workers_still_get_work_when_the_others_are_done(iterations):
     options = {"iterations": iterations, "workers": 34, "seed": 0, "engine": "local"}
     result = hr.solve(cases.qap("asymmetric", 0, 12), "bb", 60, **options)
     assert (result.stopped_by, result.iterations) == ("iterations", 34 * iterations)
+
+
+def test_a_beam_whose_objects_are_all_lost_loses_no_node(monkeypatch):
+    class Unlucky(Follower):
+        def read(self, reply):
+            if work := reply.get(ToExpand):
+                work.chunk.value = None
+                self.context.count("lost")
+            super().read(reply)
+
+    monkeypatch.setattr("hybridray.methods.ma_beam.Follower", Unlucky)
+    options = {"iterations": 10**9, "seed": 0, "params": {"k": 30_000, "complete": False}}
+    alone, both = (hr.solve("ta051", "beam", workers=n, engine="local", **options) for n in (1, 2))
+    assert both.stats["lost"] > 0
+    assert (both.objective, both.bound, both.nodes) == (alone.objective, alone.bound, alone.nodes)

@@ -39,7 +39,9 @@ def leaves_nothing(joined_ray):
 
 
 def on_ray(problem, method, **options):
-    result = hr.solve(problem, method, seed=0, engine="ray", **{"workers": 2} | options)
+    result = hr.solve(
+        problem, method, seed=0, engine="ray", **{"workers": 2, "time_limit": 300} | options
+    )
     assert result.engine == "ray"
     assert "actor_compilations" not in result.stats
     return result
@@ -190,26 +192,6 @@ def test_nodes_and_populations_go_through_the_object_store_and_none_stays(
     pools = json.loads((tmp_path / "checkpoint.json").read_text())["state"]["pools"]
     assert len(pools["island-1"]) == 100
     wait_until(lambda: gc.collect() + 1 and not stored_objects(joined_ray))
-
-
-def test_a_beam_whose_objects_are_all_lost_loses_no_node(monkeypatch):
-    class Unlucky(Follower):
-        def read(self, reply):
-            if work := reply.get(ToExpand):
-                work.chunk.value = None
-                self.context.count("lost")
-            super().read(reply)
-
-    params = {"k": 20_000, "complete": False}
-    alone = hr.solve("ta051", "beam", workers=1, seed=0, params=params)
-    monkeypatch.setattr("hybridray.methods.ma_beam.Follower", Unlucky)
-    result = on_ray("ta051", "beam", params=params, time_limit=200)
-    assert result.stats["lost"] > 0
-    assert (result.objective, result.bound, result.nodes) == (
-        alone.objective,
-        alone.bound,
-        alone.nodes,
-    )
 
 
 def test_a_silent_slaves_lease_expires(joined_ray, monkeypatch):
