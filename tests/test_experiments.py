@@ -8,6 +8,8 @@ from programs import ROOT, python, wait_until
 import hybridray as hr
 from hybridray.analysis.finished import load_answer, load_run
 
+pytestmark = pytest.mark.slow
+
 PROGRAM = """
 import sys, hybridray as hr
 methods = {"tabu": {"method": "rots"}, "wrong": {"method": "ig"}}
