@@ -120,6 +120,8 @@ class RunFolder:
         columns = {name: [getattr(row, name) for row in result._events] for name in Event._fields}
         whole = all(isinstance(x or 0, int) for x in columns["objective"] + columns["bound"])
         value = pa.int64() if whole and isinstance(result.objective, int) else pa.float64()
+        if value == pa.float64():  # Arrow will not round a large integer, such as a cutoff
+            columns["bound"] = [x if x is None else float(x) for x in columns["bound"]]
         types = zip(Event._fields, [pa.float64(), value, value, pa.string()], strict=True)
         schema = pa.schema(types, metadata={"format_version": str(FORMAT_VERSION)})
         self._save(TRACE, lambda file: pq.write_table(pa.table(columns, schema), file))

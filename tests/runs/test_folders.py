@@ -180,3 +180,10 @@ def test_a_fingerprint_repeats_and_tells_trees_apart(make):
 
     assert fingerprint(0) == fingerprint(0)
     assert fingerprint(0).fingerprint != fingerprint(1).fingerprint
+
+
+def test_a_huge_integer_cutoff_beside_decimal_objectives_is_saved(tmp_path):
+    problem = hr.Knapsack([0.5, 2**52, 2**52], [1, 1, 1], 2)
+    result = hr.solve(problem, "bb", cutoff=2**53 + 1, workers=1, out=tmp_path)
+    trace = pd.read_parquet(tmp_path / "trace.parquet")
+    assert trace.objective.iloc[-1] == result.objective == 2**53
