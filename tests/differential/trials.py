@@ -35,7 +35,7 @@ def trial(draw, seed, solves=4):
         try:
             problem = make(**arguments)
         except hr.InputError:
-            assert _is_extreme(arguments) or "fixed" in arguments, arguments
+            assert _may_be_refused(arguments), arguments
             return tally + Counter(refused=1)
         solutions, objective = enumerate_all(**arguments)
         values = [value for value in map(objective, solutions) if value is not None]
@@ -124,8 +124,11 @@ def _flat(data):
         yield data
 
 
-def _is_extreme(arguments):
-    return any(abs(number) > 1000 for number in _flat(arguments))
+def _may_be_refused(arguments):
+    """Large numbers, fixed places that clash, or a negative capacity that nothing can meet."""
+    is_extreme = any(abs(number) > 1000 for number in _flat(arguments))
+    has_no_room = min(arguments.get("capacities", [0])) < 0 <= min(_flat(arguments["weights"]))
+    return is_extreme or "fixed" in arguments or has_no_room
 
 
 def _rounding(arguments, values):
