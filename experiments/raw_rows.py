@@ -1,0 +1,75 @@
+"""The raw rows behind the published tables: small CSV files in `rows/`, with a row for each run."""
+
+import csv
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hybridray import Result
+
+FOLDER = Path(__file__).parent / "rows"
+KEY = ("instance", "label", "seed")  # a file has one row for each
+
+Row = dict[str, Any]
+
+
+def settings(options: Mapping[str, Any]) -> Row:
+    """The columns that say how to repeat a run, from the options that `solve` was given."""
+    rules = ("time_limit", "iterations", "target", "cutoff")
+    limits = {rule: options[rule] for rule in rules if options.get(rule) is not None}
+    return {
+        "method": options.get("method", "auto"),
+        "params": _words(options.get("params") or {}),
+        "workers": options.get("workers"),
+        "limits": _words(limits),
+    }
+
+
+def of_run(instance: str, label: str, options: Mapping[str, Any], result: Result) -> Row:
+    """A run's settings and its outcome. Columns of one's own may be added."""
+    return (
+        {"instance": instance, "label": label, "seed": result.seed}
+        | settings({**options, "workers": result.workers})
+        | {name: getattr(result, name) for name in ("status", "objective", "iterations", "nodes")}
+        | {"seconds": round(result.seconds, 2)}
+    )
+
+
+def read(name: str) -> dict[tuple[str, ...], dict[str, str]]:
+    """The rows of a file as text, by their keys. A file that is not there has none."""
+    if not (path := FOLDER / f"{name}.csv").exists():
+        return {}
+    with path.open(newline="", encoding="utf-8") as file:
+        return {key(row): row for row in csv.DictReader(file)}
+
+
+def load(name: str) -> pd.DataFrame:
+    return pd.read_csv(FOLDER / f"{name}.csv", dtype={"instance": str, "label": str})
+
+
+def save(name: str, rows: Iterable[Row]) -> None:
+    """Adds the rows to a file. Each replaces the one with its instance, label and seed."""
+    kept: dict[tuple[str, ...], Row] = read(name) | {key(row): row for row in rows}
+    columns = dict.fromkeys(column for row in kept.values() for column in row)
+    FOLDER.mkdir(exist_ok=True)
+    draft = FOLDER / f"{name}.draft"
+    with draft.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, list(columns), lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(kept.values())
+    draft.replace(FOLDER / f"{name}.csv")
+
+
+def key(row: Mapping[str, Any]) -> tuple[str, ...]:
+    return tuple(str(row[column]) for column in KEY)
+
+
+def _words(values: Mapping[str, Any]) -> str:
+    """As on the command line, such as `tau=2 team_size=1`."""
+    return " ".join(
+        f"{name}={value if isinstance(value, str) else json.dumps(value)}"
+        for name, value in sorted(values.items())
+    )
