@@ -9,6 +9,7 @@ from hybridray.actors.context import Context
 from hybridray.actors.head_node import Diversify, TeamBest
 from hybridray.actors.message import Message
 from hybridray.actors.migration import Migration
+from hybridray.actors.node_sharing import NodeSharing
 from hybridray.actors.role import COORDINATOR, ActorSpec, Role
 from hybridray.actors.shared_state import Incumbent, SharedState
 from hybridray.actors.work_stealing import Dispatcher, LeaseReport
@@ -60,6 +61,7 @@ class Coordinator(Role):
         self._tree = proof.tree if proof else None
         pool = IntervalPool(proof.intervals if proof else ())
         self._dispatcher = Dispatcher(pool, proof.reference if proof else None)
+        self._sharing = NodeSharing(self._dispatcher)
         self.seconds_left: float | None = None  # as the driver forecasts it
         self._teams: dict[str, Candidate] = {}
         self._migration = Migration(context.rng)
@@ -70,12 +72,14 @@ class Coordinator(Role):
                 self._dispatcher.reference = self.context.limit
                 self._dispatcher.pool.split(leases.parts)
             reply.put(self._dispatcher.answer(sender, leases))
+            self._sharing.answer(sender, report, reply)
         if (team := report.get(TeamBest)) and self._is_crowded(sender, team):
             reply.put(Diversify())
         self._migration.answer(sender, report, reply)
 
     def forget(self, sender: str) -> bool:
         self._dispatcher.forget(sender)
+        self._sharing.forget(sender)
         self._teams.pop(sender, None)
         return True
 

@@ -161,7 +161,7 @@ def _search(
     problem, snapshot = request.problem, None
     model = problem.model()
     if saved:
-        model, snapshot, stored, trusted = restore(saved, problem, model)
+        model, snapshot, stored, trusted = restore(saved, problem, model, request.method)
         initial = stored if initial is None else initial
         if not trusted:
             recorder.forget_trace()

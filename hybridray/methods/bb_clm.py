@@ -1,19 +1,24 @@
 """Branch and bound with complete local search (Framinan and Pastor, 2004)."""
 
 import logging
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 from hybridray.actors.clm_island import CLMIsland, CLMSettings
 from hybridray.actors.role import ActorSpec
 from hybridray.methods import trees
 from hybridray.methods.method import Method, Run, Unused, always, because
 from hybridray.methods.parameters import parameter
+from hybridray.problems.core.components import Candidate
 from hybridray.problems.core.model import Model
 from hybridray.problems.permutation.model import PermutationModel
 from hybridray.search.clm import Thresholds
 
 log = logging.getLogger("hybridray")
+
+PAPERS_BOUND = "lb1"
 
 
 @dataclass(frozen=True)
@@ -34,10 +39,11 @@ class Params(trees.Params):
     beta: float = parameter(0.0, "the factor by which that share shrinks in each iteration", 0, 1)
     width: int | None = parameter(None, "a beam width, which gives up the proof", 1)
     memory: int = parameter(300_000, "entries in each list; the proof holds at any size", 1)
+    tree: bool = parameter(True, "false leaves out the B&B: random prefixes are completed instead")
 
 
 def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
-    if params.width:
+    if params.width and params.tree:
         log.warning("A beam width drops nodes, so this run may end without a proof.")
     plan = CLMSettings(*(getattr(params, field) for field in CLMSettings._fields))
     thresholds = Thresholds(params.explored, params.alpha, params.beta)
@@ -45,8 +51,17 @@ def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
     return [ActorSpec(f"island-{number}", island) for number in range(workers)]
 
 
+def planning(model: Model, params: Params, *rest: Any) -> Iterator[Candidate]:
+    if params.bound is None and PAPERS_BOUND in model.tree_names:
+        params = replace(params, bound=PAPERS_BOUND)
+    return trees.quiet_planning(model, params, *rest) if params.tree else iter(())
+
+
 def unused(run: Run) -> Unused:
     yield from trees.unused(run)
+    if not run.params.tree:
+        names = "bound", "selection", "weight", "completion", "width"
+        yield from because("tree=false leaves out the B&B", *names)
     if run.params.kc == 0:
         yield from because("kc=0 leaves out the local search", "local_search", *Thresholds._fields)
     elif run.params.local_search == "tabu":
@@ -65,6 +80,6 @@ BB_CLM = Method(
     topology,
     needs,
     always,
-    planning=trees.quiet_planning,
+    planning=planning,
     unused=unused,
 )

@@ -15,7 +15,7 @@ from hybridray.problems.core.units import Cost
 @dataclass(frozen=True)
 class Params:
     bound: str | None = parameter(
-        None, "the prover's bound, where a problem has several; a short probe picks one"
+        None, "the prover's bound and its tree, where a problem has several"
     )
 
 

@@ -20,7 +20,7 @@ class Restored(NamedTuple):
     trusted: bool = True  # the stored bounds
 
 
-def restore(saved: Checkpoint, problem: Problem, model: Model) -> Restored:
+def restore(saved: Checkpoint, problem: Problem, model: Model, method: str) -> Restored:
     state, proof = saved.snapshot
     if saved.identity is None or problem.identity != saved.identity:
         doubt = "it cannot be shown that this is the same problem as the stored one"
@@ -34,6 +34,11 @@ def restore(saved: Checkpoint, problem: Problem, model: Model) -> Restored:
     if earlier is None or (not proof and saved.version == 1 and model.tree_version != 1):
         state.bound = -math.inf
         return Restored(model, Snapshot(state, None), trusted=False)
+    # A proof that has closed nothing need not hold another method to its tree.
+    untouched = proof and sum(each.size for each in proof.intervals) == proof.size
+    foreign = method != saved.settings["method"] and earlier.tree_name != model.tree_name
+    if untouched and foreign and _same_costs(saved.snapshot, model):
+        return Restored(model, Snapshot(state, None))
     if proof and proof.tree and proof.tree.fingerprint is None:
         proof = proof._replace(tree=None)  # the driver takes its fingerprint from now on
     return Restored(earlier, Snapshot(state, proof))

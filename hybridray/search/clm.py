@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridray.problems.core.components import Candidate, Genes
+from hybridray.problems.core.components import Array, Candidate, Genes
+from hybridray.problems.core.units import Cost
 from hybridray.problems.permutation.model import PermutationModel
 
 
@@ -20,78 +21,111 @@ class Thresholds(NamedTuple):
     beta: float = 0
 
 
-class _Entry(NamedTuple):
-    """A solution as a move from another: most are never explored, and so never built."""
+class _Brood(NamedTuple):
+    """Neighbours of one solution, the best first. Most are never explored, and so never built."""
 
-    cost: float
+    cost: float  # of the first
     serial: int
     origin: Genes
-    move: tuple[int, int] | None
+    costs: Array
+    moves: Array  # i × size + j; a move from 0 to 0 stands for the origin itself
 
 
 class CompleteLocalSearch:
     """LIVE holds solutions to explore, the best first; DEAD those explored; NEWGEN the newest.
 
     A solution is checked against DEAD and FORBIDDEN as it leaves LIVE, so only those that are about
-    to be explored are checked at all. When DEAD is full it forgets its oldest.
+    to be explored are checked at all. A full LIVE forgets its worse half, and DEAD its oldest.
     """
 
     def __init__(self, model: PermutationModel, thresholds: Thresholds, memory: int) -> None:
         self._model, self._thresholds, self._memory = model, thresholds, memory
-        self.live: list[_Entry] = []
+        self._broods: list[_Brood] = []  # LIVE, as a heap
+        self.live = 0  # solutions in LIVE
+        self.explored = 0  # solutions whose neighbours have been rated
         self._dead: OrderedDict[int, None] = OrderedDict()
         self._serials = count()
         self._iteration = 0
 
+    @property
+    def exhausted(self) -> bool:
+        return not self.live
+
     def add(self, candidate: Candidate) -> None:
-        heapq.heappush(
-            self.live, _Entry(candidate.cost, next(self._serials), candidate.genes, None)
-        )
+        self._push(self._brood(candidate.genes, np.array([candidate.cost]), np.zeros(1, int)))
 
     def clear(self) -> None:
-        self.live, self._iteration = [], 0
+        self._broods, self.live, self._iteration = [], 0, 0
 
     def find(self, fixed: Genes) -> Genes | None:
-        """A solution in LIVE that has these genes, apart from those that are -1."""
-        solutions = map(self._build, self.live)
+        """A solution that was added to LIVE and has these genes, apart from those that are -1."""
+        solutions = (brood.origin for brood in self._broods)
         return next((each for each in solutions if ((each == fixed) | (fixed < 0)).all()), None)
 
-    def iterate(self, is_forbidden: Callable[[Genes], bool]) -> Candidate | None:
-        """One iteration. Returns the best solution that it generated."""
-        explored, alpha, beta = self._thresholds
-        newgen: list[_Entry] = []
-        for _ in range(explored):
-            if (genes := self._next(is_forbidden)) is None:
+    def iterate(self, is_forbidden: Callable[[Genes], bool], record: Cost) -> Candidate | None:
+        """One iteration. Returns the best solution that it generated, if that may be a record."""
+        most, alpha, beta = self._thresholds
+        newgen: list[_Brood] = []
+        for _ in range(most):
+            if (taken := self._next(is_forbidden)) is None:
                 break
-            costs, cost = self._model.neighbour_costs(genes), self._model.cost(genes)
+            cost, genes = taken
+            costs = self._rate(genes).ravel()
             margin = alpha * beta**self._iteration * abs(cost + self._model.units.offset)
-            passing = np.flatnonzero(costs < cost + margin)
-            # No more can be explored before LIVE is cleared than there are iterations in a round.
-            for move in passing[costs.flat[passing].argsort(kind="stable")[:200]].tolist():
-                entry = _Entry(
-                    costs.flat[move], next(self._serials), genes, divmod(move, len(costs))
-                )
-                newgen.append(entry)
+            if len(passing := (costs < cost + margin).nonzero()[0]):
+                moves = passing[costs[passing].argsort(kind="stable")]
+                newgen.append(self._brood(genes, costs[moves], moves))
         self._iteration += 1
-        for entry in newgen[: max(0, self._memory - len(self.live))]:
-            heapq.heappush(self.live, entry)
-        return self._model.candidate(self._build(min(newgen))) if newgen else None
+        for brood in newgen:
+            self._push(brood)
+        if newgen and min(newgen).cost <= float(record):
+            return self._model.candidate(self._first(min(newgen)))
+        return None
 
-    def _next(self, is_forbidden: Callable[[Genes], bool]) -> Genes | None:
-        while self.live:
-            entry = heapq.heappop(self.live)
-            genes = self._build(entry)
+    def _rate(self, genes: Genes) -> Array:
+        self.explored += 1
+        return self._model.neighbour_costs(genes)
+
+    def _brood(self, origin: Genes, costs: Array, moves: Array) -> _Brood:
+        return _Brood(float(costs[0]), next(self._serials), origin, costs, moves)
+
+    def _first(self, brood: _Brood) -> Genes:
+        return self._model.neighbour(brood.origin, *divmod(int(brood.moves[0]), self._model.size))
+
+    def _push(self, brood: _Brood) -> None:
+        heapq.heappush(self._broods, brood)
+        self.live += len(brood.moves)
+        if self.live > self._memory:
+            self._keep_best((self._memory + 1) // 2)
+
+    def _keep_best(self, most: int) -> None:
+        broods = sorted(self._broods)
+        owners = np.repeat(range(len(broods)), [len(each.moves) for each in broods])
+        best = np.concatenate([each.costs for each in broods]).argsort(kind="stable")[:most]
+        self._broods = [
+            each._replace(costs=each.costs[:kept].copy(), moves=each.moves[:kept].copy())
+            for each, kept in zip(broods, np.bincount(owners[best]), strict=False)
+            if kept
+        ]
+        self.live = most
+
+    def _next(self, is_forbidden: Callable[[Genes], bool]) -> tuple[float, Genes] | None:
+        """Moves solutions from LIVE to DEAD, up to the first that is to be explored."""
+        while self._broods:
+            cost, serial, origin, costs, moves = brood = heapq.heappop(self._broods)
+            self.live -= 1
+            if len(moves) > 1:
+                rest = _Brood(float(costs[1]), serial, origin, costs[1:], moves[1:])
+                heapq.heappush(self._broods, rest)
+            genes = self._first(brood)
             key = hash(tuple(genes.tolist()))
             if key not in self._dead:
                 self._dead[key] = None
                 if len(self._dead) > self._memory:
                     self._dead.popitem(last=False)
                 if not is_forbidden(genes):
-                    return genes
+                    return cost, genes
         return None
-
-    def _build(self, entry: _Entry) -> Genes:
-        return self._model.neighbour(entry.origin, *entry.move) if entry.move else entry.origin
 
 
 class TabuSearch(CompleteLocalSearch):
@@ -99,17 +133,21 @@ class TabuSearch(CompleteLocalSearch):
 
     _current: Genes | None = None
 
+    @property
+    def exhausted(self) -> bool:
+        return self._current is None and not self.live
+
     def clear(self) -> None:
         super().clear()
         self._current = None
 
-    def iterate(self, is_forbidden: Callable[[Genes], bool]) -> Candidate | None:
+    def iterate(self, is_forbidden: Callable[[Genes], bool], record: Cost) -> Candidate | None:
         if self._current is None:
-            self._current = self._next(is_forbidden)
+            if (taken := self._next(is_forbidden)) is None:
+                return None
+            self._current = taken[1]
             self._tabu: deque[int] = deque(maxlen=min(7, self._model.size // 3))
-        if self._current is None:
-            return None
-        costs = self._model.neighbour_costs(self._current)
+        costs = self._rate(self._current)
         held = np.isin(self._current, self._tabu)
         costs[held] = costs[:, held] = np.inf
         for move in costs.argsort(axis=None, kind="stable")[:20].tolist():

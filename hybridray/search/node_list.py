@@ -3,6 +3,8 @@
 import heapq
 import math
 from collections import Counter
+from collections.abc import Callable
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +27,7 @@ class _Opened(NamedTuple):
 
     places: Array
     values: Array
-    bounds: dict[int, Cost]  # by rank; a missing child was never worth a bound
+    fathomed: set[int]  # the ranks of the children that are in FORBIDDEN
 
 
 class NodeList:
@@ -42,10 +44,14 @@ class NodeList:
         interval: Interval,
         memory: int,
         width: int | None,
+        nodes: list[Node] | None = None,
     ) -> None:
+        """It begins at the root, or with the `nodes` that another list gave up in `split`."""
         self._model, self._tree, self._code = model, tree, CodedTree(model.radices())
         self.interval, self._memory, self._width = interval, memory, width
-        self._heap, self._stack = [Node((), (), interval.bound)], list[Node]()
+        self._heap, self._stack = list[Node](), list[Node]()
+        self.push(nodes or [Node((), (), interval.bound)])
+        self._limit: Cost = math.inf
         self._opened: dict[Path, _Opened] = {}
         self._by_level: Counter[int] = Counter()
         self.dropped: Cost = math.inf  # the least bound among nodes that the width cut off
@@ -70,8 +76,9 @@ class NodeList:
         """The children that belong in TREE, with their bounds; and the solution, at a leaf."""
         ranks, bounds, found = self._tree.expand(node.path)
         bounds_by_rank = dict(zip(ranks.tolist(), bounds.tolist(), strict=True))
-        if len(node.path) < self._model.size and len(self._opened) < self._memory // 10:
-            self._opened[node.path] = _Opened(*self._tree.choices(node.path), bounds_by_rank)
+        if len(node.path) < self._model.size:
+            fathomed = {rank for rank, bound in bounds_by_rank.items() if bound >= limit}
+            self._remember(node.path, fathomed)
         start, depth = self._code.number(node.path), min(len(node.path) + 1, self._model.size)
         weight = self._code.weight(depth)
         first, last = (
@@ -93,17 +100,32 @@ class NodeList:
                 heapq.heappush(self._heap, node)
 
     def update(self, limit: Cost) -> None:
-        """UpdateTree: what can no longer beat the incumbent leaves TREE, and so is forbidden."""
-        self._stack = [node for node in self._stack if node.bound < limit]
-        self._heap = [node for node in self._heap if node.bound < limit]
-        heapq.heapify(self._heap)
+        """UpdateTree: what can no longer beat the incumbent leaves TREE."""
+        if limit < self._limit:
+            self._limit = limit
+            self._keep(lambda node: node.bound < limit)
 
-    def is_forbidden(self, genes: Genes, limit: Cost) -> bool:
-        """Whether a solution lies under a node whose bound has reached the limit."""
+    @property
+    def can_split(self) -> bool:
+        """Not with a width, as the nodes that are left would hide those that it dropped."""
+        return len(self) > 1 and self._width is None
+
+    def split(self) -> tuple[Interval, list[Node]]:
+        """Gives up the right half of TREE, and the part of the interval that holds it."""
+        given = sorted((*self._heap, *self._stack), key=attrgetter("path"))[len(self) // 2 :]
+        first = given[0].path
+        self._keep(lambda node: node.path < first)
+        start, end, bound = self.interval
+        cut = self._code.number(first)
+        self.interval = Interval(start, cut, bound)
+        return Interval(cut, end, min(self._limit, *(node.bound for node in given))), given
+
+    def is_forbidden(self, genes: Genes) -> bool:
+        """Whether a solution lies under a node that was fathomed as its parent was opened."""
         path: Path = ()
         while opened := self._opened.get(path):
             rank = int((genes[opened.places] == opened.values).all(axis=1).argmax())
-            if opened.bounds.get(rank, -math.inf) >= limit:
+            if rank in opened.fathomed:
                 return True
             path = (*path, rank)
         return False
@@ -112,9 +134,8 @@ class NodeList:
         """The genes that a node fixes, and -1 for the others."""
         genes = np.full(self._model.count * self._model.size, -1, np.int32)
         for depth, rank in enumerate(path):
-            places, values = (self._opened.get(path[:depth]) or self._tree.choices(path[:depth]))[
-                :2
-            ]
+            above = path[:depth]
+            places, values, _ = self._opened.get(above) or self._remember(above, set())
             genes[places[rank]] = values[rank]
         return genes
 
@@ -124,3 +145,14 @@ class NodeList:
             ranks, bounds, _ = self._tree.expand(path)
             path = (*path, int(ranks[bounds.argmin()]))
         return self.fixed(path)
+
+    def _remember(self, path: Path, fathomed: set[int]) -> _Opened:
+        opened = _Opened(*self._tree.choices(path), fathomed)
+        if len(self._opened) < self._memory // 10:
+            self._opened[path] = opened
+        return opened
+
+    def _keep(self, wanted: Callable[[Node], bool]) -> None:
+        self._stack = list(filter(wanted, self._stack))
+        self._heap = list(filter(wanted, self._heap))
+        heapq.heapify(self._heap)

@@ -1,12 +1,14 @@
 """The plain flow shop for the searches: the makespan, with no other rule."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
-from hybridray.problems.core.components import Array, Beam, Tree
-from hybridray.problems.core.errors import require_size
+from hybridray.problems.core.components import Array, Beam, Path, Tree
+from hybridray.problems.core.errors import require_size, unknown
 from hybridray.problems.core.mix import Heuristic, Mix, Polish, Widen
+from hybridray.problems.core.model import Model
 from hybridray.problems.core.units import Cost, Units
 from hybridray.problems.flowshop import insertion
 from hybridray.problems.flowshop.beam import TwoEndedBeam
@@ -18,11 +20,15 @@ from hybridray.problems.flowshop.order_model import (
     OrderModel,
     lane_type,
 )
+from hybridray.problems.flowshop.prefix_tree import PrefixTree
 from hybridray.problems.flowshop.tree import TwoEndedTree, least_ends
+
+TREES = {"two-ended": TwoEndedTree, "lb1": PrefixTree}
 
 
 class FlowShopModel(OrderModel):
     tree_name = "two-ended"
+    tree_names = tuple(TREES)
 
     def __init__(self, times: Array, units: Units) -> None:
         longest_first = np.argsort(-times.sum(axis=1), kind="stable")
@@ -39,7 +45,21 @@ class FlowShopModel(OrderModel):
 
     def tree(self) -> Tree:
         require_size(self.size, MOST_FOR_TREE, "jobs in a tree search")
-        return TwoEndedTree(self, self.times, self.lane)
+        return TREES[self.tree_name](self, self.times, self.lane)
+
+    def use_tree(self, name: str) -> None:
+        if name not in TREES:
+            raise unknown("bound", name, TREES)
+        self.tree_name = name
+
+    def earlier_tree(
+        self, name: str, version: int, edges: Sequence[Path], reference: Cost | None
+    ) -> Model | None:
+        if name not in TREES or version != self.tree_version:
+            return None
+        stored = self.for_worker()
+        stored.use_tree(name)
+        return stored
 
     def beam(self, guide: str) -> Beam:
         return TwoEndedBeam(self, self.times, self.longest, guide)

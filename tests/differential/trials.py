@@ -20,7 +20,7 @@ EXACT = {
     "auto": {"prove": True},
     "bb": {},
     "ga-bb": {},
-    "bb-clm": {"patience": 0, "width": None},
+    "bb-clm": {"patience": 0, "width": None, "tree": True},
     "beam": {"complete": True, "memory": 200},
     "ma-beam": {"complete": True, "memory": 200, "stable": 20},
 }

@@ -66,6 +66,13 @@ def test_proofs_equal_brute_force(make, kind, method, params):
     assert (result.status, result.objective) == ("optimal", pytest.approx(cases.optimum(problem)))
 
 
+def test_a_dry_island_gets_nodes_from_another():
+    problem = cases.shop("wide", 3, 8)
+    result = on_ray(problem, "bb-clm", workers=3, params={"patience": 0})
+    assert (result.status, result.objective) == ("optimal", hr.solve(problem, workers=1).objective)
+    assert result.stats["nodes_shared"] > 0
+
+
 def test_teams_count_their_iterations_and_adoptions():
     result = on_ray("tai30a", "pareots", iterations=300_000, params={"update": 2000})
     assert (result.stopped_by, result.iterations) == ("iterations", 600_000)

@@ -19,6 +19,7 @@ CLM = [
     ("bb-clm", 2, {"patience": 0, "weight": "mean", "completion": "live", "local_search": "tabu"}),
     ("bb-clm", 1, {"patience": 0, "memory": 1, "explored": 2, "alpha": 0.1, "beta": 0.5, "kb": 1}),
 ]
+OTHER_TREES = [("bb", 3, COLD | {"bound": "lb1"}), ("bb-clm", 2, {"bound": "two-ended"})]
 WIDENING = {"complete": True, "k": 1}
 BEAMS = [
     ("beam", 1, WIDENING),
@@ -56,7 +57,7 @@ def test_q3ap_equals_brute_force(kind, seed):
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("kind", cases.SHOP_KINDS)
 def test_flow_shop_equals_brute_force(kind, seed):
-    check_proofs(cases.shop(kind, seed), seed, CREWS + CLM + BEAMS + AUTO)
+    check_proofs(cases.shop(kind, seed), seed, CREWS + CLM + OTHER_TREES + BEAMS + AUTO)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -244,7 +244,8 @@ def test_a_proof_that_has_not_begun_may_still_choose(tmp_path):
         (grid(49, 0), "rlt", "the bound rlt takes at most 48 free locations"),
         (cases.q3ap("table", 0, 3), "rlt", "not a whole table"),
         (cases.q3ap("symmetric", 0, 16), "rlt", "at most 15 items"),
-        (hr.FlowShop([[1, 2], [3, 4]]), "rlt", "no choice of bounds"),
+        (hr.FlowShop([[1, 2], [3, 4]]), "rlt", "Valid: two-ended, lb1"),
+        (hr.Supersequence(["ab", "ba"]), "rlt", "no choice of bounds"),
     ],
 )
 def test_a_bound_that_cannot_be_had_is_refused(problem, bound, message):
