@@ -21,7 +21,7 @@ class MemeticSettings(NamedTuple):
 
 
 class MemeticIsland(Role):
-    """By itself it starts from random solutions, and afresh whenever it has settled."""
+    """By itself it starts from random solutions, and afresh if it settles."""
 
     def __init__(self, context: Context, memetics: MemeticSettings) -> None:
         super().__init__(context)

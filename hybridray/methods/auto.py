@@ -47,7 +47,7 @@ def _role(model: Model, heuristic: Heuristic) -> Callable[[Context], Role]:
             return partial(MemeticSearch, walks=walks, first_epoch=Epoch(population, depth))
         case Evolve(stable):
             params = ma_beam.MemeticParams(stable=stable)
-            return partial(MemeticIsland, memetics=ma_beam.memetics(model, params))
+            return partial(MemeticIsland, memetics=ma_beam.memetics(params))
         case Widen(guide):
             widening = BeamSettings(guide, width=4, widen=True, megabytes=200)
             return partial(BeamWorker, beam_settings=widening)

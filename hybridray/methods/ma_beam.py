@@ -1,5 +1,6 @@
 """The memetic algorithm with beam search (Gallardo, Cotta and Fernández, 2007), and its parts."""
 
+import sys
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
@@ -24,6 +25,7 @@ class BeamParams:
     complete: bool | None = parameter(None, "double the width until nothing is cut, for a proof")
     guide: str = parameter("paper", "how nodes are ranked", choices=("paper", "strong"))
     memory: float = parameter(200.0, "megabytes for one level, which end the doubling", 1, 1300)
+    refine: bool | None = parameter(None, "our additions to the paper's beam: on if complete")
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,9 @@ class MemeticParams:
     local_search: float = parameter(
         0.01, "the chance of a descent, where the problem has one", 0, 1
     )
-    stable: int | None = parameter(None, "children with no record that end a population", 1)
+    stable: int | None = parameter(
+        None, "children with no record that end a population; `ma` has none", 1
+    )
     migration: int = parameter(50_000, "children between migrants; 0 for none", 0)
 
 
@@ -45,10 +49,17 @@ class Params(BeamParams, MemeticParams):
     asynchronous: bool = parameter(False, "the beam does not wait for the populations")
 
 
-def memetics(model: Model, params: MemeticParams) -> MemeticSettings:
+def memetics(params: MemeticParams, stable: int = sys.maxsize) -> MemeticSettings:
+    """`stable` holds unless the parameters have one."""
     rates = {name: getattr(params, name) for name in ("crossover", "mutation", "local_search")}
-    stable = params.stable or model.beam_defaults().stable
-    return MemeticSettings(params.population, rates, stable, params.migration)
+    return MemeticSettings(params.population, rates, params.stable or stable, params.migration)
+
+
+def beam_settings(model: Model, params: BeamParams, widens_by_default: bool) -> BeamSettings:
+    widen = _or(params.complete, widens_by_default)
+    literal = params.guide == "paper" and not _or(params.refine, widen)
+    guide = model.literal_guide if literal else params.guide
+    return BeamSettings(guide, params.k or model.beam_defaults().width, widen, params.memory)
 
 
 def hybrid_topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
@@ -56,21 +67,17 @@ def hybrid_topology(model: Model, params: Params, workers: int) -> list[ActorSpe
     interleaving = Interleaving(
         _or(params.l0, usual.first_levels), params.l or usual.levels, params.asynchronous
     )
-    beam_settings = BeamSettings(
-        params.guide, params.k or usual.width, bool(params.complete), params.memory
-    )
-    return _specs(beam_settings, interleaving, memetics(model, params), workers)
+    beam = beam_settings(model, params, False)
+    return _specs(beam, interleaving, memetics(params, usual.stable), workers)
 
 
 def beam_topology(model: Model, params: BeamParams, workers: int) -> list[ActorSpec]:
-    usual = model.beam_defaults()
-    widen = _or(params.complete, usual.widen)
-    beam_settings = BeamSettings(params.guide, params.k or usual.width, widen, params.memory)
-    return _specs(beam_settings, Interleaving(0, 1, False), None, workers)
+    beam = beam_settings(model, params, model.beam_defaults().widen)
+    return _specs(beam, Interleaving(0, 1, False), None, workers)
 
 
 def island_topology(model: Model, params: MemeticParams, workers: int) -> list[ActorSpec]:
-    island = partial(MemeticIsland, memetics=memetics(model, params))
+    island = partial(MemeticIsland, memetics=memetics(params))
     return [ActorSpec(f"island-{number}", island) for number in range(workers)]
 
 
@@ -79,6 +86,10 @@ def unused_in_beam(run: Run, widens_by_default: bool) -> Unused:
         yield from because("it limits the doubling, which needs complete=true", "memory")
     if not run.model.guides_differ:
         yield from because("this problem has one guide", "guide")
+    if run.model.literal_guide == "paper":
+        yield from because("the paper has no beam for this problem", "refine")
+    elif run.params.guide == "strong":
+        yield from because("the strong guide is always refined", "refine")
 
 
 def unused_in_islands(run: Run) -> Unused:
@@ -89,16 +100,16 @@ def unused_in_islands(run: Run) -> Unused:
 
 
 def _specs(
-    beam_settings: BeamSettings,
+    beam: BeamSettings,
     interleaving: Interleaving,
     islands: MemeticSettings | None,
     workers: int,
 ) -> list[ActorSpec]:
     leader = ActorSpec(
         "beam-0",
-        partial(Leader, beam_settings=beam_settings, interleaving=interleaving, memetics=islands),
+        partial(Leader, beam_settings=beam, interleaving=interleaving, memetics=islands),
     )
-    follower = partial(Follower, guide=beam_settings.guide, memetics=islands)
+    follower = partial(Follower, guide=beam.guide, memetics=islands)
     name = "island" if islands else "beam"
     return [
         leader,

@@ -62,6 +62,7 @@ class Model(ABC):
     patience = 0  # slices with no record that a walk is worth before the proof: see `probe`
     descends = False  # its population has a local search
     guides_differ = True  # its beam has more than one guide
+    literal_guide = "paper"  # another name, where `paper` comes with refinements of ours
     holds_gil = False  # its slices run as Python, so that threads gain nothing
     user_explorers: Mapping[str, Any] = {}  # by name
 

@@ -25,12 +25,13 @@ from hybridray.problems.knapsack.rebalancing import rebalance
 
 
 class LPBeam:
-    """The root has a child for each of the `planes`."""
+    """The root has a child for each of the `planes`. If it `fixes`, it does so by reduced cost."""
 
     def __init__(
-        self, model: Model, bounder: Bounder, root: Array, planes: Array, plain: bool
+        self, model: Model, bounder: Bounder, root: Array, planes: Array, plain: bool, fixes: bool
     ) -> None:
         self._model, self._bounder, self._planes = model, bounder, planes.copy()
+        self._fixes = fixes
         self._root = frozen(root[np.newaxis].copy())
         self._expand, self._complete = _KERNELS[plain]
         self.node_bytes = 4 * root.nbytes
@@ -40,7 +41,7 @@ class LPBeam:
         self.stride = max(1, int(10**7 / (3000 + relaxing + completing)))
         most = max(2 * self.stride, len(planes)) + 1
         self._out = offspring(most, len(root), root.dtype, model.size)
-        preload(self._expand, bounder, self._root, self._planes, 0, self._out)
+        preload(self._expand, bounder, self._root, self._planes, 0, fixes, self._out)
         preload(self._complete, bounder)
 
     def root(self) -> Array:
@@ -48,7 +49,7 @@ class LPBeam:
 
     def expand(self, nodes: Array, depth: int, limit: Cost, threshold: float) -> Children:
         out = reset(self._out, limit, threshold)
-        self._expand(self._bounder, frozen(nodes.view()), self._planes, depth, out)
+        self._expand(self._bounder, frozen(nodes.view()), self._planes, depth, self._fixes, out)
         return collect(out, self._model)
 
     def grow(self, nodes: Array, depth: int, parents: Array, moves: Array) -> Array:
@@ -64,12 +65,15 @@ class LPBeam:
 
 
 @inline
-def _expand(complete: Any, b: Bounder, nodes: Array, planes: Array, depth: int, out: Any) -> None:
+def _expand(
+    complete: Any, b: Bounder, nodes: Array, planes: Array, depth: int, fixes: bool, out: Any
+) -> None:
     size = len(b.genes)
     for parent in range(len(nodes)):
         for rank in range(2 if depth else len(planes)):
             node = child(nodes[parent], out.moves[out.listed[0]], size, planes, rank, depth + 1)
-            bound, cost = assess(b, node, out.limit[0], out.limit[0])
+            fixing = out.limit[0] if fixes else b.packing.ceiling
+            bound, cost = assess(b, node, out.limit[0], fixing)
             if node.branch[ITEM] != LEAF and cost > bound:
                 cost = complete(b)
             if cost < out.limit[0]:
@@ -106,13 +110,17 @@ def _nearest_fit(b: Bounder) -> int:
 
 
 @kernel
-def _expand_plain(b: Bounder, nodes: Array, planes: Array, depth: int, out: Offspring) -> None:
-    _expand(_first_fit, b, nodes, planes, depth, out)
+def _expand_plain(
+    b: Bounder, nodes: Array, planes: Array, depth: int, fixes: bool, out: Offspring
+) -> None:
+    _expand(_first_fit, b, nodes, planes, depth, fixes, out)
 
 
 @kernel
-def _expand_with_rules(b: Bounder, nodes: Array, planes: Array, depth: int, out: Offspring) -> None:
-    _expand(_nearest_fit, b, nodes, planes, depth, out)
+def _expand_with_rules(
+    b: Bounder, nodes: Array, planes: Array, depth: int, fixes: bool, out: Offspring
+) -> None:
+    _expand(_nearest_fit, b, nodes, planes, depth, fixes, out)
 
 
 _KERNELS = {

@@ -34,6 +34,7 @@ _SURROGATE = 2  # added to the version of a tree whose LP has surrogate rows
 
 class KnapsackModel(Model):
     walks: tuple[str, ...] = ("hyperplane",)
+    literal_guide = "literal"
 
     def __init__(self, program: Program) -> None:
         self.items, self._kept = undecided(program)
@@ -114,8 +115,10 @@ class KnapsackModel(Model):
     def beam(self, guide: str) -> Beam:
         if guide == "all":
             return Enumeration(self, self.items)
-        planes = self._relaxation.whole_space() if guide == "paper" else self._near_planes
-        return LPBeam(self, self._bounder(), self._relaxation.root, planes, self._plain)
+        is_papers = guide in ("literal", "paper")
+        planes = self._relaxation.whole_space() if is_papers else self._near_planes
+        root, fixes = self._relaxation.root, guide != "literal"
+        return LPBeam(self, self._bounder(), root, planes, self._plain, fixes)
 
     def beam_defaults(self) -> BeamDefaults:
         return BeamDefaults(width=100, first_levels=0, levels=1, stable=200_000)

@@ -32,7 +32,8 @@ class Guide(NamedTuple):
 class PrefixBeam:
     """The guides are:
 
-    - `paper`: the number of symbols that are still to be embedded.
+    - `literal`: the number of symbols that are still to be embedded, as in Gallardo et al.
+    - `paper`: the same, but a node that repeats the state of another is dropped.
     - `strong`: minus the logarithm of the chance that a random string covers all that is left
       (Mousavi, Bahri and Tabataba, 2012). Dominated nodes are dropped.
     - `pairs`: the cubes of the optima for what is left of each two strings. Likewise.
@@ -74,6 +75,8 @@ class PrefixBeam:
         return grown
 
     def sift(self, nodes: Array) -> Array | None:
+        if self._guide == "literal":
+            return None
         fresh, slots = np.ones(len(nodes), bool), np.full(1 << (2 * len(nodes)).bit_length(), -1)
         _sift(nodes, self._salts, 0 if self._guide == "paper" else LEADERS, slots, fresh)
         return fresh
@@ -86,7 +89,7 @@ class PrefixBeam:
         by_string, by_pair = np.arange(longest + 1.0), np.zeros(0)
         if self._guide == "pairs" and len(self._tables.pairs):
             by_string, by_pair = 0 * by_string, (np.arange(2 * longest + 1) / longest) ** 3
-        elif self._guide != "paper":
+        elif self._guide not in ("literal", "paper"):
             left = longest * max(limit - depth, 1) / limit
             length = round(left * np.log2(max(self._symbols, 2)))
             by_string = _surprise(max(length, 1), max(self._symbols, 2), longest)

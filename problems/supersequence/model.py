@@ -26,6 +26,7 @@ _NOTHING = np.zeros(0, np.int32)
 _TINY = 10**5  # states, all of which a beam can visit in a moment
 _MOST_ALIGNED = 10**7  # cells of the table by which `Realign` threads a string
 _MOST_LEVELS = 20_000  # that a beam gets through in the time of a usual run
+_MOST_DRAWN = 5  # random symbols in a new member, for each of the first solution
 _LEVEL_BYTES = 2**27
 _NUMBERING_BYTES = 2**28  # each worker has a copy, and so has the forecast
 
@@ -34,6 +35,7 @@ class SupersequenceModel(Model):
     walks = ("realign",)
     constructions = ("mm", "wmm", "al")
     descends = True
+    literal_guide = "literal"
     tree_name = "prefixes"
 
     def __init__(self, codes: Array, lengths: Array, alphabet: Sequence[Any]) -> None:
@@ -46,6 +48,7 @@ class SupersequenceModel(Model):
         self.text, self.lengths = frozen(text[order]), frozen(lengths[order])
         self._first = self.merge(np.random.default_rng(0), weighted=True)
         self.size = len(self._first)  # no tree needs to go deeper than this solution
+        self._genes = min(int(lengths.sum()), _MOST_DRAWN * self.size)  # the paper's λ
         self._is_long = self.size * int(lengths.max()) > _MOST_ALIGNED
         # Numbering the nodes takes, for each level, an integer with a digit for each level below.
         self._most_depth = int(math.sqrt(16 * _NUMBERING_BYTES / math.log2(max(len(alphabet), 2))))
@@ -119,7 +122,10 @@ class SupersequenceModel(Model):
         total = int(self.lengths.sum())
         repairs = 1 + rates.get("local_search", 0.01) * min(self.size, 2 * 10**7 // (total + 1))
         stride = max(1, int(10**7 / (repairs * (200 + 4 * total + 8 * self.size))))
-        return SteadyState(self, run, stride, (size, min(total, 3 * self.size)), rng, **rates)
+        if rates.get("mutation") is None:
+            rates["mutation"] = 1 / max(self._genes, 2)
+        shape = size, min(total, self._genes + 2 * self.size)
+        return SteadyState(self, run, stride, shape, rng, **rates)
 
     def mix(self, workers: int) -> Mix:
         """A beam that cuts nothing is the prover here: it meets each state once, unlike `bb`."""
@@ -139,7 +145,7 @@ class SupersequenceModel(Model):
 
     def _finish(self, prefix: Genes, rng: np.random.Generator) -> Genes:
         """A prefix, completed at random and repaired."""
-        rest = rng.integers(max(len(self.alphabet), 1), size=max(self.size - len(prefix), 0))
+        rest = rng.integers(max(len(self.alphabet), 1), size=max(self._genes - len(prefix), 0))
         return self.merge(rng, np.append(prefix, rest))
 
     @cached_property

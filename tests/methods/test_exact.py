@@ -23,6 +23,7 @@ OTHER_TREES = [("bb", 3, COLD | {"bound": "lb1"}), ("bb-clm", 2, {"bound": "two-
 WIDENING = {"complete": True, "k": 1}
 BEAMS = [
     ("beam", 1, WIDENING),
+    ("beam", 1, WIDENING | {"refine": False}),
     ("beam", 2, WIDENING | {"guide": "strong"}),
     ("ma-beam", 2, WIDENING | {"stable": 20, "population": 6}),
     ("ma-beam", 1, WIDENING | {"stable": 20, "population": 6, "asynchronous": True}),
