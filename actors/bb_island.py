@@ -15,7 +15,7 @@ from hybridray.problems.core.units import Cost
 from hybridray.search.coded_tree import CodedTree, Span
 from hybridray.search.intervals import Interval, IntervalPool
 
-MOST_PROMISING, MOST_NODES = 64, 256
+MOST_PROMISING, MOST_NAMED, MOST_NODES = 64, 64, 256
 
 
 class GAReport(NamedTuple):
@@ -74,17 +74,19 @@ class NodeDispatcher(Dispatcher):
 
 
 class BBIsland(SubCoordinator):
-    """Ends its GA when the intervals get too small, or when the GA has stopped helping.
+    """Names the unexplored intervals to its GA, and ends it when they get too small.
 
-    That is when the migrations since the GA's last record outnumber both `patience` and those
-    before it.
+    With `patience`, it also does so when the migrations since the GA's last record outnumber both
+    that and those before the record.
     """
 
     def __init__(
         self, context: Context, radices: Sequence[int], couples: int, smallest: int, patience: int
     ) -> None:
         self._dispatcher: NodeDispatcher
-        super().__init__(context, couples, NodeDispatcher(CodedTree(radices)))
+        code = CodedTree(radices)
+        super().__init__(context, couples, NodeDispatcher(code))
+        self._latest = [Interval(0, code.size)]  # they stand while the island waits for more
         self._smallest, self._patience = smallest, patience
         self._migrations = self._last_record = 0
 
@@ -110,5 +112,13 @@ class BBIsland(SubCoordinator):
         stale = self._migrations - self._last_record
         if self._patience and stale > max(self._patience, self._last_record):
             return []
-        large = [each for each in self._dispatcher.pool.intervals() if each.size >= self._smallest]
-        return heapq.nlargest(8, large, key=lambda each: each.size)
+        self._latest = _joined(self._dispatcher.pool.intervals()) or self._latest
+        large = [each for each in self._latest if each.size >= self._smallest]
+        return heapq.nlargest(MOST_NAMED, large, key=lambda each: each.size)
+
+
+def _joined(intervals: list[Interval]) -> list[Interval]:
+    """Neighbours as one, whoever holds them."""
+    pool = IntervalPool(intervals)
+    pool.merge()
+    return pool.intervals()

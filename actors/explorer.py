@@ -2,14 +2,16 @@
 
 from collections import deque
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from hybridray.actors.context import Context
 from hybridray.actors.head_node import Elites, Visited
 from hybridray.actors.message import Message
 from hybridray.actors.role import Role
-from hybridray.problems.core.components import Candidate, Walk
+from hybridray.problems.core.components import Candidate, TabuWalk, Walk
 from hybridray.problems.core.user_explorer import UserWalk
+from hybridray.problems.permutation.iterated import IteratedWalk
+from hybridray.problems.permutation.model import PermutationModel
 
 
 class Cooperation(NamedTuple):
@@ -19,7 +21,11 @@ class Cooperation(NamedTuple):
 
 
 class Explorer(Role):
-    """Draws from the latest copy of the pool that it has, so it never waits for its head node."""
+    """Draws from the latest copy of the pool that it has, so it never waits for its head node.
+
+    Under an iteration limit each report ends a slice and is sent at once. The pool is then as
+    fresh as if each explorer had a core, however many share one.
+    """
 
     def __init__(
         self,
@@ -31,32 +37,31 @@ class Explorer(Role):
     ) -> None:
         super().__init__(context)
         self._name, self._team, self._rules = walk, team, cooperation
-        model, user_explorer = context.model, context.model.user_explorers.get(walk)
-        self._walk: Walk = (
-            UserWalk(model, user_explorer, context.rng)
-            if user_explorer
-            else model.walk(walk, context.rng, **settings)
-        )
+        self._walk = _build_walk(context, walk, **settings)
         self._elites = Elites(context.saved.pool(team), epoch=None)
         self._visited: deque[Candidate] = deque(maxlen=16)
-        self._age = 0
+        self._age, self._update_due = 0, False
         self._walk.restart(self._start().genes)
 
     def step(self) -> bool:
         report, update, _ = self._rules
         budget = self.context.allow(self._walk.stride)
         for _ in range(64):  # very short intervals must not stretch the slice
+            if self._update_due:
+                self._update()
             steps = min(budget, report - self._age % report, update - self._age % update)
             steps, cut_short = self.context.run(self._walk.advance, steps)
             self._age, budget = self._age + steps, budget - steps
             self.context.offer(self._walk.best(), self._name)
             if steps and self._age % report == 0:
                 self._visited.append(self._walk.current())
-            if steps and self._age % update == 0:
-                self._update()
-            if cut_short or not budget:
+            self._update_due = steps > 0 and self._age % update == 0
+            if cut_short or not budget or self.urgent():
                 break
         return True
+
+    def urgent(self) -> bool:
+        return bool(self._visited) and self.context.model.repeatable
 
     def write(self, report: Message) -> None:
         report.put(Visited(list(self._visited), self._elites.epoch))
@@ -84,8 +89,23 @@ class Explorer(Role):
         if self._elites.members and self.context.rng.random() < self._rules.adopt:
             elite = self._any_elite()
             if elite.cost < self._walk.current().cost:
-                self._walk.restart(elite.genes)
-                self.context.count("adoptions")
+                self._adopt(elite)
+
+    def _adopt(self, elite: Candidate) -> None:
+        """A tabu search that lost its memory each time might never make an overdue swap."""
+        walk = self._walk
+        (walk.jump if isinstance(walk, TabuWalk) else walk.restart)(elite.genes)
+        self.context.count("adoptions")
 
     def _any_elite(self) -> Candidate:
         return self._elites.members[self.context.rng.integers(len(self._elites.members))]
+
+
+def _build_walk(context: Context, name: str, perturb: float = 0, **settings: Any) -> Walk:
+    model = context.model
+    if user_explorer := model.user_explorers.get(name):
+        return UserWalk(model, user_explorer, context.rng)
+    walk = model.walk(name, context.rng, **settings)
+    if perturb:
+        return IteratedWalk(walk, cast(PermutationModel, model), context.rng, perturb)
+    return walk

@@ -1,5 +1,6 @@
 """The GA island of Mehdi et al., and its slaves."""
 
+import math
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -11,6 +12,7 @@ from hybridray.actors.role import Role
 from hybridray.actors.slave import Slave
 from hybridray.problems.permutation.model import PermutationModel
 from hybridray.search.interval_ga import IntervalGA, Population
+from hybridray.search.intervals import Interval
 
 
 class GASettings(NamedTuple):
@@ -19,6 +21,7 @@ class GASettings(NamedTuple):
     mutation: float
     generations: int  # between migrations
     omega: float  # solutions within this share of the incumbent mark promising nodes
+    generation_cost: int  # in iterations
 
 
 class GAIsland(Role):
@@ -29,15 +32,24 @@ class GAIsland(Role):
     each of them becomes a slave of the B&B island.
     """
 
-    def __init__(self, context: Context, genetics: GASettings, partner: str, alone: bool) -> None:
-        """`alone` says that the B&B island has no slave, so this one proves by turns."""
+    def __init__(
+        self, context: Context, genetics: GASettings, partner: str | None, alone: bool = False
+    ) -> None:
+        """`alone` says that the B&B island has no slave, so this one proves by turns.
+
+        With no `partner`, every population is drawn from the whole tree.
+        """
         super().__init__(context)
         self._genetics, self._partner, self._alone = genetics, partner, alone
         model = cast(PermutationModel, context.model)
         self._ga = IntervalGA(model, context.rng, genetics.crossover, genetics.mutation)
         self._slave = Slave(context)
-        self._stride = max(1, 10**7 // (20_000 + 2 * genetics.population * model.size**2))
+        effort = 30_000 + genetics.population * (800 + 2 * model.count * model.size**2)
+        self._stride = max(1, 10**7 // effort)
         self._unexplored: OpenIntervals | None = None
+        if partner is None:
+            whole = Interval(0, math.prod(model.radices()))
+            self._unexplored = OpenIntervals(context.limit, [whole])
         self._population: Population | None = None
         self._age = self._turn = 0
         self._report = GAReport(0, False, [])
@@ -66,7 +78,7 @@ class GAIsland(Role):
         self._slave.read(reply)
         if (unexplored := reply.get(OpenIntervals)) and not self._retired:
             self._unexplored = unexplored
-            if self._retired:
+            if self._retired and self._partner:
                 self.context.parent = self._partner
                 self.context.count("ga_cores_handed_over")
 
@@ -89,18 +101,25 @@ class GAIsland(Role):
         genetics = self._genetics
         if self._population is None:
             self._ga.freeze(unexplored.reference)
-            interval = unexplored.intervals[self.context.rng.integers(len(unexplored.intervals))]
+            interval = self._any_of(unexplored.intervals)
             self._population, self._age = self._ga.draw(interval, genetics.population), 0
-        generations = self.context.allow(min(self._stride, genetics.generations - self._age))
-        for _ in range(generations):
+        wanted = min(self._stride, genetics.generations - self._age)
+        steps = self.context.allow(wanted * genetics.generation_cost)
+        for _ in range(0, steps, genetics.generation_cost):
             self._population = self._ga.evolve(self._population)
-        self._age += generations
-        self.context.spend(generations)
+            self._age += 1
+        self.context.spend(steps)
         if self.context.offer(self._population.best(), "ga"):
             self._gather(GAReport(0, True, []))
         if self._age == genetics.generations:
             self._migrate(self._population, unexplored)
             self._population = None
+
+    def _any_of(self, intervals: list[Interval]) -> Interval:
+        """With a chance in proportion to its size."""
+        total = sum(each.size for each in intervals)
+        chances = [each.size / total for each in intervals]
+        return intervals[self.context.rng.choice(len(intervals), p=chances)]
 
     def _migrate(self, population: Population, unexplored: OpenIntervals) -> None:
         units, limit = self.context.model.units, self.context.limit
@@ -109,7 +128,7 @@ class GAIsland(Role):
         nodes = []
         for row in distinct[near[distinct]]:
             node = self._ga.largest_ancestor(population.genes[row], unexplored.intervals)
-            if node is not None:
+            if node:  # the root marks nothing
                 nodes.append((population.costs[row].item(), node))
         self._gather(GAReport(1, False, nodes))
         self.context.count("migrations")

@@ -1,15 +1,19 @@
 """GA-B&B (Mehdi, Charr, Melab, Talbi and Bouvry, 2011)."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from hybridray.actors.bb_island import BBIsland
 from hybridray.actors.ga_island import GAIsland, GASettings
 from hybridray.actors.role import ActorSpec
 from hybridray.actors.slave import Slave
+from hybridray.actors.sub_coordinator import with_sub_coordinators
 from hybridray.methods import bb
 from hybridray.methods.method import Method, Run, Unused, always, because
 from hybridray.methods.parameters import parameter
+from hybridray.problems.core.components import Candidate
 from hybridray.problems.core.model import Model
 from hybridray.problems.permutation.model import PermutationModel
 
@@ -25,12 +29,17 @@ class Params(bb.Params):
     generations: int = parameter(200, "between migrations", 1)
     omega: float = parameter(0.3, "solutions this near the incumbent mark promising nodes", 0)
     ga_share: float = parameter(0.25, "of a couple's workers, those that begin in the GA", 0, 1)
-    patience: int = parameter(100, "migrations with no record that end the GA; 0 for never", 0)
+    patience: int = parameter(0, "migrations with no record that end the GA; 0 for never", 0)
+    generation_cost: int = parameter(1, "the iterations that a generation counts for", 1, 10**9)
+    prove: bool = parameter(True, "false leaves out the B&B, so that every worker runs the GA")
 
 
 def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
     couples = _couples(params, workers)
     genetics = GASettings(*(getattr(params, field) for field in GASettings._fields))
+    if not params.prove:
+        alone = partial(GAIsland, genetics=genetics, partner=None)
+        return with_sub_coordinators([ActorSpec(f"ga-island-{k}", alone) for k in range(workers)])
     island = partial(
         BBIsland,
         radices=model.radices(),
@@ -50,8 +59,15 @@ def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
     return specs
 
 
+def planning(model: Model, params: Params, *rest: Any) -> Iterator[Candidate]:
+    return bb.planning(model, params, *rest) if params.prove else iter(())
+
+
 def unused(run: Run) -> Unused:
     yield from bb.unused(run)
+    if not run.params.prove:
+        names = "couples", "omega", "ga_share", "patience", "bound"
+        yield from because("prove=false leaves out the B&B", *names)
     if run.workers == 1:
         yield from because("one worker makes one couple", "couples")
     if run.workers <= 2 * _couples(run.params, run.workers):
@@ -73,6 +89,6 @@ GA_BB = Method(
     needs,
     always,
     opening=bb.warm_up,
-    planning=bb.planning,
+    planning=planning,
     unused=unused,
 )

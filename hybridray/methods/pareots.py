@@ -8,23 +8,27 @@ from typing import Any
 from hybridray.actors.role import ActorSpec
 from hybridray.methods.method import Method, Run, Unused, because
 from hybridray.methods.parameters import parameter, settle
-from hybridray.methods.teams import TeamParams, teams, unused_in_teams
+from hybridray.methods.teams import PATIENCE, TeamParams, teams, unused_in_teams
 from hybridray.problems.core.errors import InputError, unknown
 from hybridray.problems.core.model import Model
 from hybridray.problems.permutation.ranks import DISTRIBUTIONS
 
-_SETTINGS = {"rots": ("tenure", "aspiration"), "eo": ("distribution", "tau")}
+_SETTINGS = {"rots": ("tenure", "aspiration"), "eo": ("distribution", "tau", "perturb")}
 _MIX = "walks that the explorers take in turn, such as rots,eo,eo(tau=2)"
 _ENTRY = re.compile(r"\s*([\w-]+)\s*(?:\(([^()]*)\))?\s*(?:,|$)")
 
 
 @dataclass(frozen=True)
 class Params(TeamParams):
+    patience: int = parameter(0, PATIENCE, 0)
     explorers: str = parameter("rots,eo", _MIX)
     tenure: float = parameter(8.0, "rots: the longest tabu tenure, as a multiple of n", 0)
     aspiration: float = parameter(4.0, "rots: a move is forced after this times n² iterations", 0)
     distribution: str = parameter("power", "eo: the law of the ranks", choices=DISTRIBUTIONS)
     tau: float | None = parameter(None, "eo: its greed; 1 + 1/ln n for the power law", 0, 1000)
+    perturb: float = parameter(
+        0.0, "eo: perturb its best after this times n iterations with no gain; 0 for never", 0, 1e9
+    )
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,8 @@ from hybridray.actors.role import ActorSpec
 from hybridray.methods.method import Run, Unused, because
 from hybridray.methods.parameters import parameter
 
+PATIENCE = "or after so many reports each with no record; 0 for never"
+
 
 @dataclass(frozen=True)
 class TeamParams:
@@ -20,7 +22,7 @@ class TeamParams:
     report: int | None = parameter(None, "R: iterations between reports; U/2 by default", 1)
     adopt: float = parameter(1.0, "the chance of adopting a better elite", 0, 1)
     apart: float = parameter(0.1, "a team scatters within this distance of a better one", 0, 1)
-    patience: int = parameter(8, "or after so many reports each with no record; 0 for never", 0)
+    patience: int = parameter(8, PATIENCE, 0)
 
 
 def unused_in_teams(run: Run) -> Unused:

@@ -17,6 +17,8 @@ from hybridray.problems.permutation.model import PermutationModel
 from hybridray.search.coded_tree import CodedTree
 from hybridray.search.intervals import Interval
 
+MOST_REMEMBERED = 256  # nodes
+
 
 class Population(NamedTuple):
     genes: Genes  # [individual, gene]
@@ -35,11 +37,17 @@ class IntervalGA:
         self._model, self._rng, self._rates = model, rng, (crossover, mutation)
         self._tree, self._code = model.tree(), CodedTree(model.radices())
         self._random = random_state(rng)
+        self._reference: Cost | None = None
+        self._branchings: dict[Path, tuple[Array, Array]] = {}
         sample = Population(*self._blank(1), model.costs(model.random(rng)[np.newaxis]))
-        preload(_breed, sample, 0, *self._blank(1), model.size, *self._rates, self._random)
+        preload(_breed, sample, *self._blank(1), model.size, *self._rates, self._random)
+        preload(_mark_copies, sample, np.zeros(1, np.int64), np.zeros(1, bool))
 
     def freeze(self, reference: Cost) -> None:
-        self._tree.freeze(reference)
+        if reference != self._reference:
+            self._reference = reference
+            self._tree.freeze(reference)
+            self._branchings.clear()
 
     def draw(self, interval: Interval, count: int) -> Population:
         """Individuals spread evenly over the interval."""
@@ -51,18 +59,23 @@ class IntervalGA:
             node = self._code.largest_ancestor(leaf, interval.start, interval.end)
             genes[row] = self._model.random(self._rng)
             for depth, rank in enumerate(node):
-                places, values = self._tree.choices(node[:depth])
+                places, values = self._choices(node[:depth])
                 for place, value in zip(places[rank], values[rank], strict=True):
                     put(genes[row], place, value, self._model.size)
                     fixed[row, place] = True
         return Population(genes, fixed, self._model.costs(genes))
 
     def evolve(self, population: Population) -> Population:
-        """One generation. The best individual lives on."""
-        genes, fixed = self._blank(len(population.costs))
-        best = int(population.costs.argmin())
-        _breed(population, best, genes, fixed, self._model.size, *self._rates, self._random)
-        return Population(genes, fixed, self._model.costs(genes))
+        """One generation: the best distinct ones of the children and their parents live on."""
+        count = len(population.costs)
+        genes, fixed = self._blank(count)
+        _breed(population, genes, fixed, self._model.size, *self._rates, self._random)
+        children = genes, fixed, self._model.costs(genes)
+        both = Population(*map(np.concatenate, zip(children, population, strict=True)))
+        order, is_copy = both.costs.argsort(kind="stable"), np.zeros(2 * count, bool)
+        _mark_copies(both, order, is_copy)
+        survivors = order[is_copy.argsort(kind="stable")[:count]]
+        return Population(*(part.take(survivors, axis=0) for part in both))
 
     def largest_ancestor(self, genes: Genes, intervals: Sequence[Interval]) -> Path | None:
         """The highest node above a solution that lies inside one of these intervals."""
@@ -74,8 +87,17 @@ class IntervalGA:
                 return None
             if any(each.start <= start and end <= each.end for each in intervals):
                 return node
-            places, values = self._tree.choices(node)
+            places, values = self._choices(node)
             node = (*node, int((genes[places] == values).all(axis=1).argmax()))
+
+    def _choices(self, node: Path) -> tuple[Array, Array]:
+        """The tree's, remembered: most individuals share their first few ancestors."""
+        if node not in self._branchings:
+            if len(self._branchings) == MOST_REMEMBERED:
+                self._branchings.clear()
+            places, values = self._tree.choices(node)
+            self._branchings[node] = places.copy(), values.copy()
+        return self._branchings[node]
 
     def _blank(self, count: int) -> tuple[Genes, Array]:
         shape = count, self._model.count * self._model.size
@@ -85,7 +107,6 @@ class IntervalGA:
 @kernel
 def _breed(
     parents: Population,
-    best: int,
     genes: Genes,
     fixed: Array,
     size: int,
@@ -94,15 +115,34 @@ def _breed(
     random: RandomState,
 ) -> None:
     for child in range(len(genes)):
-        mother = _tournament(parents, random) if child else best
+        mother = _tournament(parents, random)
+        father = _tournament(parents, random) if uniform(random) < crossover else mother
         for place in range(genes.shape[1]):
-            genes[child, place] = parents.genes[mother, place]
+            genes[child, place] = parents.genes[father, place]
             fixed[child, place] = parents.fixed[mother, place]
-        if child and uniform(random) < crossover:
-            father = parents.genes[_tournament(parents, random)]
-            _partially_mapped(genes[child], fixed[child], father, size, below(random, size))
-        if child and uniform(random) < mutation:
+        cut = below(random, size)
+        _partially_mapped(genes[child], fixed[child], parents.genes[mother], size, cut)
+        if uniform(random) < mutation:
             _swap_free(genes[child], fixed[child], size, random)
+
+
+@kernel
+def _mark_copies(population: Population, order: Array, is_copy: Array) -> None:
+    """Marks each rank whose individual repeats an earlier one. `order` sorts them by cost."""
+    genes, _, costs = population
+    for rank in range(len(order)):
+        row, earlier = order[rank], rank - 1
+        while earlier >= 0 and costs[order[earlier]] == costs[row] and not is_copy[rank]:
+            is_copy[rank] = _same(genes[row], genes[order[earlier]])
+            earlier -= 1
+
+
+@inline
+def _same(one: Genes, other: Genes) -> bool:
+    place = 0
+    while place < len(one) and one[place] == other[place]:
+        place += 1
+    return place == len(one)
 
 
 @inline
@@ -112,26 +152,33 @@ def _tournament(parents: Population, random: RandomState) -> int:
 
 
 @inline
-def _partially_mapped(genes: Genes, fixed: Array, father: Genes, size: int, cut: int) -> None:
-    """One-point PMX: from the cut on, the child takes the father's genes, by exchanges."""
+def _partially_mapped(genes: Genes, fixed: Array, mother: Genes, size: int, cut: int) -> None:
+    """One-point PMX on the father's genes: the mother's go where fixed, and before the cut."""
     for first in range(0, len(genes), size):
-        for place in range(first + cut, first + size):
-            if not fixed[place] and not fixed[_holder(genes, place, father[place], size)]:
-                put(genes, place, father[place], size)
+        for place in range(first, first + size):
+            if fixed[place] or place < first + cut:
+                put(genes, place, mother[place], size)
 
 
 @inline
 def _swap_free(genes: Genes, fixed: Array, size: int, random: RandomState) -> None:
-    first = below(random, len(genes) // size) * size
-    one = other = first
-    free = 0
-    for place in range(first, first + size):  # a reservoir sample of two
+    """Swaps two places in some of the permutations: of two, in either or in both.
+
+    A node fixes the same places in each.
+    """
+    one = other = free = 0
+    for place in range(size):  # a reservoir sample of two
         if not fixed[place]:
             free += 1
             slot = free - 1 if free <= 2 else below(random, free)
             one = place if slot == 0 else one
             other = place if slot == 1 or free == 1 else other
-    genes[one], genes[other] = genes[other], genes[one]
+    count = len(genes) // size
+    chosen = 1 + below(random, (1 << count) - 1)  # a bit for each permutation
+    for which in range(count):
+        if chosen >> which & 1:
+            i, j = which * size + one, which * size + other
+            genes[i], genes[j] = genes[j], genes[i]
 
 
 @inline

@@ -9,7 +9,7 @@ Every search minimises a *cost* over *genes*, a flat int32 array. Two rules hold
 """
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,6 +43,14 @@ class Walk(Protocol):
 
     def best(self) -> Candidate:
         """The best solution since the last restart."""
+
+
+@runtime_checkable
+class TabuWalk(Protocol):
+    """What a walk adds if it has a memory of its moves."""
+
+    def jump(self, genes: Genes) -> None:
+        """Like `restart`, but it keeps that memory."""
 
 
 class Expansion(NamedTuple):

@@ -98,5 +98,9 @@ class SwapScan(PausableWalk):
         preload(scan.end_step, state)
 
     def restart(self, genes: Genes) -> None:
+        swap_table.forget(self.table)
+        self.jump(genes)
+
+    def jump(self, genes: Genes) -> None:
         super().restart(genes)
-        swap_table.reset(self.table, genes, self.best().cost)
+        swap_table.start_from(self.table, genes, self.best().cost)

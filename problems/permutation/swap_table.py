@@ -131,8 +131,12 @@ def swap_table(
     )
 
 
-def reset(table: SwapTable, genes: Genes, cost: Cost) -> None:
-    """Clears the memory. The dates are staggered, so that swaps fall overdue one at a time."""
+def start_from(table: SwapTable, genes: Genes, cost: Cost) -> None:
     table.place[:] = table.best[:] = genes.reshape(table.place.shape)
+    table.cost[:] = cost
+
+
+def forget(table: SwapTable) -> None:
+    """Clears the memory. The dates are staggered, so that swaps fall overdue one at a time."""
     table.until[:] = -np.arange(table.until[0].size).reshape(table.until[0].shape)
-    table.clock[0], table.cost[:] = 0, cost
+    table.clock[0] = 0

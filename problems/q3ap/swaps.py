@@ -8,7 +8,7 @@ from hybridray.problems.core.components import Array, Candidate, Genes
 from hybridray.problems.core.model import Model
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, preload, routine, signed
-from hybridray.problems.permutation.swap_table import SwapTable, reset, walk
+from hybridray.problems.permutation.swap_table import SwapTable, forget, start_from, walk
 from hybridray.problems.q3ap.form import Factors, Form, factors
 
 
@@ -33,7 +33,11 @@ class SwapWalk:
         preload(run, self._cells, table, 0, 0, 0)
 
     def restart(self, genes: Genes) -> None:
-        reset(self.table, genes, self.model.cost(genes))
+        forget(self.table)
+        self.jump(genes)
+
+    def jump(self, genes: Genes) -> None:
+        start_from(self.table, genes, self.model.cost(genes))
         self._added = self._drift = 0
 
     def advance(self, steps: int) -> int:

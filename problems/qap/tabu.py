@@ -47,7 +47,12 @@ def forget(t: Swaps, m: Memory) -> None:
     for i in range(size):
         for location in range(size):
             m.until[i, location] = m.until_by_place[location, i] = -(size * i + location)
-    for i in range(size):
+
+
+@kernel
+def date_swaps(t: Swaps, m: Memory) -> None:
+    """Works out when each swap is free. It must follow `forget`, and any jump of the solution."""
+    for i in range(len(t.place)):
         _renew_dates(t, m, i)
 
 

@@ -97,15 +97,21 @@ class MemoryWalk(SwapWalk):
         super().__init__(model, lanes)
         self.memory = tabu.tabu_memory(self.table, random_state(rng))
         self.tenure = float(min(tenure * model.size, 2**28))
-        preload(tabu.forget, self.table, self.memory)
+        tabu.forget(self.table, self.memory)
+        tabu.date_swaps(self.table, self.memory)
 
     def restart(self, genes: Genes) -> None:
-        super().restart(genes)
         tabu.forget(self.table, self.memory)
+        self.jump(genes)
+
+    def jump(self, genes: Genes) -> None:
+        super().restart(genes)
+        tabu.date_swaps(self.table, self.memory)
 
     def advance(self, steps: int) -> int:
         if self.memory.clock[0] + steps > tabu.CLOCK_END:
             tabu.forget(self.table, self.memory)
+            tabu.date_swaps(self.table, self.memory)
         return super().advance(steps)
 
 
@@ -144,8 +150,8 @@ class Breakout(MemoryWalk):
         self.phase = np.zeros(5)
         self.run(0)
 
-    def restart(self, genes: Genes) -> None:
-        super().restart(genes)
+    def jump(self, genes: Genes) -> None:
+        super().jump(genes)
         self.phase[:] = self.jumps, 0, 0, 0, np.nan
 
     def run(self, steps: int) -> None:

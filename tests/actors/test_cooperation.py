@@ -9,7 +9,7 @@ import pytest
 
 import hybridray as hr
 from hybridray.actors.actor import Actor, RunSettings
-from hybridray.actors.bb_island import GAReport
+from hybridray.actors.bb_island import GAReport, OpenIntervals
 from hybridray.actors.beam_worker import ToExpand
 from hybridray.actors.coordinator import Proof, Snapshot, build_coordinator
 from hybridray.actors.head_node import Visited
@@ -53,13 +53,26 @@ def message(part):
 def test_an_explorer_adopts_the_very_solution_in_its_teams_pool(adopt):
     problem = hr.read("tai30a")
     good = hr.solve(problem, "rots", iterations=20_000, workers=1, seed=0).solution
-    model, actors = actors_of(problem, "rots", 1, update=5, adopt=adopt)
+    model, actors = actors_of(problem, "rots", 1, update=5, report=5, pool_size=1, adopt=adopt)
     elite, explorer = model.candidate(model.encode(good)), actors["explorer-0"]
     actors["head-node-0"].answer("another", message(Visited([elite], None)))
     report(actors, "explorer-0")
-    explorer.role._walk.stride = 5
+    walk = explorer.role._walk
     explorer.step()
-    assert (model.decode(explorer.role._walk.current().genes) == good) == adopt
+    report(actors, "explorer-0")
+    walk.stride = 0  # the next slice only looks at the pool
+    explorer.step()
+    assert (model.decode(walk.current().genes) == good) == adopt
+    assert walk.memory.clock[0] == 5  # so its tabu memory is kept
+
+
+def test_under_an_iteration_limit_each_report_reaches_the_pool_before_the_next_step():
+    _, actors = actors_of(hr.read("tai30a"), "pareots", 2, update=10)
+    for name in "explorer-0", "explorer-1":
+        actors[name].step()
+        assert actors[name].context.spent == 5 and actors[name].role.urgent()
+        report(actors, name)
+    assert len(actors["explorer-1"].role._elites.members) == 2
 
 
 def test_a_migrant_arrives_in_the_other_population():
@@ -91,6 +104,36 @@ def test_a_promising_node_is_what_the_slave_explores_next(marked):
     for _ in range(2):
         report(actors, "slave-1")
     assert (slave.role._search.interval[:2] == CodedTree(model.radices()).range(node)) == marked
+
+
+def named_to_the_ga(island):
+    reply = island.answer("ga-island-0", message(GAReport(1000, False, [])))
+    return [each[:2] for each in reply.get(OpenIntervals).intervals]
+
+
+def test_the_ga_goes_on_until_the_intervals_are_too_small():
+    model, actors = actors_of(cases.qap("asymmetric", 0, 12), "ga-bb", 2)
+    island, size = actors["bb-island-0"], math.prod(model.radices())
+    pool = island.role._dispatcher.pool
+    for _ in range(2):
+        report(actors, "slave-1")
+    pool.split(3)
+    assert named_to_the_ga(island) == [(0, size)]
+    pool.close(10**5, 10**6)
+    assert named_to_the_ga(island) == [(10**6, size), (0, 10**5)]
+    pool.close(0, size)  # it will borrow more
+    assert named_to_the_ga(island) == [(10**6, size), (0, 10**5)]
+    pool.add(Interval(0, 100))
+    assert named_to_the_ga(island) == []
+
+
+@pytest.mark.parametrize("workers", [1, 34])
+def test_the_ga_alone_visits_no_node_and_counts_its_generations_at_their_cost(workers):
+    params = {"prove": False, "warm_up": 0, "generations": 2, "generation_cost": 10}
+    options = {"iterations": 55, "workers": workers, "seed": 0, "engine": "local"}
+    result = hr.solve("tai12a", "ga-bb", params=params, **options)
+    assert (result.status, result.nodes, result.iterations) == ("feasible", 0, 55 * workers)
+    assert result.stats["migrations"] == 3 * workers
 
 
 def test_a_stolen_interval_is_explored_once(monkeypatch):

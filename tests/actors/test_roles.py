@@ -47,12 +47,17 @@ def test_teams_that_come_too_close_are_scattered():
     assert "diversifications" not in teams("rots", workers=4, params=params | {"apart": 0}).stats
 
 
+def test_a_team_restarts_only_if_it_is_given_patience():
+    assert "restarts" not in teams("rots", workers=2, params={"update": 200}).stats
+    assert teams("rots", workers=2, params={"update": 200, "patience": 8}).stats["restarts"] > 0
+
+
 def test_any_mix_of_explorers_can_be_set():
     mix = {"explorers": "eo(tau=2, distribution=gamma), rots(tenure=1), breakout"}
     method = METHODS["pareots"]
     specs = method.topology(hr.read("tai12a").model(), settle(method.params, mix, "pareots"), 4)
     walks = [(spec.role.keywords["walk"], spec.role.keywords["settings"]) for spec in specs[1:]]
-    assert walks[0] == walks[3] == ("eo", {"distribution": "gamma", "tau": 2})
+    assert walks[0] == walks[3] == ("eo", {"distribution": "gamma", "tau": 2, "perturb": 0})
     assert walks[1:3] == [("rots", {"tenure": 1, "aspiration": 4}), ("breakout", {})]
 
 

@@ -62,6 +62,10 @@ def test_tabu_search_makes_the_move_that_the_plain_rule_makes(kind, size):
     walk = model.walk("rots", rng, aspiration=0.9)
     walk.restart(model.random(rng))
     for now in range(1, 40):
+        if now % 10 == 0:
+            until = walk.memory.until.copy()
+            walk.jump(swapped(walk.current().genes, (0, 1)))
+            assert (walk.memory.until == until).all()
         (cost, genes), record, until = walk.current(), walk.best().cost, walk.memory.until.copy()
         deltas = all_deltas(model, genes)
         free = {(i, j): min(until[i, genes[j]], until[j, genes[i]]) for i, j in deltas}
