@@ -38,6 +38,14 @@ def of_run(instance: str, label: str, options: Mapping[str, Any], result: Result
     )
 
 
+def of_experiment(runs: pd.DataFrame) -> list[Row]:
+    """The same for each run in what `hybridray.experiment` returns."""
+    if len(failed := runs[runs.status == "failed"]):
+        raise ValueError(f"the run {failed.run.iloc[0]} failed: {failed.error.iloc[0]}")
+    each: Iterable[Any] = runs.itertuples()
+    return [of_run(run.instance, run.label, json.loads(run.options), run) for run in each]
+
+
 def read(name: str) -> dict[tuple[str, ...], dict[str, str]]:
     """The rows of a file as text, by their keys. A file that is not there has none."""
     if not (path := FOLDER / f"{name}.csv").exists():

@@ -50,6 +50,17 @@ def test_a_row_replaces_the_one_of_its_run(tmp_path, monkeypatch):
     assert rows.params.tolist() == ["tenure=2"] * 2 and rows.x.count() == 1
 
 
+def test_an_experiments_runs_become_rows_with_their_settings():
+    options = '{"method": "rots", "time_limit": 2, "params": {"tenure": 2}, "seed": 3}'
+    run = {"instance": "i", "label": "a", "seed": 3, "workers": 2, "options": options}
+    outcome = {"status": "feasible", "objective": 7.0, "iterations": 5, "nodes": 0, "seconds": 2.0}
+    (row,) = raw_rows.of_experiment(pd.DataFrame([run | outcome]))
+    assert (row["params"], row["limits"], row["objective"]) == ("tenure=2", "time_limit=2", 7)
+    failed = run | {"status": "failed", "run": "i-a-3", "error": "why"}
+    with pytest.raises(ValueError, match="i-a-3 failed: why"):
+        raw_rows.of_experiment(pd.DataFrame([failed]))
+
+
 def sample(instance, a, b):
     labels = ["a"] * len(a) + ["b"] * len(b)
     return pd.DataFrame({"instance": instance, "label": labels, "cost": [*a, *b]})

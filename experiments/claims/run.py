@@ -12,6 +12,11 @@ import hybridray as hr
 SEEDS = range(10)
 
 
+def deviation(cost: float, best: float) -> float:
+    """In percent above the best known value."""
+    return round(100 * (cost / best - 1), 6)
+
+
 class Run(NamedTuple):
     instance: str
     label: str  # of the contender
