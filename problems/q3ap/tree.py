@@ -109,7 +109,8 @@ def _visit(s: Nodes, cursor: Cursor, depth: int, rank: int) -> int:
         return size * size
     effort = _bound_cells(s, depth, left)
     (slack, step), paid = s.rounding, s.paid[depth]
-    enough = hopeless(cursor, slack, step) - paid
+    pruned = hopeless(cursor, slack, step)
+    enough = pruned - paid
     aim = cursor.reference[0] - paid
     rest = ascend(s.ascent, s.prices[depth], left, aim + abs(aim) / 64, enough)
     if rest < enough:
@@ -119,9 +120,9 @@ def _visit(s: Nodes, cursor: Cursor, depth: int, rank: int) -> int:
         for first in range(left):
             for second in range(left):
                 a, b, c = cell_on(axis, index, first, second)
-                child = rounded(cursor, bound + s.ascent.cell[b, c, a], slack, step)
-                if not (s.alive[depth] and _is_repeat(s, depth, axis, a, b, c)):
-                    keep(cursor, depth, first * left + second, child)
+                child = bound + s.ascent.cell[b, c, a]
+                if child < pruned and not (s.alive[depth] and _is_repeat(s, depth, axis, a, b, c)):
+                    keep(cursor, depth, first * left + second, rounded(cursor, child, slack, step))
     return effort
 
 
