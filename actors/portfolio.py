@@ -1,5 +1,6 @@
 """One worker that divides its slices among heuristics and a prover."""
 
+import math
 from collections.abc import Callable, Sequence
 
 from hybridray.actors.context import Context
@@ -9,7 +10,7 @@ from hybridray.actors.slave import Slave
 
 EVEN_SLICES = 50  # at first the time is shared evenly, whatever the outlook
 IN_REACH = 20_000  # slices: a few minutes
-MOST_PROVING, LEAST_PROVING = 0.9, 0.02  # shares of a worker's slices
+MOST_PROVING, TRIAL_PROVING, LEAST_PROVING = 0.9, 0.25, 0.02  # shares of a worker's slices
 
 
 class Portfolio(Role):
@@ -75,6 +76,8 @@ class Portfolio(Role):
         if self._prover is None:
             return 0
         self._outlook = self._prover.outlook() or self._outlook
+        if math.isnan(self._outlook):
+            return TRIAL_PROVING
         if self._outlook > IN_REACH + 30 * self._slices:
             return LEAST_PROVING
         return MOST_PROVING if self._slices > EVEN_SLICES + 2 * self._record_at else 0.5

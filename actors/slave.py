@@ -39,7 +39,7 @@ class Slave(Role):
         return True
 
     def outlook(self) -> float:
-        """A guess at the slices that the lease still needs."""
+        """A guess at the slices that the lease still needs, or NaN if it is too early to say."""
         if self._search is None or not self._slices:
             return 0
         done = self._tree.progress()

@@ -6,13 +6,11 @@ Each QAPLIB instance is relabelled and proved on two threads. Times are the prov
 """
 
 import math
-import os
 import sys
-from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
-import numpy as np
+from qap_proofs import relabelled
 
 import hybridray as hr
 from hybridray.runs.forecast import Forecaster
@@ -36,14 +34,8 @@ def forecast_over_truth(problem: Any) -> tuple[float, float]:
 
 
 def main() -> None:
-    rng = np.random.default_rng(0)
     for name in sys.argv[1:] or NAMES.split():
-        arrays = hr.read(Path(os.environ["HYBRIDRAY_DATA"], "qap/qaplib", f"{name}.dat")).arrays()
-        orders = (rng.permutation(len(arrays["flow"])) for _ in range(2))
-        tables = (
-            arrays[key][np.ix_(p, p)] for key, p in zip(("flow", "distance"), orders, strict=True)
-        )
-        total, ratio = forecast_over_truth(hr.QAP(*tables))
+        total, ratio = forecast_over_truth(relabelled(name, 0)[0])
         print(f"{name}: {total:.1f} CPU s, forecast {ratio:.2f} of that", flush=True)
 
 

@@ -1,7 +1,7 @@
 """QAP and Q3AP proofs on relabelled instances, on two cores, with no value given.
 
 python experiments/qap_proofs.py times [--yardstick BINARY] [NAME...]
-python experiments/qap_proofs.py estimates [--seconds 20] [NAME...]
+python experiments/qap_proofs.py estimates [--subtrees 20] [NAME...]
 python experiments/qap_proofs.py roots
 
 The yardstick is a program that takes a QAPLIB file and the optimum, and proves that on one core.
@@ -10,6 +10,7 @@ The targets hold where it takes 18 s for nug20, and are scaled by what it takes 
 
 import argparse
 import csv
+import math
 import os
 import subprocess
 import tempfile
@@ -21,7 +22,9 @@ import numpy as np
 from mehdi_tables import INSTANCES, instance
 
 import hybridray as hr
-from hybridray.problems.kernels.sampling import sample_tree
+from hybridray.search.coded_tree import CodedTree
+from hybridray.search.interval_search import IntervalSearch
+from hybridray.search.intervals import Interval
 
 DATA = Path(os.environ["HYBRIDRAY_DATA"], "qap")
 KNOWN = {row["instance"]: row for row in csv.DictReader((DATA / "best_known.csv").open())}
@@ -83,24 +86,34 @@ def rlt_tree(problem: Any, optimum: int) -> Any:
 
 
 def estimates(options: Any) -> None:
-    """Independent samples of the tree with the optimum given, each node timed."""
+    """Proves random subtrees two levels down, with the optimum given, and scales their time up.
+
+    Each pays again for the bounds of its ancestors, so this errs on the high side.
+    """
     for name in options.names or ["nug27", "nug28", "nug30", "Had14"]:
         problem, optimum = relabelled(name, options.seed)
-        tree, rng = rlt_tree(problem, optimum), np.random.default_rng(options.seed)
-        tree.expand((0,) * (len(problem.arrays()["flow"]) - 1))  # page faults must not be timed
-        samples, end = [], time.process_time() + options.seconds
-        while len(samples) < 3 or time.process_time() < end:
-            nodes, seconds, last = 0.0, 0.0, time.process_time()
-            for visit in sample_tree(tree, optimum, options.dives, rng):
-                took, last = time.process_time() - last, time.process_time()
-                nodes, seconds = nodes + visit.weight, seconds + visit.weight * took
-            samples.append((nodes / 1e6, seconds))
-        means, errors = np.mean(samples, 0), np.std(samples, 0, ddof=1) / len(samples) ** 0.5
+        tree, code = rlt_tree(problem, optimum), CodedTree(problem.model().radices())
+        nodes = [()]
+        for _ in range(2):
+            nodes = [(*node, rank) for node in nodes for rank in open_ranks(tree, node, optimum)]
+        seconds = []
+        for node in np.random.default_rng(options.seed).permutation(nodes)[: options.subtrees]:
+            start = time.process_time()
+            search = IntervalSearch(tree, code, Interval(*code.range(tuple(node.tolist()))))
+            while not search.exhausted:
+                search.step(optimum, 2**62)
+            seconds.append(time.process_time() - start)
+        error = np.std(seconds, ddof=1) * math.sqrt(1 / len(seconds) - 1 / len(nodes))
         print(
-            f"{name}: {means[0]:.3g} ± {errors[0]:.2g} million nodes, {means[1]:,.0f} ± "
-            f"{errors[1]:,.0f} core-seconds (standard errors of {len(samples)} samples)",
+            f"{name}: {len(nodes) * np.mean(seconds):,.0f} ± {len(nodes) * error:,.0f} "
+            f"core-seconds (a standard error), from {len(seconds)} of {len(nodes)} subtrees",
             flush=True,
         )
+
+
+def open_ranks(tree: Any, node: tuple[int, ...], limit: int) -> list[int]:
+    ranks, bounds, _ = tree.expand(node)
+    return ranks[bounds < limit].tolist()
 
 
 def roots(options: Any) -> None:
@@ -127,8 +140,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--yardstick", type=Path, help="the path of its binary")
     parser.add_argument("--race", nargs="*", default=[], help="instances to time it on too")
-    parser.add_argument("--seconds", type=float, default=20, help="for each estimate")
-    parser.add_argument("--dives", type=int, default=300, help="in each sample")
+    parser.add_argument("--subtrees", type=int, default=20, help="for each estimate")
     options = parser.parse_intermixed_args()
     if options.race and not options.yardstick:
         parser.error("--race needs --yardstick")

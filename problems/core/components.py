@@ -85,7 +85,7 @@ class Tree(Protocol):
         """What the search has left, shallowest first. None until it has visited the root."""
 
     def progress(self) -> float:
-        """A guess at the share of the search's work that is done."""
+        """A guess at the share of the search's work that is done, or NaN if it is too early."""
 
     def drop(self, node: Path) -> None:
         """Gives up a pending node and all that comes after it."""

@@ -15,13 +15,9 @@ from hybridray.problems.kernels.depth_first import DepthFirstTree
 from hybridray.problems.permutation.model import ENUMERATION
 from hybridray.problems.permutation.rounding import is_coarse
 from hybridray.problems.permutation.two_trees import RLT, TwoTreeModel
-from hybridray.problems.qap import (
-    dnn_bound,
-    eigenvalue_bound,
-    gilmore_lawler,
-    version_1,
-    walks,
-)
+from hybridray.problems.qap import eigenvalue_bound, gilmore_lawler, version_1, walks
+from hybridray.problems.qap.dnn import root as dnn_root
+from hybridray.problems.qap.dnn import tree as dnn_tree
 from hybridray.problems.qap.form import Form, costs
 from hybridray.problems.qap.lanes import SharedLanes
 from hybridray.problems.qap.matching import Clash, Matching
@@ -135,13 +131,13 @@ class QAPModel(TwoTreeModel):
 
     def relaxation(self) -> Relaxation:
         rounding = self.form.rounding(self.magnitude)
-        return dnn_bound.DoublyNonnegative(self.form, self.forbidden, rounding)
+        return dnn_root.DoublyNonnegative(self.form, self.forbidden, rounding)
 
     def mix(self, workers: int) -> Mix:
         if self.size <= MOST_TINY:
             return ENUMERATION
         mix = super().mix(workers)
-        if self.size > dnn_bound.MOST_SIZE:
+        if self.size > dnn_root.MOST_SIZE:
             return mix
         return mix._replace(workers=[*mix.workers[:-1], [*mix.workers[-1], Relax()]])
 
@@ -152,7 +148,10 @@ class QAPModel(TwoTreeModel):
         return self._tree_of(self.form)
 
     def rlt_tree(self) -> DepthFirstTree:
-        return RLTTree(self, self.form, self.forbidden, self.form.rounding(self.magnitude).step)
+        rounding = self.form.rounding(self.magnitude)
+        if self.size in dnn_tree.SIZES:
+            return dnn_tree.DNNTree(self, self.form, self.forbidden, rounding)
+        return RLTTree(self, self.form, self.forbidden, rounding.step)
 
     def rlt_obstacle(self) -> str | None:
         too_large = f"takes at most {MOST_RLT} free locations, and there are {self.size}"
