@@ -28,7 +28,7 @@ class _Brood(NamedTuple):
     serial: int
     origin: Genes
     costs: Array
-    moves: Array  # i × size + j; a move from 0 to 0 stands for the origin itself
+    moves: Array  # i × size + j; or -1 for the origin itself
 
 
 class CompleteLocalSearch:
@@ -52,7 +52,7 @@ class CompleteLocalSearch:
         return not self.live
 
     def add(self, candidate: Candidate) -> None:
-        self._push(self._brood(candidate.genes, np.array([candidate.cost]), np.zeros(1, int)))
+        self._push(self._brood(candidate.genes, np.array([candidate.cost]), np.array([-1])))
 
     def clear(self) -> None:
         self._broods, self.live, self._iteration = [], 0, 0
@@ -90,7 +90,9 @@ class CompleteLocalSearch:
         return _Brood(float(costs[0]), next(self._serials), origin, costs, moves)
 
     def _first(self, brood: _Brood) -> Genes:
-        return self._model.neighbour(brood.origin, *divmod(int(brood.moves[0]), self._model.size))
+        if (move := int(brood.moves[0])) < 0:
+            return brood.origin
+        return self._model.neighbour(brood.origin, *divmod(move, self._model.size))
 
     def _push(self, brood: _Brood) -> None:
         heapq.heappush(self._broods, brood)

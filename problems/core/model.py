@@ -169,7 +169,7 @@ class Model(ABC):
         return self if (name, version) == (self.tree_name, self.tree_version) else None
 
     def beam(self, guide: str) -> Beam:
-        """With the guide of Gallardo et al. (`paper`), or the best that we know (`strong`)."""
+        """With Gallardo et al.'s guide (`paper`, `literal_guide`), or our best (`strong`)."""
         raise _lacks("a branching scheme for beam search")
 
     def relaxation(self) -> Relaxation:

@@ -174,6 +174,16 @@ def test_islands_share_a_proof_and_repeat_next_to_nothing(selection):
     assert alone.nodes <= shared.nodes <= alone.nodes + 4 * 7  # the ways to the islands' edges
 
 
+@pytest.mark.parametrize("params", [{"width": 1, "patience": 0}, {"patience": 1}, {"patience": 4}])
+@pytest.mark.parametrize("seed", range(4))
+def test_islands_that_give_up_leave_nobody_waiting_and_the_bound_valid(params, seed):
+    problem = cases.shop("plain", seed, 8)
+    best = hr.solve(problem, "bb", workers=1).objective
+    result = hr.solve(problem, "bb-clm", workers=5, engine="local", params=params | {"kc": 1})
+    assert result.stopped_by in ("method", "proof")
+    assert result.bound <= best <= result.objective
+
+
 def test_clm_alone_opens_no_node_and_proves_nothing():
     result = hr.solve("ta011", "bb-clm", iterations=3, workers=1, seed=0, params={"tree": False})
     assert (result.nodes, result.unexplored, result.stats["solutions_explored"]) == (0, 1, 300)
