@@ -1,10 +1,11 @@
 """Tables I to III of Gallardo et al. (2007), and the sensitivity to k and l0.
 
     python experiments/gallardo_tables.py [--quick] [--tables I II III sensitivity published]
-        [--methods NAME...] [--to-target] [--workers N] [--out FOLDER]
+        [--methods NAME...] [--to-target] [--workers N] [--out FOLDER] [--rows]
 
 With --to-target, a run of Table I stops once it has the paper's mean (for `auto`) or is within
 0.05% of it (for the others). `published` runs `auto` up to the lengths that opt_note lists.
+With --rows, in a checkout, the runs are also kept in `rows/` for the tables of docs/results.md.
 """
 
 import argparse
@@ -67,6 +68,20 @@ PUBLISHED = {  # by espeon011/opt_note: the best of 19 methods
 }
 # As in the paper, the merges take the best of many tie-breaks, and AL is one order of the alphabet.
 BASELINES = {"mm": {"params": {"restarts": 5000}}, "wmm": {"params": {"restarts": 5000}}, "al": {}}
+VARIANTS = {"refined": {"method": "ma-beam", "params": {"refine": True}}}  # for --methods
+
+
+def knapsack(file: int, place: int) -> Any:
+    return hr.read(DATA / "mkp" / "orlib" / f"mknapcb{file}.txt", select=place)
+
+
+def experiment(options: Any, table: str, *arguments: Any, **rules: Any) -> pd.DataFrame:
+    runs = hr.experiment(options.out, *arguments, **rules)
+    if options.rows:
+        import raw_rows  # only here, as `ray submit` copies this file alone
+
+        raw_rows.save(f"gallardo_{table}", raw_rows.of_experiment(runs))
+    return runs
 
 
 def means(runs: pd.DataFrame, by: str) -> pd.DataFrame:
@@ -82,25 +97,27 @@ def means(runs: pd.DataFrame, by: str) -> pd.DataFrame:
 def table_1(options: Any) -> pd.DataFrame:
     paper, problems = {}, []
     for (file, place), figures in list(TABLE_I.items())[: 1 if options.quick else None]:
-        problems.append(hr.read(DATA / "mkp" / "orlib" / f"mknapcb{file}.txt", select=place))
+        problems.append(knapsack(file, place))
         paper[problems[-1].name] = figures
-    methods: dict[str, Any] = {name: {} for name in options.methods}
+    methods: dict[str, Any] = {name: dict(VARIANTS.get(name, {})) for name in options.methods}
     for name in methods if options.to_target else ():
         share = 1 if name == "auto" else 0.9995
         methods[name]["target"] = lambda problem, share=share: share * paper[problem.name][2]
     seeds, seconds = (1, 0.5) if options.quick else (3, 60)
-    runs = hr.experiment(
-        options.out, problems, methods, seeds, workers=options.workers, time_limit=seconds
+    runs = experiment(
+        options, "knapsacks", problems, methods, seeds, workers=options.workers, time_limit=seconds
     )
     theirs = pd.DataFrame(paper, ["paper BS", "paper MA", "paper hybrid"]).T
     times = runs.pivot_table("seconds", "instance", "label", aggfunc="max").add_suffix(", most s")
     return theirs.join(means(runs, "instance")).join(times)
 
 
-def solve_strings(options: Any, problems: list[Any], methods: Any, **rules: Any) -> pd.DataFrame:
+def solve_strings(
+    options: Any, table: str, problems: list[Any], methods: Any, **rules: Any
+) -> pd.DataFrame:
     """One core each. An instance's name is its group, a dash and a number."""
     seconds = 0.5 if options.quick else options.seconds
-    runs = hr.experiment(options.out, problems, methods, time_limit=seconds, **rules)
+    runs = experiment(options, table, problems, methods, time_limit=seconds, **rules)
     return runs.assign(group=runs.instance.str.split("-").str[1].astype(int))
 
 
@@ -113,9 +130,13 @@ def random_family(quick: bool, count: int = 5) -> list[Any]:
     ]
 
 
+def string_methods(options: Any) -> dict[str, Any]:
+    return BASELINES | {name: VARIANTS.get(name, {}) for name in options.methods}
+
+
 def table_2(options: Any) -> pd.DataFrame:
-    methods = BASELINES | {name: {} for name in options.methods}
-    table = means(solve_strings(options, random_family(options.quick), methods), "group")
+    methods = string_methods(options)
+    table = means(solve_strings(options, "strings", random_family(options.quick), methods), "group")
     for name in list(methods)[1:]:
         table[name] = 100 * (1 - table[name] / table["mm"])
     return table.join(TABLE_II.add_prefix("paper "))
@@ -128,8 +149,8 @@ def table_3(options: Any) -> pd.DataFrame:
         [(10, 0)] if options.quick else [(gap, seed) for gap in (10, 15, 20) for seed in range(3)]
     )
     problems = [hr.gapped_copies(source, g / 100, seed=s).named(f"sars-{g}-{s}") for g, s in gaps]
-    methods = BASELINES | {name: {} for name in options.methods}
-    runs = solve_strings(options, problems, methods, target=158)
+    methods = string_methods(options)
+    runs = solve_strings(options, "sars", problems, methods, target=158)
     return means(runs, "group").join(TABLE_III.add_prefix("paper "))
 
 
@@ -138,7 +159,7 @@ def sensitivity(options: Any) -> pd.DataFrame:
     widths = [10, 100] if options.quick else [10, 100, 1000, 10_000, 30_000]
     methods = {f"k={k}": {"method": "ma-beam", "params": {"k": k}} for k in widths}
     methods |= {f"l0={l0}": {"method": "ma-beam", "params": {"l0": l0}} for l0 in (0, 50, 100)}
-    runs = solve_strings(options, random_family(options.quick, 1), methods)
+    runs = solve_strings(options, "sensitivity", random_family(options.quick, 1), methods)
     return runs.groupby("label", sort=False)[["objective", "seconds"]].mean()
 
 
@@ -146,7 +167,9 @@ def published(options: Any) -> pd.DataFrame:
     names = list(PUBLISHED)[: 1 if options.quick else None]
     files = [DATA / "scsp" / "opt_note" / f"{name}.txt" for name in names]
     target = (lambda problem: PUBLISHED[problem.name]) if options.to_target else None
-    runs = hr.experiment(options.out, files, workers=options.workers, time_limit=60, target=target)
+    runs = experiment(
+        options, "opt_note", files, workers=options.workers, time_limit=60, target=target
+    )
     runs["published"] = runs.instance.map(PUBLISHED)
     return runs.set_index("instance")[["published", "objective", "status", "seconds"]]
 
@@ -169,6 +192,7 @@ def main() -> None:
     parser.add_argument("--workers", type=int, help="by default, all the CPUs of the cluster")
     parser.add_argument("--to-target", action="store_true")
     parser.add_argument("--out", default="runs/gallardo")
+    parser.add_argument("--rows", action="store_true")
     options = parser.parse_args()
     for name in options.tables:
         print(

@@ -9,11 +9,13 @@ children, a completion by NEH, or the neighbourhood of a solution. The hybrid's 
 from collections.abc import Iterator
 from functools import partial
 
+import raw_rows
 from raw_rows import Row
 
 import hybridray as hr
 from claims.comparison import Comparison
-from claims.run import SEEDS, Run
+from claims.pairs import beside_the_hybrid
+from claims.run import SEEDS, Run, deviation
 
 PAPER = "Framinan and Pastor"
 SIZES, ROUNDS = 4, 100
@@ -28,7 +30,7 @@ def measures(result: hr.Result) -> Row:
     assert result.objective is not None and result.best_known is not None
     return {
         "solutions_explored": result.stats.get("solutions_explored", 0),
-        "deviation": round(100 * (result.objective / result.best_known - 1), 4),
+        "deviation": deviation(result.objective, result.best_known),
     }
 
 
@@ -46,3 +48,8 @@ COMPARISONS = [
     Comparison(f"B&B with CLM beats {part} alone", "hybrid", part, "deviation", "% above the best")
     for part in ("B&B", "CLM")
 ]
+TABLES = {
+    "framinan-parts": lambda: beside_the_hybrid(
+        raw_rows.load("framinan"), "deviation", "% above the best", 3
+    )
+}
