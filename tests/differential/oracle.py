@@ -11,10 +11,12 @@ from itertools import pairwise, permutations, product
 
 
 def exact(values):
-    """A float means the decimal that it prints as."""
+    """A float means the decimal that it prints as, unless it is whole (docs/interface.md)."""
     if isinstance(values, list):
         return [exact(each) for each in values]
-    return Fraction(repr(values)) if isinstance(values, float) and math.isfinite(values) else values
+    if isinstance(values, float) and math.isfinite(values):
+        return Fraction(values if values.is_integer() else repr(values))
+    return values
 
 
 def qap(flow, distance, linear=None, fixed=None, maximize=False, forbidden=()):

@@ -195,3 +195,10 @@ def test_solutions_that_break_a_rule_are_refused():
     }.items():
         with pytest.raises(hr.InputError, match=cause):
             problem.evaluate(solution)
+
+
+@pytest.mark.parametrize(("capacity", "chosen"), [(1e17 + 96, 2), (10**17 + 100, 3)])
+def test_a_huge_float_stands_for_the_whole_number_that_it_holds(capacity, chosen):
+    """The float prints as 1.000000000000001e17, which is the integer."""
+    problem = hr.Knapsack([5, 4, 3], [[10**17, 50, 50]], [capacity])
+    assert len(hr.solve(problem, workers=1).solution) == chosen
