@@ -64,11 +64,12 @@ def times(options: Any) -> None:
         scale = seconds / 18
     for name in options.names or [*EASY, *TARGETS, "Had12"]:
         problem, optimum = relabelled(name, options.seed)
-        start = time.monotonic()
+        start, cpu = time.monotonic(), time.process_time()
         result = hr.solve(
-            problem, options.method, 3600, workers=2, seed=options.seed, engine="local"
+            problem, options.method, math.inf, workers=2, seed=options.seed, engine="local"
         )
-        line = f"{name}: {time.monotonic() - start:.2f} s, {result.nodes:,} nodes"
+        seconds, cpu = time.monotonic() - start, time.process_time() - cpu
+        line = f"{name}: {seconds:.2f} s, {cpu:.1f} core-seconds, {result.nodes:,} nodes"
         assert (result.status, result.objective) == ("optimal", optimum), line
         if scale and name in TARGETS:
             line += f", target {TARGETS[name] * scale:.0f} s"

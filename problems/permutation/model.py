@@ -68,8 +68,11 @@ class PermutationModel(Model):
         return genes
 
     def mix(self, workers: int) -> Mix:
+        return self.breeding(workers, [])
+
+    def breeding(self, workers: int, own_walks: list[tuple[str, Settings]]) -> Mix:
         """Memetic populations over short walks: wide and shallow ones, and narrow and deep ones."""
-        walks = [each for each in WALKS if each[0] in self.walks]
+        walks = own_walks + [each for each in WALKS if each[0] in self.walks]
         if not walks:
             return super().mix(workers)
         if self.size > 500:  # each walk has tables of its own

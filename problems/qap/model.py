@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,16 +17,19 @@ from hybridray.problems.permutation.model import ENUMERATION
 from hybridray.problems.permutation.rounding import is_coarse
 from hybridray.problems.permutation.two_trees import RLT, TwoTreeModel
 from hybridray.problems.qap import eigenvalue_bound, gilmore_lawler, version_1, walks
+from hybridray.problems.qap.blocks import Blocks, find_blocks
 from hybridray.problems.qap.dnn import root as dnn_root
 from hybridray.problems.qap.dnn import tree as dnn_tree
 from hybridray.problems.qap.form import Form, costs
 from hybridray.problems.qap.lanes import SharedLanes
 from hybridray.problems.qap.matching import Clash, Matching
+from hybridray.problems.qap.multilevel import Multilevel
 from hybridray.problems.qap.reduction import Reduction, ordered_product, quick_product
 from hybridray.problems.qap.rlt.node import MOST_SIZE as MOST_RLT
 from hybridray.problems.qap.rlt.tree import RLTTree
 from hybridray.problems.qap.root_bound import root_bound
 
+BLOCKS = "blocks"  # a walk that only an instance with blocks has
 MOST_TINY = 8  # up to this size `auto` tries every solution
 MOST_QUICK = 1000  # above this one a walk takes seconds to set up
 
@@ -136,13 +140,19 @@ class QAPModel(TwoTreeModel):
     def mix(self, workers: int) -> Mix:
         if self.size <= MOST_TINY:
             return ENUMERATION
-        mix = super().mix(workers)
+        mix = self.breeding(workers, [(BLOCKS, {})] if self._blocks.sides else [])
         if self.size > dnn_root.MOST_SIZE:
             return mix
         return mix._replace(workers=[*mix.workers[:-1], [*mix.workers[-1], Relax()]])
 
     def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
+        if name == BLOCKS:
+            return Multilevel(self, self.form, self._lanes.tables, self._blocks, rng)
         return walks.WALKS[name](self, self._lanes.tables, rng, **settings)
+
+    @cached_property
+    def _blocks(self) -> Blocks:
+        return find_blocks(self.form)
 
     def cheap_tree(self) -> DepthFirstTree:
         return self._tree_of(self.form)

@@ -1,0 +1,86 @@
+"""A walk that exchanges whole blocks, which no short run of swaps can do."""
+
+import numpy as np
+
+from hybridray.problems.core.blas import one_thread
+from hybridray.problems.core.components import Candidate, Genes
+from hybridray.problems.qap.blocks import Blocks
+from hybridray.problems.qap.coarse import Coarse
+from hybridray.problems.qap.form import Form
+from hybridray.problems.qap.lanes import Lanes, SharedLanes
+from hybridray.problems.qap.walks import Landscape, RobustTabu
+
+FINE_STEPS = 2  # of tabu search in a round, for each facility
+COARSE_STEPS = 500  # at each level
+PAIRING = 0.25  # of the rounds begin with block on block, where the two sides match
+
+
+class Multilevel:
+    """Each round places the blocks of its best solution anew, level by level, and then swaps.
+
+    One side has blocks. Those of the other side are what the solution pairs with them.
+    """
+
+    def __init__(
+        self,
+        model: Landscape,
+        form: Form,
+        lanes: Lanes,
+        blocks: Blocks,
+        rng: np.random.Generator,
+    ) -> None:
+        self._form, self._blocks, self._rng = form, blocks, rng
+        self._tabu = RobustTabu(model, lanes, rng, tenure=2)
+        self._round = self._left = FINE_STEPS * model.size
+        self._best: Candidate | None = None  # of the earlier rounds
+        self.stride = self._tabu.stride
+
+    def restart(self, genes: Genes) -> None:
+        self._tabu.restart(genes)
+        self._best, self._left = None, self._round
+
+    def advance(self, steps: int) -> int:
+        done = 0
+        while done < steps:
+            if not self._left:
+                self._best, self._left = self.best(), self._round
+                self._tabu.restart(self._exchanged(self._best.genes))
+            if not (made := self._tabu.advance(min(steps - done, self._left))):
+                break
+            done, self._left = done + made, self._left - made
+        return done
+
+    def current(self) -> Candidate:
+        return self._tabu.current()
+
+    def best(self) -> Candidate:
+        latest = self._tabu.best()
+        return self._best if self._best and self._best.cost < latest.cost else latest
+
+    @one_thread()
+    def _exchanged(self, genes: Genes) -> Genes:
+        rng, genes, (sides, matched) = self._rng, genes.copy(), self._blocks
+        of_facilities, levels, order = sides[rng.integers(len(sides))]
+        first = int(rng.integers(len(levels)))
+        if matched and rng.random() < PAIRING:
+            genes[sides[0].order], first = sides[1].order, 0
+        for level in range(first, len(levels)):
+            labels = levels[level][order]
+            facilities = order if of_facilities else np.argsort(genes)[order]
+            by_facility, by_location = np.empty((2, len(genes)), int)
+            by_facility[facilities] = by_location[genes[facilities]] = labels
+            kinds = np.bincount(labels)  # a block keeps its size, and stays within its parent
+            if level:
+                kinds[labels] += len(genes) * levels[level - 1][order]
+            coarse = Coarse(self._form, by_facility, by_location, kinds, rng)
+            targets = self._placed(coarse, afresh=level == 0)
+            leaving, arriving = (np.argsort(by, kind="stable") for by in (targets[labels], labels))
+            genes[facilities[leaving]] = genes[facilities[arriving]]
+        return genes
+
+    def _placed(self, coarse: Coarse, afresh: bool) -> Genes:
+        lanes = SharedLanes(coarse.form, np.zeros((coarse.size, coarse.size), bool)).tables
+        walk = RobustTabu(coarse, lanes, self._rng, tenure=1, aspiration=COARSE_STEPS)
+        walk.restart(coarse.random(self._rng) if afresh else np.arange(coarse.size, dtype=np.int32))
+        walk.advance(COARSE_STEPS)
+        return walk.best().genes
