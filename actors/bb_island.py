@@ -80,6 +80,8 @@ class BBIsland(SubCoordinator):
     that and those before the record.
     """
 
+    batches = False  # the paper's island holds one interval
+
     def __init__(
         self, context: Context, radices: Sequence[int], couples: int, smallest: int, patience: int
     ) -> None:

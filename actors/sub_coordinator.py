@@ -16,7 +16,13 @@ _UPSTREAM = ""  # among the idle: the coordinator, on behalf of workers elsewher
 
 
 class SubCoordinator(Role):
-    """To the coordinator it looks like one slave, and to its workers like the coordinator."""
+    """To the coordinator it looks like one slave, and to its workers like the coordinator.
+
+    It borrows and gives up many intervals at once. Each is only a part of one worker's work, and
+    one at a time would starve a whole relay.
+    """
+
+    batches = True
 
     def __init__(
         self, context: Context, parts: int = 1, dispatcher: Dispatcher | None = None
@@ -38,8 +44,12 @@ class SubCoordinator(Role):
 
     def write(self, report: Message) -> None:
         if self._proving:  # the first lease freezes the tree, so none is taken before it is needed
+            self._hand_up()
             self._asked, held = self._runs_dry(), self._dispatcher.pool.intervals()
-            report.put(LeaseReport(self._closed, held, self._returned, self._asked, self._parts))
+            wanted = self._batch(self._idle_workers)
+            report.put(
+                LeaseReport(self._closed, held, self._returned, self._asked, self._parts, wanted)
+            )
             self._closed, self._returned = [], []
 
     def read(self, reply: Message) -> None:
@@ -47,12 +57,14 @@ class SubCoordinator(Role):
         if grant is None:
             return
         dispatcher.reference = grant.reference
-        dispatcher.idle.discard(_UPSTREAM)
+        dispatcher.idle.pop(_UPSTREAM, None)
         if grant.lease:
-            dispatcher.pool.add(grant.lease)
+            for lease in grant.lease, *grant.more:
+                dispatcher.pool.add(lease)
             self._asked = False
         elif grant.share:
-            self._share()
+            dispatcher.idle[_UPSTREAM] = self._batch(dispatcher.pool.lent // 2)
+            self._hand_up()
 
     def forget(self, sender: str) -> bool:
         self._dispatcher.forget(sender)
@@ -67,21 +79,25 @@ class SubCoordinator(Role):
     @property
     def _idle_workers(self) -> int:
         """Those that want work. One that has made all its iterations does not."""
-        return len(self._dispatcher.idle - {_UPSTREAM})
+        return len(self._dispatcher.idle.keys() - {_UPSTREAM})
 
     def _runs_dry(self) -> bool:
         """Whether to ask for more: well before the last of its workers has nothing to do."""
         return self._idle_workers > self._dispatcher.pool.lent / 3
 
-    def _share(self) -> None:
+    def _batch(self, count: int) -> int:
+        return max(count, 1) if self.batches else 1
+
+    def _hand_up(self) -> None:
         """Its own idle workers come first, or relays would pass an interval to and fro."""
-        dispatcher = self._dispatcher
-        free = dispatcher.pool.held_by(None)
-        if len(free) > len(dispatcher.idle):
-            self._returned.append(free[-1])
-            dispatcher.pool.remove(free[-1])
-        else:
-            dispatcher.idle.add(_UPSTREAM)
+        pool, idle = self._dispatcher.pool, self._dispatcher.idle
+        wanted = idle.pop(_UPSTREAM, 0)
+        spare = pool.held_by(None)[len(idle) :][::-1][:wanted]
+        for interval in spare:
+            pool.remove(interval)
+        self._returned += spare
+        if len(spare) < wanted:
+            idle[_UPSTREAM] = wanted - len(spare)
 
 
 def with_sub_coordinators(workers: Sequence[ActorSpec]) -> list[ActorSpec]:

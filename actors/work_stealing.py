@@ -1,5 +1,6 @@
 """Work stealing: the coordinator leases intervals to slaves, or to relays that lease them on."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from hybridray.problems.core.units import Cost
@@ -15,6 +16,7 @@ class LeaseReport(NamedTuple):
     returned: list[Interval]  # listed for their bounds
     idle: bool
     parts: int = 1  # how many equal parts a fresh tree is to be cut into
+    wanted: int = 1  # intervals, if it is idle: a relay asks for one for each idle worker
 
 
 class LeaseReply(NamedTuple):
@@ -24,14 +26,15 @@ class LeaseReply(NamedTuple):
     lease: Interval | None = None
     share: bool = False  # give up a part
     recall: bool = False  # give up everything
+    more: Sequence[Interval] = ()  # further leases, for a relay
 
 
 class Dispatcher:
-    """Keeps a free interval ready for each idle borrower, and one to spare."""
+    """Keeps free intervals ready for the idle borrowers, and one to spare."""
 
     def __init__(self, pool: IntervalPool, reference: Cost | None) -> None:
         self.pool, self.reference = pool, reference
-        self.idle: set[str] = set()
+        self.idle: dict[str, int] = {}  # how many intervals each wants
         self._borrowers: set[str] = set()
 
     def answer(self, sender: str, leases: LeaseReport) -> LeaseReply:
@@ -42,13 +45,17 @@ class Dispatcher:
             self.pool.tighten(interval)
         self.pool.release(sender, keep=leases.held)
         free = self.pool.held_by(None)
-        lease = self.choose(sender, free) if leases.idle and free else None
+        count = min(leases.wanted, len(free)) if leases.idle else 0
+        chosen = (self.choose(sender, self.pool.held_by(None)) for _ in range(count))
+        lent = list(filter(None, chosen))
+        lease = lent[0] if lent else None
         if leases.idle and lease is None:
-            self.idle.add(sender)
+            self.idle[sender] = leases.wanted
         else:
-            self.idle.discard(sender)
-        wanted = len(self.idle) + (len(self._borrowers) > 1)
-        return LeaseReply(self.reference, lease, share=not leases.idle and len(free) < wanted)
+            self.idle.pop(sender, None)
+        wanted = sum(self.idle.values()) + (len(self._borrowers) > 1)
+        share = not leases.idle and len(free) < wanted
+        return LeaseReply(self.reference, lease, share, more=lent[1:])
 
     def choose(self, sender: str, free: list[Interval]) -> Interval | None:
         """Lends the interval that holds the global bound down; of several, the largest."""
@@ -58,5 +65,5 @@ class Dispatcher:
     def forget(self, sender: str) -> None:
         self.pool.release(sender)
         self.pool.merge()
-        self.idle.discard(sender)
+        self.idle.pop(sender, None)
         self._borrowers.discard(sender)

@@ -80,6 +80,16 @@ def test_a_lease_whose_reply_was_lost_is_lent_again():
     assert dispatcher.answer("slave", IDLE).lease == dispatcher.answer("slave", IDLE).lease
 
 
+def test_a_relay_gets_an_interval_for_each_idle_worker_and_others_are_asked_for_as_many():
+    dispatcher = Dispatcher(IntervalPool(Interval(k, k + 1) for k in range(5)), 0)
+    grant = dispatcher.answer("rich", IDLE._replace(wanted=4))
+    held = [grant.lease, *grant.more]
+    assert sorted(each.start for each in held) == [0, 1, 2, 3]
+    assert dispatcher.answer("poor", IDLE._replace(wanted=3)).lease.start == 4
+    assert dispatcher.answer("poor", LeaseReport([(4, 5)], [], [], True, wanted=3)).lease is None
+    assert dispatcher.answer("rich", LeaseReport([], held[:2], held[2:], False)).share
+
+
 def test_promising_nodes_interrupt_the_sequence_and_go_first():
     dispatcher = NodeDispatcher(CodedTree([4, 3, 2, 1]))
     dispatcher.pool.add(Interval(0, 24))
