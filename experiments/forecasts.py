@@ -10,7 +10,7 @@ import sys
 from typing import Any
 from unittest.mock import patch
 
-from qap_proofs import relabelled
+from relabelling import relabelled
 
 import hybridray as hr
 from hybridray.runs.forecast import Forecaster

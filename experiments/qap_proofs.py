@@ -1,6 +1,6 @@
 """QAP and Q3AP proofs on relabelled instances, on two cores, with no value given.
 
-python experiments/qap_proofs.py times [--yardstick BINARY] [NAME...]
+python experiments/qap_proofs.py times [--yardstick BINARY] [--rows] [NAME...]
 python experiments/qap_proofs.py estimates [--subtrees 20] [NAME...]
 python experiments/qap_proofs.py roots
 
@@ -9,9 +9,7 @@ The targets hold where it takes 18 s for nug20, and are scaled by what it takes 
 """
 
 import argparse
-import csv
 import math
-import os
 import subprocess
 import tempfile
 import time
@@ -19,38 +17,25 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from mehdi_tables import INSTANCES, instance
+import raw_rows
+from relabelling import best_known, folder, relabelled
 
 import hybridray as hr
 from hybridray.search.coded_tree import CodedTree
 from hybridray.search.interval_search import IntervalSearch
 from hybridray.search.intervals import Interval
 
-DATA = Path(os.environ["HYBRIDRAY_DATA"], "qap")
-KNOWN = {row["instance"]: row for row in csv.DictReader((DATA / "best_known.csv").open())}
 TARGETS = {"nug20": 20, "had20": 15, "nug22": 60, "tai20a": 90, "nug24": 400, "nug25": 600}
 EASY = ["chr25a", "els19", "tai20b", "esc16a", "scr20"]
 
 
-def relabelled(name: str, seed: int) -> tuple[Any, int]:
-    """An instance with its items and places shuffled, and its optimum."""
-    is_q3ap = name in INSTANCES
-    arrays = (instance(name) if is_q3ap else hr.read(DATA / "qaplib" / f"{name}.dat")).arrays()
-    rng = np.random.default_rng(seed)
-    orders = (rng.permutation(len(arrays["flow"])) for _ in range(2))
-    tables = [arrays[key][at][:, at] for key, at in zip(("flow", "distance"), orders, strict=True)]
-    if is_q3ap:
-        return hr.Q3AP.from_qap(*tables), INSTANCES[name][3]
-    return hr.QAP(*tables), int(KNOWN[name]["best_known"])
-
-
 def yardstick_seconds(binary: Path, problem: Any, optimum: int) -> float:
     entries = [len(problem.flow), *problem.flow.flat, *problem.distance.flat]
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "qap.dat").write_text(" ".join(map(str, entries)))
+    with tempfile.TemporaryDirectory() as here:
+        Path(here, "qap.dat").write_text(" ".join(map(str, entries)))
         start = time.monotonic()
         command = [binary.resolve(), "qap.dat", str(optimum)]
-        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+        subprocess.run(command, cwd=here, check=True, capture_output=True)
         return time.monotonic() - start
 
 
@@ -73,9 +58,13 @@ def times(options: Any) -> None:
         assert (result.status, result.objective) == ("optimal", optimum), line
         if scale and name in TARGETS:
             line += f", target {TARGETS[name] * scale:.0f} s"
+        row = raw_rows.of_run(name, options.method, {"method": options.method}, result)
         if name in options.race:
-            line += f", yardstick {yardstick_seconds(options.yardstick, problem, optimum):.1f} s"
+            row["yardstick"] = round(yardstick_seconds(options.yardstick, problem, optimum), 1)
+            line += f", yardstick {row['yardstick']} s"
         print(line, flush=True)
+        if options.rows:
+            raw_rows.save("qap_proofs", [row])
 
 
 def rlt_tree(problem: Any, optimum: int) -> Any:
@@ -120,8 +109,8 @@ def open_ranks(tree: Any, node: tuple[int, ...], limit: int) -> list[int]:
 def roots(options: Any) -> None:
     """The root's bound is frozen above the best known value, as it never passes its reference."""
     gaps = {}
-    for name in KNOWN:
-        if (DATA / "qaplib" / f"{name}.dat").exists():
+    for name in best_known():
+        if (folder() / "qaplib" / f"{name}.dat").exists():
             problem, best = relabelled(name, options.seed)
             if len(problem.flow) <= 48:
                 bound = rlt_tree(problem, best + best // 100 + 10).expand(()).bounds.min()
@@ -141,6 +130,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--yardstick", type=Path, help="the path of its binary")
     parser.add_argument("--race", nargs="*", default=[], help="instances to time it on too")
+    parser.add_argument("--rows", action="store_true", help="keep the times for the docs")
     parser.add_argument("--subtrees", type=int, default=20, help="for each estimate")
     options = parser.parse_intermixed_args()
     if options.race and not options.yardstick:

@@ -36,6 +36,7 @@ def work(problem: Any, method: str, workers: int) -> tuple[float, float, float]:
 
 
 def threads() -> None:
+    """Medians of three turns."""
     rng = np.random.default_rng(0)
     weights = rng.integers(1, 1000, (30, 250))
     profits = weights.sum(axis=0) // 30 + rng.integers(0, 500, 250)
@@ -48,12 +49,10 @@ def threads() -> None:
     ):
         for method in [m for m in ("rots", "ig", "bb", "auto") if m in methods_for(problem)]:
             hr.solve(problem, method, iterations=1, workers=2)  # loads the kernels
-            one, two = (work(problem, method, workers) for workers in (1, 2))
-            print(
-                f"{problem.kind} {method}: {two[0] / one[0]:.2f}× the iterations, "
-                f"{two[1] / one[1]:.2f}× the slices, {two[2] / one[2]:.2f}× the CPU time",
-                flush=True,
-            )
+            turns = [[work(problem, method, workers) for workers in (1, 2)] for _ in range(3)]
+            ratios = np.median([np.divide(two, one) for one, two in turns], axis=0)
+            line = "{:.2f}× the iterations, {:.2f}× the slices, {:.2f}× the CPU time"
+            print(f"{problem.kind} {method}: {line.format(*ratios)}", flush=True)
 
 
 def answers() -> None:

@@ -143,7 +143,8 @@ class QAPModel(TwoTreeModel):
         mix = self.breeding(workers, [(BLOCKS, {})] if self._blocks.sides else [])
         if self.size > dnn_root.MOST_SIZE:
             return mix
-        return mix._replace(workers=[*mix.workers[:-1], [*mix.workers[-1], Relax()]])
+        relax = Relax(1 if self.size <= dnn_root.MOST_QUICK else 0.15)
+        return mix._replace(workers=[*mix.workers[:-1], [*mix.workers[-1], relax]])
 
     def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
         if name == BLOCKS:

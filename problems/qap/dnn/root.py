@@ -11,7 +11,8 @@ from hybridray.problems.qap.dnn.lifted import lift
 from hybridray.problems.qap.dnn.splitting import Splitting, step_effort
 from hybridray.problems.qap.form import Form
 
-MOST_SIZE = 50  # where it takes 400 MB, and setting it up most of a second
+MOST_QUICK = 36  # up to this size it settles within seconds
+MOST_SIZE = 50  # above this one, setting it up would not keep a time limit
 BOUND_EVERY, PATIENCE = 10, 100  # steps
 
 
@@ -20,7 +21,7 @@ class DoublyNonnegative:
 
     def __init__(self, form: Form, forbidden: Array, rounding: Rounding) -> None:
         self._form, self._forbidden, self._rounding = form, forbidden, rounding
-        self.slices = step_effort(len(form.flow)) / SLICE
+        self.slices = 3 * step_effort(len(form.flow)) / SLICE  # a walk's slices are shorter
         self._splitting: Splitting | None = None
         self._steps = self._gained_at = 0
         self._best = -math.inf
