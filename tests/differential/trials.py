@@ -19,7 +19,7 @@ PATIENCE = 30  # seconds, which no run may need
 EXACT = {
     "auto": {"prove": True},
     "bb": {},
-    "ga-bb": {},
+    "ga-bb": {"prove": True},
     "bb-clm": {"patience": 0, "width": None, "tree": True},
     "beam": {"complete": True, "memory": 200},
     "ma-beam": {"complete": True, "memory": 200, "stable": 20},
