@@ -168,6 +168,7 @@ def test_a_stolen_interval_is_explored_once(monkeypatch):
 
 
 @pytest.mark.parametrize("method", ["bb", "auto"])
+@pytest.mark.slow
 def test_many_workers_share_a_proof_through_sub_coordinators(monkeypatch, method):
     monkeypatch.setattr("hybridray.actors.sub_coordinator.MOST_WORKERS", 3)
     problem = cases.qap("asymmetric", 0, 12)
@@ -187,6 +188,7 @@ def test_their_last_workers_still_get_work_when_the_others_are_done(iterations):
     assert (result.stopped_by, result.iterations) == ("iterations", 34 * iterations)
 
 
+@pytest.mark.slow
 def test_a_beam_whose_objects_are_all_lost_loses_no_node(monkeypatch):
     class Unlucky(Follower):
         def read(self, reply):

@@ -211,6 +211,7 @@ def test_a_proof_of_format_1_goes_on_in_the_two_ended_tree(tmp_path):
         ("bb", {"bound": "lb1", "warm_up": 0}, "auto", "lb1"),
     ],
 )
+@pytest.mark.slow
 def test_a_proof_keeps_its_tree_once_it_has_closed_something(first, params, then, tree, tmp_path):
     problem, steps = cases.shop("wide", 3, 7), 20 if first == "bb" else 1
     begun = hr.solve(problem, first, iterations=steps, workers=1, params=params, out=tmp_path)

@@ -51,6 +51,7 @@ def check(problem, optimum):
         assert (result.status, result.objective) == ("optimal", wanted)
 
 
+@pytest.mark.slow
 def test_mixed_magnitudes_are_exact_or_refused():
     rng, solved = np.random.default_rng(0), 0
     for trial in range(40):
@@ -67,6 +68,7 @@ def test_mixed_magnitudes_are_exact_or_refused():
     assert solved >= 15
 
 
+@pytest.mark.slow
 def test_mixed_magnitudes_in_a_q3ap_are_exact_or_refused():
     rng, solved = np.random.default_rng(0), 0
     for _ in range(25):

@@ -106,6 +106,7 @@ def test_moves_match_plain_lists():
     assert len(seen) == moves.ARMS
 
 
+@pytest.mark.slow
 def test_annealing_learns_to_reverse_on_a_tour():
     angles = np.random.default_rng(0).permutation(60) * (2 * math.pi / 60)
     apart = np.abs(np.exp(1j * angles) - np.exp(1j * angles[:, None]))

@@ -44,6 +44,7 @@ def test_every_combination_equals_brute_force_and_survives_a_resume(rules, tmp_p
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_the_tree_agrees_with_enumeration_at_mixed_magnitudes(seed):
     rng = np.random.default_rng(seed)
     given = knapsacks.draw(knapsacks.RULES[: 1 + seed % 5], 3 * seed, items=9)
@@ -54,6 +55,7 @@ def test_the_tree_agrees_with_enumeration_at_mixed_magnitudes(seed):
     check(given, solved(given), knapsacks.optimum(given))
 
 
+@pytest.mark.slow
 def test_auto_searches_beyond_what_it_enumerates():
     for seed in range(6):
         given = knapsacks.draw(knapsacks.RULES, seed, items=26)

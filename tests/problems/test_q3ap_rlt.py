@@ -33,6 +33,7 @@ def rlt_model(problem):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("rank", [0, 5, 300, None])
+@pytest.mark.slow
 def test_no_bound_exceeds_its_subtrees_optimum(kind, rank):
     """Frozen at the optimum, near it, far from it, and at infinity."""
     model = rlt_model(instance(kind, rank or 0, 5))

@@ -18,6 +18,7 @@ def least_cost(problem, model):
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("kind", cases.QAP_KINDS)
+@pytest.mark.slow
 def test_no_bound_passes_the_optimum_and_the_relaxation_comes_close(kind, seed):
     problem = cases.qap(kind, seed)
     model = problem.model()

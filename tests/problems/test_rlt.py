@@ -39,6 +39,7 @@ def test_the_scaled_instance_never_costs_more(kind):
 
 @pytest.mark.parametrize("kind", [*cases.QAP_KINDS, *EXTREMES])
 @pytest.mark.parametrize("rank", [0, 3, 100, None])
+@pytest.mark.slow
 def test_no_bound_exceeds_its_subtrees_optimum(kind, rank):
     """Frozen at the optimum, near it, far from it, and at infinity."""
     model = rlt_model(instance(kind, rank or 0, 7))
