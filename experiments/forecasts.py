@@ -2,7 +2,7 @@
 
     python experiments/forecasts.py [INSTANCE...]
 
-Each QAPLIB instance is relabelled and proved on two threads. Times are the prover's CPU seconds.
+Each QAP or Q3AP is relabelled and proved on two threads. Times are the prover's CPU seconds.
 """
 
 import math
@@ -15,7 +15,7 @@ from relabelling import relabelled
 import hybridray as hr
 from hybridray.runs.forecast import Forecaster
 
-NAMES = "nug20 nug21 nug22 had20 tai20a rou20 lipa20a bur26a nug18 had18"
+NAMES = "nug20 nug21 nug22 nug24 nug25 tai20a rou20 bur26a Had12 Nug12c"
 
 
 def forecast_over_truth(problem: Any) -> tuple[float, float]:

@@ -13,8 +13,8 @@ from hybridray.search.tree_size import Leaves, TreeSample
 
 MOST_LEVELS = 300  # a deeper tree is not sampled
 SHARE = 0.02  # of the proof's own CPU time, which the sampling may take
+EARLY_SHARE, EARLY = 0.1, 10  # and this more of its first seconds, as the top nodes are the dearest
 PAUSE = 0.25  # seconds between forecasts, at least
-MOST_EFFORT = 200  # nodes
 
 
 class Forecast(NamedTuple):
@@ -30,6 +30,9 @@ class _Mark(NamedTuple):
     core_seconds: float
     seconds: float
 
+    def since(self, earlier: "_Mark") -> tuple[float, float]:
+        return self.core_seconds - earlier.core_seconds, self.seconds - earlier.seconds
+
 
 class Forecaster:
     """Works on a thread and a tree of its own, so that it has no effect on the search.
@@ -43,10 +46,10 @@ class Forecaster:
         self._possible = model.can_bound and not model.holds_gil
         self._sample: TreeSample | None = None
         self._since: _Mark | None = None
+        self._made: tuple[_Mark, Forecast] | None = None  # it is counted down until the next
         self._thread: threading.Thread | None = None
         self._closed = threading.Event()
         self._due_at = self._spent = 0.0
-        self._effort = 0
 
     def due(self, seconds: float) -> bool:
         busy = self._thread is not None and self._thread.is_alive()
@@ -65,9 +68,7 @@ class Forecaster:
         now = _Mark(leaves, limit, state.proving_seconds, seconds)
         if self._since is None or self._since.limit != limit:
             self._since = now
-        elif (
-            now.core_seconds > self._since.core_seconds and self._spent <= SHARE * now.core_seconds
-        ):
+        elif now.core_seconds > self._since.core_seconds:
             arguments = self._since, now, proof.reference
             self._thread = threading.Thread(target=self._estimate, args=arguments, daemon=True)
             self._thread.start()
@@ -77,6 +78,11 @@ class Forecaster:
         if self._thread:
             self._thread.join(0.2)
 
+    def _allowance(self, now: _Mark) -> float:
+        """The CPU seconds that sampling may still take."""
+        proving = now.core_seconds
+        return SHARE * proving + EARLY_SHARE * min(proving, EARLY) - self._spent
+
     def _estimate(self, since: _Mark, now: _Mark, reference: Cost) -> None:
         start = time.thread_time()
         with suppress(Exception):  # what is wrong in the user's functions, the search will meet too
@@ -84,9 +90,12 @@ class Forecaster:
                 tree, code = self._model.for_worker().tree(), CodedTree(self._model.radices())
                 tree.freeze(reference)
                 self._sample = TreeSample(tree, code, self._closed.is_set)
-            ratio = self._sample.left_per_done(since.open, now.open, now.limit, self._effort)
+            seconds = self._allowance(now)
+            ratio = self._sample.left_per_done(since.open, now.open, now.limit, seconds)
             if ratio is not None:
-                took = now.core_seconds - since.core_seconds, now.seconds - since.seconds
-                self.latest = Forecast(*(min(ratio * each, 1e300) for each in took))
-        self._effort = min(2 * self._effort + 4, MOST_EFFORT)
+                self._made = now, Forecast(*(min(ratio * each, 1e300) for each in now.since(since)))
+            if self._made:
+                then, forecast = self._made
+                gone = zip(forecast, now.since(then), strict=True)
+                self.latest = Forecast(*(max(left - spent, left / 10) for left, spent in gone))
         self._spent += time.thread_time() - start

@@ -1,16 +1,18 @@
-"""Estimates how large parts of a tree are beside each other, from a sample of its nodes.
+"""Estimates the work in the open part of a tree, as a multiple of that in a closed part.
 
-The share of the leaves says little, as pruning is uneven. A subtree's size goes far more with
-its root's *room*: the limit less its bound. A subtree is taken to weigh room^power / growth^depth.
-The two constants are fitted so that, over the nodes sampled, children weigh what their parents do.
-The sample goes to the heaviest nodes, so the model is left to guess only at light ones.
+The share of the leaves says little, as pruning is uneven. A subtree's size goes far more with its
+root's *room*: the limit less its bound. There are two estimates, and the cost of a node picks one.
+
+- Dear nodes have strong bounds, and their trees are regular. Each node's work is shared out among
+  its children by their rooms. That needs only the nodes on the borders of the two parts.
+- Cheap nodes make trees too uneven for that, but many can be sampled. Each part is counted by
+  stochastic enumeration (Rubinstein, 2013): a beam of random nodes, which stand for the others.
 """
 
-import math
+import time
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from itertools import accumulate
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +20,14 @@ from hybridray.problems.core.components import Array, Expansion, Path, Tree
 from hybridray.problems.core.units import Cost
 from hybridray.search.coded_tree import CodedTree, Span
 
-POWERS = np.arange(0, 16.1, 0.25)
+DEAR = 0.001  # seconds for the root's child with the least bound
+POWER = 3  # of its room, to which a dear node's work is taken to be in proportion
+FINE = 0.05  # of the smaller part: a node on the border with more work than this is expanded
+LEAST_WIDTH, MOST_WIDTH = 4, 1000  # of the beam
 MOST_KEPT = 5000  # expansions
+
+ROOT: Path = ()
+Part = Callable[[int, int], int]  # how many of its leaves lie within a span
 
 
 class Leaves:
@@ -38,69 +46,96 @@ class Leaves:
         return self._before[whole] + part
 
 
-class _Node(NamedTuple):
-    path: Path
-    log_room: float
-    shares: tuple[
-        float, float
-    ]  # of its leaves: those closed since the earlier time, and those open
-
-
 class TreeSample:
-    """The nodes that it has expanded are kept, so each estimate costs only a few new ones."""
-
     def __init__(self, tree: Tree, code: CodedTree, stopping: Callable[[], bool]) -> None:
         self._tree, self._code, self._stopping = tree, code, stopping
-        self._expansions: dict[Path, Expansion] = {}
+        self._expansions: dict[Path, Expansion] = {ROOT: tree.expand(ROOT)}
+        start, (ranks, bounds, _) = time.thread_time(), self._expansions[ROOT]
+        tree.expand(tuple(ranks[bounds.argsort()[:1]].tolist()))
+        self._dear = time.thread_time() - start > DEAR
+        self._rng = np.random.default_rng(0)
+        self._width, self._seconds_per_width = LEAST_WIDTH, 0.0
 
-    def left_per_done(self, earlier: Leaves, now: Leaves, limit: Cost, effort: int) -> float | None:
+    def left_per_done(
+        self, earlier: Leaves, now: Leaves, limit: Cost, seconds: float
+    ) -> float | None:
         """The work in the leaves that are open now, over that in those closed since `earlier`.
 
-        It expands the nodes that straddle the two, and then `effort` more. None if it cannot tell.
+        It has about `seconds` of CPU time for new nodes. None if it cannot tell.
         """
         if len(self._expansions) > MOST_KEPT:
-            self._expansions.clear()
-        self._sets, self._limit = (earlier, now), limit
-        self._fitted: list[Array] = []  # for each node expanded: its children's weight, by power
-        frontier = self._children(_Node((), math.nan, (0, 1)))
-        for _ in range(effort + 20 * len(self._code.leaf(0))):
-            if not frontier or self._stopping():
-                return None
-            shares = np.array([node.shares for node in frontier])
-            weights = self._weights(frontier)
-            done, left = weights @ shares
-            straddling = weights * (shares.max(axis=1) < 1)
-            if straddling.max() > 0.03 * min(done, left):
-                chosen = straddling.argmax()
-            elif (effort := effort - 1) < 0 or not (done and left):
-                break
-            else:
-                chosen = (weights * (shares @ [1 / done, 1 / left])).argmax()
-            if not self._code.weight(len(frontier[chosen].path)) > 1:
-                break
-            frontier += self._children(frontier.pop(chosen))
-        return float(left / done) if done else None
+            self._expansions = {ROOT: self._expansions[ROOT]}
+        parts = (lambda *span: earlier.within(*span) - now.within(*span)), now.within
+        if self._dear:
+            done, left = self._shared_out(parts, limit, expanding=seconds > 0)
+        elif self._width * self._seconds_per_width <= seconds:
+            start = time.thread_time()
+            done, left = (self._counted(part, limit) for part in parts)
+            self._seconds_per_width = (time.thread_time() - start) / self._width
+            affordable = seconds / max(self._seconds_per_width, 1e-9)
+            self._width = int(min(max(1.25 * self._width, affordable), MOST_WIDTH))
+        else:
+            return None
+        return float(left / done) if done and left and not self._stopping() else None
 
-    def _weights(self, frontier: list[_Node]) -> Array:
-        growths = np.log(np.mean(self._fitted, axis=0)) if self._fitted else 0 * POWERS
-        best = int(np.abs(growths).argmin())
-        logs = np.array([POWERS[best] * n.log_room - growths[best] * len(n.path) for n in frontier])
-        return np.exp(logs - logs.max())
+    def _shared_out(self, parts: Sequence[Part], limit: Cost, expanding: bool) -> Array:
+        """The share of the whole tree's work that lies in each part.
 
-    def _children(self, node: _Node) -> list[_Node]:
-        """Those that are not pruned, and have leaves that were open at the earlier time."""
-        if node.path not in self._expansions:
-            self._expansions[node.path] = self._tree.expand(node.path)
-        ranks, bounds, _ = self._expansions[node.path]
-        alive = bounds < self._limit
-        rooms = np.fmin(np.log(float(self._limit) - bounds[alive].astype(float)), node.log_room)
-        if node.path:
-            self._fitted.append(np.exp(np.outer(POWERS, rooms - node.log_room)).sum(axis=1) + 1e-3)
-        children = []
-        for rank, room in zip(ranks[alive].tolist(), rooms.tolist(), strict=True):
-            start, end = self._code.range(path := (*node.path, rank))
-            before, now = (leaves.within(start, end) for leaves in self._sets)
-            if before:
-                shares = (before - now) / (end - start), now / (end - start)
-                children.append(_Node(path, room, shares))
-        return children
+        It goes depth first, as the tree keeps only the nodes on one path.
+        """
+        works, border = np.zeros(len(parts)), [(ROOT, 1.0)]
+        while border and not self._stopping():
+            node, work = border.pop()
+            matters = work > FINE * works.min() and (expanding or node in self._expansions)
+            if not (matters and (rooms := self._children(node, limit))):
+                works += work * self._shares(parts, node)
+                continue
+            weights = np.divide(list(rooms.values()), max(rooms.values())) ** POWER
+            for child, weight in zip(rooms, work * weights / weights.sum(), strict=True):
+                if any((shares := self._shares(parts, child)) % 1):
+                    border.append((child, weight))
+                else:
+                    works += weight * shares
+        return works
+
+    def _counted(self, part: Part, limit: Cost) -> float:
+        """Each node of the beam comes with the number of nodes that it stands for."""
+        beam, nodes = [(ROOT, 1.0)], 0.0
+        while beam and not self._stopping():
+            level = [
+                (child, count, room)
+                for node, count in beam
+                for child, room in self._children(node, limit).items()
+                if part(*self._code.range(child))
+            ]
+            nodes += sum(count for _, count, _ in level)
+            chances = _chances(np.array([count * room for _, count, room in level]), self._width)
+            drawn = np.diff(np.floor(chances.cumsum() + self._rng.random()), prepend=0).nonzero()[0]
+            beam = [(level[k][0], level[k][1] / chances[k]) for k in drawn]
+        return nodes
+
+    def _children(self, node: Path, limit: Cost) -> dict[Path, float]:
+        """Those that are not pruned, each with its room."""
+        if node not in self._expansions:
+            self._expansions[node] = self._tree.expand(node)
+        ranks, bounds, _ = self._expansions[node]
+        pairs = zip(ranks.tolist(), bounds.tolist(), strict=True)
+        return {(*node, rank): min(limit - bound, 1e100) for rank, bound in pairs if bound < limit}
+
+    def _shares(self, parts: Sequence[Part], node: Path) -> Array:
+        """Of a node's leaves."""
+        start, end = self._code.range(node)
+        return np.array([part(start, end) / (end - start) for part in parts])
+
+
+def _chances(weights: Array, total: int) -> Array:
+    """In proportion to the weights, as far as none is above 1."""
+    chances = np.ones(len(weights))
+    small = np.full(len(weights), len(weights) > total)
+    while small.any():
+        chances[small] = weights[small] * (total - (~small).sum()) / weights[small].sum()
+        if chances.max() <= 1:
+            break
+        small &= chances < 1
+        chances[~small] = 1
+    return chances

@@ -5,6 +5,7 @@ import pytest
 
 import hybridray as hr
 from hybridray.problems.core.shares import rough_time
+from hybridray.search import tree_size
 from hybridray.search.coded_tree import CodedTree
 from hybridray.search.interval_search import IntervalSearch
 from hybridray.search.intervals import Interval
@@ -20,7 +21,10 @@ def test_leaves_are_counted_within_any_span():
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_a_fifth_of_a_proof_tells_the_size_of_the_rest(seed):
+@pytest.mark.parametrize("dear", [-1, math.inf], ids=["shared out", "counted"])
+def test_a_fifth_of_a_proof_tells_the_size_of_the_rest(dear, seed, monkeypatch):
+    monkeypatch.setattr(tree_size, "DEAR", dear)
+    monkeypatch.setattr(tree_size, "LEAST_WIDTH", 60)
     problem = cases.qap("symmetric", seed, 13)
     model = problem.model()
     limit = model.cost(model.encode(hr.solve(problem, "bb", workers=1, seed=0).solution))
@@ -31,8 +35,17 @@ def test_a_fifth_of_a_proof_tells_the_size_of_the_rest(seed):
         marks.append(rest)
         search.step(limit, 50)
     whole, left = (Leaves([each[:2]]) for each in (marks[0], marks[len(marks) // 5]))
-    ratio = TreeSample(tree, code, lambda: False).left_per_done(whole, left, limit, effort=60)
-    assert 2 < ratio < 8
+    ratio = TreeSample(tree, code, lambda: False).left_per_done(whole, left, limit, seconds=1)
+    assert 1 / 2 < (1 + ratio) / 5 < 2  # the whole proof, within a factor of two
+
+
+def test_a_beam_as_wide_as_the_tree_counts_it_exactly(monkeypatch):
+    monkeypatch.setattr(tree_size, "DEAR", math.inf)
+    monkeypatch.setattr(tree_size, "LEAST_WIDTH", 10**6)
+    model = cases.qap("symmetric", 0, 5).model()
+    tree, code = model.tree(), CodedTree(model.radices())
+    whole, left = Leaves([(0, code.size)]), Leaves([(code.weight(1), code.size)])
+    assert TreeSample(tree, code, lambda: False).left_per_done(whole, left, math.inf, 1) == 4
 
 
 @pytest.mark.slow
