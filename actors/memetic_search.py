@@ -1,5 +1,6 @@
 """A memetic algorithm over short walks, which learns on the way which walks suit the instance."""
 
+import math
 from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, cast
@@ -42,6 +43,7 @@ class MemeticSearch(Role):
         self._bandit = Bandit(len(walks), context.rng)
         self._recent: deque[float] = deque(maxlen=30)  # the costs of the latest children
         self._arm = self._steps_left = 0
+        self.results: dict[int, float] = {}  # the best child's cost, by epoch, once that has ended
         self._begin(int(context.saved.notes.get(f"{self._key} epoch", 0)))
         self._pool.members = context.saved.pool(self._key) or [context.best]
         self._born = int(context.saved.notes.get(f"{self._key} children", 0))
@@ -63,7 +65,7 @@ class MemeticSearch(Role):
 
     def write(self, report: Message) -> None:
         self.context.save_pool(self._key, self._pool.members)
-        self.context.save_note(f"{self._key} epoch", self._epoch)
+        self.context.save_note(f"{self._key} epoch", self.epoch)
         self.context.save_note(f"{self._key} children", self._born)
         if self._progress > 0.8 and self._pool.members:
             report.put(Migrant(min(self._pool.members, key=lambda each: each.cost)))
@@ -73,7 +75,12 @@ class MemeticSearch(Role):
             self._pool.add(migrant.candidate, self._spacing)
 
     def describe(self) -> str:
-        return f"epoch {self._epoch}, mostly {self._names[self._bandit.chances().argmax()]}"
+        return f"epoch {self.epoch}, mostly {self._names[self._bandit.chances().argmax()]}"
+
+    def work(self, epoch: int) -> int:
+        """Roughly the steps of an epoch, as a multiple of n."""
+        first = self._first
+        return int(first.population * first.generations * first.depth) << epoch
 
     @property
     def _progress(self) -> float:
@@ -86,20 +93,20 @@ class MemeticSearch(Role):
     def _begin(self, epoch: int) -> None:
         first = self._first
         size = min(round(first.population * first.growth**epoch), 200)
-        self._pool, self._epoch, self._born = (
-            GenePool(self._model, self.context.rng, size),
-            epoch,
-            0,
-        )
+        self._pool = GenePool(self._model, self.context.rng, size)
+        self.epoch, self._born, self._record = epoch, 0, math.inf
         self._depth = int(first.depth * self._model.size * (2 / first.growth) ** min(epoch, 14))
 
     def _conceive(self) -> None:
         founding = self._born < self._pool.size
         genes = self._model.random(self.context.rng) if founding else self._pool.cross()
-        if not self._born and not self._epoch:
+        if not self._born and not self.epoch:
             genes = self.context.best.genes  # which may be the user's
-        self._arm, self._steps_left = self._bandit.choose(), self._depth
-        self._walks[self._arm].restart(genes)
+        self._arm = self._bandit.choose()
+        walk = self._walks[self._arm]
+        whole = getattr(walk, "round_steps", 1)  # a round that is cut short would be wasted
+        self._steps_left = whole * max(1, round(self._depth / whole))
+        walk.restart(genes)
 
     def _deliver(self, child: Candidate) -> None:
         """A walk is rewarded by its child's rank among the latest, if the child is new."""
@@ -109,6 +116,7 @@ class MemeticSearch(Role):
         self._recent.append(child.cost)
         self._pool.add(child, self._spacing)
         self.context.count(f"children_of_{self._names[self._arm]}")
-        self._born += 1
+        self._born, self._record = self._born + 1, min(self._record, child.cost)
         if self._progress >= 1:
-            self._begin(self._epoch + 1)
+            self.results[self.epoch] = self._record
+            self._begin(self.epoch + 1)

@@ -7,6 +7,7 @@ from typing import Any
 
 from hybridray.actors.beam_worker import BeamSettings, BeamWorker
 from hybridray.actors.bounder import Bounder
+from hybridray.actors.contest import Contest
 from hybridray.actors.context import Context
 from hybridray.actors.enumeration import Enumeration
 from hybridray.actors.local_search import LocalSearch
@@ -43,8 +44,9 @@ def _role(model: Model, heuristic: Heuristic) -> Callable[[Context], Role]:
     match heuristic:
         case Polish(walk, settings):
             return partial(LocalSearch, walk=walk, settings=dict(settings))
-        case Breed(walks, population, depth):
-            return partial(MemeticSearch, walks=walks, first_epoch=Epoch(population, depth))
+        case Breed(walks, population, depth, rival=rival):
+            memetic = partial(MemeticSearch, walks=walks, first_epoch=Epoch(population, depth))
+            return memetic if rival is None else partial(Contest, memetic=memetic, annealing=rival)
         case Evolve(stable):
             params = ma_beam.MemeticParams(stable=stable)
             return partial(MemeticIsland, memetics=ma_beam.memetics(params))

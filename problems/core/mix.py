@@ -25,6 +25,7 @@ class Breed(NamedTuple):
     population: int
     depth: float  # steps of each walk, as a multiple of n
     weight: float = 1.0
+    rival: Settings | None = None  # of long annealings, which take over if they do better
 
 
 class Evolve(NamedTuple):

@@ -20,6 +20,7 @@ WALKS: list[tuple[str, Settings]] = [
     ("eo", {}),
     ("annealing", {"heat": 1}),
 ]
+LONG_ANNEALING = {"heat": 0.7, "chill": 15}
 MOST_PROVED = 40  # larger trees are out of reach, unless the first bound settles them
 ENUMERATION = Mix([[Enumerate()]], head_start=None, uses_tree=False)
 
@@ -78,6 +79,8 @@ class PermutationModel(Model):
         if self.size > 500:  # each walk has tables of its own
             walks = walks[: 1 if self.size > 1500 else 2]
         wide, between, deep = (Breed(walks, *shape) for shape in [(16, 5), (12, 10), (8, 40)])
+        if "annealing" in self.walks and MOST_PROVED < self.size <= 500:
+            wide, between = (each._replace(rival=LONG_ANNEALING) for each in (wide, between))
         styles = [wide, deep] if workers > 1 else [between]
         head_start = 3 if self.size <= MOST_PROVED else None
         return Mix([[styles[k % len(styles)]] for k in range(workers)], head_start)

@@ -28,8 +28,10 @@ from hybridray.problems.qap.reduction import Reduction, ordered_product, quick_p
 from hybridray.problems.qap.rlt.node import MOST_SIZE as MOST_RLT
 from hybridray.problems.qap.rlt.tree import RLTTree
 from hybridray.problems.qap.root_bound import root_bound
+from hybridray.problems.qap.rounds import MeanFieldRounds
 
 BLOCKS = "blocks"  # a walk that only an instance with blocks has
+MEAN_FIELD, MEAN_FIELD_SIZES = "mean_field", range(33, 501)  # and one that only these sizes have
 MOST_TINY = 8  # up to this size `auto` tries every solution
 MOST_QUICK = 1000  # above this one a walk takes seconds to set up
 
@@ -140,7 +142,8 @@ class QAPModel(TwoTreeModel):
     def mix(self, workers: int) -> Mix:
         if self.size <= MOST_TINY:
             return ENUMERATION
-        mix = self.breeding(workers, [(BLOCKS, {})] if self._blocks.sides else [])
+        own = {BLOCKS: bool(self._blocks.sides), MEAN_FIELD: self.size in MEAN_FIELD_SIZES}
+        mix = self.breeding(workers, [(name, {}) for name, suits in own.items() if suits])
         if self.size > dnn_root.MOST_SIZE:
             return mix
         relax = Relax(1 if self.size <= dnn_root.MOST_QUICK else 0.15)
@@ -149,6 +152,8 @@ class QAPModel(TwoTreeModel):
     def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
         if name == BLOCKS:
             return Multilevel(self, self.form, self._lanes.tables, self._blocks, rng)
+        if name == MEAN_FIELD:
+            return MeanFieldRounds(self, self.form, self._lanes.tables, rng)
         return walks.WALKS[name](self, self._lanes.tables, rng, **settings)
 
     @cached_property

@@ -3,11 +3,12 @@
 import numpy as np
 
 from hybridray.problems.core.blas import one_thread
-from hybridray.problems.core.components import Candidate, Genes
+from hybridray.problems.core.components import Genes
 from hybridray.problems.qap.blocks import Blocks
 from hybridray.problems.qap.coarse import Coarse
 from hybridray.problems.qap.form import Form
 from hybridray.problems.qap.lanes import Lanes, SharedLanes
+from hybridray.problems.qap.rounds import Rounds
 from hybridray.problems.qap.walks import Landscape, RobustTabu
 
 FINE_STEPS = 2  # of tabu search in a round, for each facility
@@ -15,7 +16,7 @@ COARSE_STEPS = 500  # at each level
 PAIRING = 0.25  # of the rounds begin with block on block, where the two sides match
 
 
-class Multilevel:
+class Multilevel(Rounds):
     """Each round places the blocks of its best solution anew, level by level, and then swaps.
 
     One side has blocks. Those of the other side are what the solution pairs with them.
@@ -30,36 +31,11 @@ class Multilevel:
         rng: np.random.Generator,
     ) -> None:
         self._form, self._blocks, self._rng = form, blocks, rng
-        self._tabu = RobustTabu(model, lanes, rng, tenure=2)
-        self._round = self._left = FINE_STEPS * model.size
-        self._best: Candidate | None = None  # of the earlier rounds
-        self.stride = self._tabu.stride
-
-    def restart(self, genes: Genes) -> None:
-        self._tabu.restart(genes)
-        self._best, self._left = None, self._round
-
-    def advance(self, steps: int) -> int:
-        done = 0
-        while done < steps:
-            if not self._left:
-                self._best, self._left = self.best(), self._round
-                self._tabu.restart(self._exchanged(self._best.genes))
-            if not (made := self._tabu.advance(min(steps - done, self._left))):
-                break
-            done, self._left = done + made, self._left - made
-        return done
-
-    def current(self) -> Candidate:
-        return self._tabu.current()
-
-    def best(self) -> Candidate:
-        latest = self._tabu.best()
-        return self._best if self._best and self._best.cost < latest.cost else latest
+        super().__init__(RobustTabu(model, lanes, rng, tenure=2), FINE_STEPS * model.size)
 
     @one_thread()
-    def _exchanged(self, genes: Genes) -> Genes:
-        rng, genes, (sides, matched) = self._rng, genes.copy(), self._blocks
+    def start(self) -> Genes:
+        rng, genes, (sides, matched) = self._rng, self.best().genes.copy(), self._blocks
         of_facilities, levels, order = sides[rng.integers(len(sides))]
         first = int(rng.integers(len(levels)))
         if matched and rng.random() < PAIRING:

@@ -180,7 +180,7 @@ class Annealing(SwapWalk):
     """Cools over `length` × n steps, and then starts again.
 
     No temperature has to be known: it is steered so that the share of swaps accepted falls from
-    `heat` / n to about one in n².
+    `heat` / n to `chill` / n².
     """
 
     def __init__(
@@ -190,11 +190,12 @@ class Annealing(SwapWalk):
         rng: np.random.Generator,
         length: float = 100,
         heat: float = 2,
+        chill: float = 2,
     ) -> None:
         super().__init__(model, lanes)
         self.random = random_state(rng)
         self.length, self.age = max(1, int(length * model.size)), 0
-        self.hot, self.cold = min(0.5, heat / model.size), 2 / model.size**2
+        self.hot, self.cold = min(0.5, heat / model.size), chill / model.size**2
         samples = [model.cost(model.random(rng)) for _ in range(4)]
         self.scale = float(np.std(samples) / model.size) or 1.0
         self.temperature = self.scale

@@ -1,0 +1,86 @@
+"""Walks that work in rounds: a new start of their own making, and then a short tabu search."""
+
+import numpy as np
+
+from hybridray.problems.core.components import Candidate, Genes
+from hybridray.problems.kernels.jit import preload
+from hybridray.problems.qap import mean_field
+from hybridray.problems.qap.form import Form
+from hybridray.problems.qap.lanes import Lanes
+from hybridray.problems.qap.walks import Landscape, RobustTabu
+
+SWEEPS = 150  # of a mean-field annealing
+POLISH = 8  # steps of tabu search after it, for each facility
+
+
+class Rounds:
+    """A round has `preparation` steps in which its start is made, and `search` steps from there.
+
+    The first round after a restart starts from the solution given, unless it has a preparation.
+    """
+
+    def __init__(self, tabu: RobustTabu, search: int, preparation: int = 0) -> None:
+        self._tabu, self._preparation = tabu, preparation
+        self._best: Candidate | None = None  # of the earlier rounds
+        self._done = 0  # steps of this round
+        self.round_steps, self.stride = preparation + search, tabu.stride
+
+    def prepare(self, first: int, last: int) -> None:
+        """Makes these steps of the preparation."""
+
+    def start(self) -> Genes:
+        raise NotImplementedError
+
+    def restart(self, genes: Genes) -> None:
+        self._tabu.restart(genes)
+        self._best, self._done = None, 0
+
+    def advance(self, steps: int) -> int:
+        left = steps
+        while left:
+            if self._done == self.round_steps:
+                self._done = 0
+                if not self._preparation:
+                    self._begin_search()
+            if self._done < self._preparation:
+                made = min(left, self._preparation - self._done)
+                self.prepare(self._done, self._done + made)
+                if self._done + made == self._preparation:
+                    self._begin_search()
+            elif not (made := self._tabu.advance(min(left, self.round_steps - self._done))):
+                break
+            left, self._done = left - made, self._done + made
+        return steps - left
+
+    def current(self) -> Candidate:
+        return self._tabu.current()
+
+    def best(self) -> Candidate:
+        latest = self._tabu.best()
+        return self._best if self._best and self._best.cost < latest.cost else latest
+
+    def _begin_search(self) -> None:
+        self._best = self.best()
+        self._tabu.restart(self.start())
+
+
+class MeanFieldRounds(Rounds):
+    """Each round starts from an annealing of its own. A sweep counts as the steps that it costs."""
+
+    def __init__(
+        self, model: Landscape, form: Form, lanes: Lanes, rng: np.random.Generator
+    ) -> None:
+        self._field, self._rng = mean_field.mean_field(form), rng
+        self._price = 16 + model.size // 7
+        tabu = RobustTabu(model, lanes, rng, tenure=1)
+        super().__init__(tabu, POLISH * model.size, SWEEPS * self._price)
+        preload(mean_field.cool, self._field, 0, 0, SWEEPS)
+        mean_field.rounded(self._field)  # which compiles it
+
+    def prepare(self, first: int, last: int) -> None:
+        if not first:
+            mean_field.melt(self._field, self._rng)
+        mean_field.cool(self._field, first // self._price, last // self._price, SWEEPS)
+
+    def start(self) -> Genes:
+        return mean_field.rounded(self._field)
