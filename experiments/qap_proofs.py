@@ -107,19 +107,26 @@ def open_ranks(tree: Any, node: tuple[int, ...], limit: int) -> list[int]:
 
 
 def roots(options: Any) -> None:
-    """The root's bound is frozen above the best known value, as it never passes its reference."""
-    gaps = {}
+    """The RLT tree is frozen above the best known value, as its bound never passes that."""
+    gaps: dict[str, list[float]] = {"RLT": [], "DNN": []}
     for name in best_known():
         if (folder() / "qaplib" / f"{name}.dat").exists():
             problem, best = relabelled(name, options.seed)
+            bounds = {}
             if len(problem.flow) <= 48:
-                bound = rlt_tree(problem, best + best // 100 + 10).expand(()).bounds.min()
-                assert bound <= best, name
-                gaps[name] = 1 - bound / best if best else 0
-    print(
-        f"No root bound passes the best known value on {len(gaps)} instances. "
-        f"The median gap is {np.median(list(gaps.values())):.1%}."
-    )
+                bounds["RLT"] = rlt_tree(problem, best + best // 100 + 10).expand(()).bounds.min()
+            if len(problem.flow) <= 36:
+                relaxation = problem.model().relaxation()
+                steps = [relaxation.step() for _ in range(200)]
+                bounds["DNN"] = max(each for each in steps if each is not None)
+            for kind, bound in bounds.items():
+                assert bound <= best, (name, kind)
+                gaps[kind].append(1 - bound / best if best else 0)
+    for kind, each in gaps.items():
+        print(
+            f"No {kind} bound passes the best known value on {len(each)} instances. "
+            f"The median gap is {np.median(each):.1%}."
+        )
 
 
 def main() -> None:

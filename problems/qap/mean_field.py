@@ -18,9 +18,10 @@ from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, routine
 from hybridray.problems.qap.form import Form
 
-# Each annealing draws from these two ranges, or many would end in the same few solutions.
+# Each annealing draws from these ranges, or many would end in the same few solutions.
 FIRST_OVERLAPS = 2, 12  # as multiples of 1 / n, which even shares have
 REPULSIONS = 0.8, 1.8
+BLURS = 0, 0.3  # of the linear costs, relative to each
 LAST_OVERLAP = 0.7
 MOMENTUM, MOST_STEP = 0.85, 0.8
 MOST_SCALINGS, IMBALANCE = 10, 0.1  # of Sinkhorn's method, in one sweep
@@ -37,6 +38,7 @@ class MeanField(NamedTuple):
     flow: Array  # [i, k]
     distance: Array  # [l, x]
     linear: Array  # [i, l]
+    blurred: Array  # [i, l]: those with this annealing's noise
     field: Array  # [i, l]
     velocity: Array  # [i, l]: of the field
     shares: Array  # [i, l]
@@ -59,11 +61,11 @@ def mean_field(form: Form) -> MeanField:
     flow_unit, distance_unit = _spread(flow) * size**0.5, _spread(distance)
     with np.errstate(over="ignore"):
         linear = np.clip(linear / flow_unit / distance_unit / 2, -1e6, 1e6)
-    tables = simd.aligned((8, simd.padded(size, np.float32), size), np.float32)
+    tables = simd.aligned((9, simd.padded(size, np.float32), size), np.float32)
     tables[:3, :size, :size] = flow / flow_unit, distance / distance_unit, linear
     lines = simd.aligned((4, size), np.float32)
     lines[0, :size] = 1
-    return MeanField(*tables, *lines, np.zeros(size, np.float32), np.zeros(5))
+    return MeanField._make([*tables, *lines, np.zeros(size, np.float32), np.zeros(5)])
 
 
 def _centred(table: Array) -> tuple[Array, Array]:
@@ -84,6 +86,7 @@ def melt(m: MeanField, rng: np.random.Generator) -> None:
     """Begins again, from a random field."""
     size = len(m.row_factor)
     m.field[:size, :size] = rng.standard_normal((size, size), np.float32)
+    m.blurred[:] = m.linear * rng.normal(1, rng.uniform(*BLURS), m.linear.shape)
     m.velocity[:] = m.discount[:] = 0
     overlap = np.exp(rng.uniform(*np.log(FIRST_OVERLAPS))) / size
     m.dials[:] = 0.5, MOST_STEP, 1 / size, overlap, rng.uniform(*REPULSIONS)
@@ -199,7 +202,7 @@ def _complete_gradient(m: MeanField, size: int) -> float:
     for i in range(size):
         for block in range(0, size, simd.lanes(m.field)):
             excess = simd.load(m.shares, (i, block)) - simd.load(m.real, block) * (1 / size)
-            slope = simd.load(m.gradient, (i, block)) + simd.load(m.linear, (i, block))
+            slope = simd.load(m.gradient, (i, block)) + simd.load(m.blurred, (i, block))
             slope += excess * push
             simd.store(m.gradient, (i, block), slope)
             squares += slope * slope

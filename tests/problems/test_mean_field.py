@@ -50,7 +50,7 @@ def test_a_sweep_matches_plain_matrix_products(sweeps):
         ratio = np.log(shares) - dials[mean_field.COLDNESS] * before.field[real]
         assert np.abs(ratio - ratio.mean(0) - ratio.mean(1)[:, None] + ratio.mean()).max() < 0.07
     push = dials[mean_field.REPULSION] * (1 - dials[mean_field.OVERLAP]) * (shares - 1 / SIZE)
-    plain = field.flow[real] @ shares @ field.distance[real] + field.linear[real] + push
+    plain = field.flow[real] @ shares @ field.distance[real] + field.blurred[real] + push
     assert field.gradient[real] == pytest.approx(plain, abs=1e-4)
 
 
