@@ -13,6 +13,7 @@ from hybridray.problems.core.units import Units
 
 MOST_DECIMALS = 9
 MOST_COST = 4.6e18  # just under 2⁶², so that the difference of two costs fits too
+DECIMAL_SPAN = 1e9  # short decimals that must be rounded may be this much smaller than their sums
 _DUST = 1e-12  # less than this is what floats leave of a zero
 
 
@@ -89,7 +90,7 @@ def integers(
     if not decimal or total >= most:
         raise too_large(total, most, what)
     if decimal_scale(array):
-        require_span(array, total, 1e9, what)
+        require_span(array, total, DECIMAL_SPAN, what)
     scale = 2 ** min(1000, math.floor(math.log2(most) - math.log2(total or 1)))
     whole = np.rint(array * float(scale)).astype(np.int64)
     return frozen(whole), Units(scale, decimal=True, exact=False)

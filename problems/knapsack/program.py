@@ -6,7 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybridray.problems.core.components import Array
-from hybridray.problems.core.numeric import MOST_COST, integers, require_span, scaled
+from hybridray.problems.core.numeric import (
+    DECIMAL_SPAN,
+    MOST_COST,
+    decimal_scale,
+    integers,
+    require_span,
+    scaled,
+)
 from hybridray.problems.core.units import Units, as_written
 
 TOLERANCE = 1e-12  # of a limit, where the weights have too many decimals to be added exactly
@@ -126,6 +133,8 @@ def _whole_row(
         whole, units = integers(row, total, MOST_COST, what)
         room = whole[-1]
         if not units.exact:
+            if decimal_scale(weights):  # they were written to be exact, whatever the limit's digits
+                require_span(weights, total, DECIMAL_SPAN, what)
             room += int(abs(room) * TOLERANCE) + int((reach - 1).sum())
             if cancels and weights.max() > 0:
                 require_span(row, total, _FLOAT_SPAN, what)

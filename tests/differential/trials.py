@@ -40,11 +40,12 @@ def trial(draw, seed, solves=4):
         solutions, objective = enumerate_all(**arguments)
         values = [value for value in map(objective, solutions) if value is not None]
         best = (max if problem.maximize else min)(values, default=None)
+        rounding = _rounding(enumerate_all, arguments, values)
         for _ in range(solves):
             options = _options(rng, problem, best)
             try:
                 for result, complete in _results(rng, problem, options):
-                    _check(result, complete, objective, best, _rounding(arguments, values))
+                    _check(result, complete, objective, best, rounding)
                     tally.update(["solves", result.status])
             except Exception as error:
                 error.add_note(f"{draw.__name__} {seed}: {arguments}\n{options}\noptimum {best}")
@@ -124,6 +125,14 @@ def _flat(data):
         yield data
 
 
+def _absolute(table):
+    return [_absolute(each) for each in table] if isinstance(table, list) else table and abs(table)
+
+
+def _has_short_decimals(arguments):
+    return all(round(number, 9) == number for number in _flat(arguments))
+
+
 def _may_be_refused(arguments):
     """Large numbers, fixed places that clash, or a negative capacity that nothing can meet."""
     is_extreme = any(abs(number) > 1000 for number in _flat(arguments))
@@ -131,8 +140,14 @@ def _may_be_refused(arguments):
     return is_extreme or "fixed" in arguments or has_no_room
 
 
-def _rounding(arguments, values):
+def _rounding(enumerate_all, arguments, values):
     """None for integers. Other data may be worked in floats, where its sums have over 15 digits."""
     if all(isinstance(number, int) for number in _flat(arguments)):
         return 0
+    if "flow" in arguments and not _has_short_decimals(arguments):  # its terms may cancel
+        tables = {key: _absolute(arguments.get(key)) for key in ("flow", "distance", "linear")}
+        solutions, objective = enumerate_all(
+            **{key: tables.get(key, each) for key, each in arguments.items()}
+        )
+        values = [value for value in map(objective, solutions) if value is not None]
     return Fraction(max(map(abs, values), default=0) + 1) / 10**13

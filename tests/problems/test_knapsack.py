@@ -74,3 +74,10 @@ def test_decimal_weights_add_exactly():
 def test_an_overweight_solution_is_refused():
     with pytest.raises(hr.InputError, match="weighs 7 in constraint 0"):
         hr.Knapsack([1, 2], [[3, 4]], [5]).evaluate([0, 1])
+
+
+@pytest.mark.parametrize("capacity", [10222222222247.193, 10222222222247.5, 10222222222247])
+def test_decimal_weights_that_would_be_lost_are_refused_whatever_the_capacitys_digits(capacity):
+    weights = [5111111111108, 1.067647049, 5111111111111, 6.926776582, 8.314264266, 12.952225445]
+    with pytest.raises(hr.InputError, match=r"constraint 0 range from 1\.067647049"):
+        hr.Knapsack([6, 3, 9, 8, 3, 1], [weights], [capacity])
