@@ -10,7 +10,7 @@ import numpy as np
 
 from hybridray.problems.core.components import Array
 from hybridray.problems.kernels import simd
-from hybridray.problems.kernels.jit import inline
+from hybridray.problems.kernels.jit import inline, signed, unsigned
 
 ROUNDS = 12
 
@@ -19,15 +19,17 @@ class Ascent(NamedTuple):
     cell: Array  # [b, c, a]
     price: Array  # [axis - 1, b or c]: on trial
     least: Array  # [a]: its cheapest cell, after prices
-    wanted: Array  # [a]: which cell that is, as 256 b + c
+    wanted: Array  # [a]: the b of that cell
+    partner: Array  # [a]: and its c
     excess: Array  # [axis - 1, b or c]: how many items want a place, less one
     best_least: Array  # [a]: `least` at the best prices
 
 
 def ascent(size: int) -> Ascent:
-    least, wanted, best_least = simd.aligned((3, size), np.float64)
+    least, wanted, partner, best_least = simd.aligned((4, size), np.float64)
     price, excess = simd.aligned((2, 2, size), np.float64)
-    return Ascent(simd.aligned((size,) * 3, np.float64), price, least, wanted, excess, best_least)
+    cell = simd.aligned((size,) * 3, np.float64)
+    return Ascent(cell, price, least, wanted, partner, excess, best_least)
 
 
 @inline
@@ -51,6 +53,7 @@ def ascend(s: Ascent, prices: Array, left: int, aim: float, enough: float) -> fl
                 )
         else:
             pace *= 0.6
+        _find_partners(s, left)
         norm = _count_excess(s, left)
         if norm == 0:
             break
@@ -68,21 +71,30 @@ def _choose_cells(s: Ascent, left: int) -> float:
     for block in range(0, left, simd.lanes(s.cell)):
         least, wanted = simd.splat(s.cell, np.inf), simd.splat(s.cell, 0)
         for b in range(left):
-            in_row, column = simd.splat(s.cell, np.inf), simd.splat(s.cell, 0)
-            index = simd.splat(s.cell, 256 * b)
+            in_row = simd.splat(s.cell, np.inf)
             for c in range(left):
-                value = simd.load(s.cell, (b, c, block)) - s.price[1, c]
-                column = simd.where(value < in_row, index, column)
-                in_row = simd.minimum(value, in_row)
-                index += 1
+                simd.stay_rolled()
+                in_row = simd.minimum(simd.load(s.cell, (b, c, block)) - s.price[1, c], in_row)
             in_row -= s.price[0, b]
-            wanted = simd.where(in_row < least, column, wanted)
+            wanted = simd.where(in_row < least, simd.splat(s.cell, b), wanted)
             least = simd.minimum(in_row, least)
         simd.store(s.least, block, least)
         simd.store(s.wanted, block, wanted)
         value = least + simd.load(s.price, (0, block)) + simd.load(s.price, (1, block))
         total += simd.where(simd.iota(s.cell) < left - block, value, 0)
     return simd.total(total)
+
+
+@inline
+def _find_partners(s: Ascent, left: int) -> None:
+    """Looking again in one row for each item costs less than keeping track in all."""
+    for a in range(left):
+        b, least, partner = unsigned(signed(s.wanted[a])), np.inf, 0
+        for c in range(left):
+            value = s.cell[b, c, a] - s.price[1, c]
+            partner = c if value < least else partner
+            least = min(value, least)
+        s.partner[a] = partner
 
 
 @inline
@@ -93,9 +105,8 @@ def _count_excess(s: Ascent, left: int) -> float:
         places = simd.iota(s.cell) + block
         first = second = simd.where(places < left, simd.splat(s.cell, -1), 0)
         for a in range(left):
-            wanted = int(s.wanted[a])
-            first = simd.where(places == wanted >> 8, first + 1, first)
-            second = simd.where(places == wanted & 255, second + 1, second)
+            first = simd.where(places == s.wanted[a], first + 1, first)
+            second = simd.where(places == s.partner[a], second + 1, second)
         simd.store(s.excess, (0, block), first)
         simd.store(s.excess, (1, block), second)
         squares += first * first + second * second

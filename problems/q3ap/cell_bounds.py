@@ -60,6 +60,7 @@ def add_abel_sums(s: Sorting, free: Array, depth: int, left: int, cell: Array) -
             for t in range(left - 1):
                 total = simd.splat(cell, 0)
                 for u in range(t + 1):
+                    simd.stay_rolled()
                     shortest = simd.load(s.ranked, (SECOND, u, block))
                     total += s.ranked[FIRST, unsigned(t - u), b] * shortest
                 simd.store(s.sums, (t, block), total)
@@ -67,6 +68,7 @@ def add_abel_sums(s: Sorting, free: Array, depth: int, left: int, cell: Array) -
             for c in range(left):
                 total = simd.load(cell, (b, c, block))
                 for t in range(left - 1):
+                    simd.stay_rolled()
                     total += s.sums[t, c] * simd.load(s.ranked, (ITEM, t, block))
                 simd.store(cell, (b, c, block), total)
 
