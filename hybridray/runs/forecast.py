@@ -13,7 +13,7 @@ from hybridray.search.tree_size import Leaves, TreeSample
 
 MOST_LEVELS = 300  # a deeper tree is not sampled
 SHARE = 0.02  # of the proof's own CPU time, which the sampling may take
-EARLY_SHARE, EARLY = 0.1, 10  # and this more of its first seconds, as the top nodes are the dearest
+EARLY_SHARE, EARLY = 0.1, 10  # and with dear nodes, this more of its first seconds
 PAUSE = 0.25  # seconds between forecasts, at least
 
 
@@ -78,10 +78,9 @@ class Forecaster:
         if self._thread:
             self._thread.join(0.2)
 
-    def _allowance(self, now: _Mark) -> float:
+    def _allowance(self, proving: float, dear: bool) -> float:
         """The CPU seconds that sampling may still take."""
-        proving = now.core_seconds
-        return SHARE * proving + EARLY_SHARE * min(proving, EARLY) - self._spent
+        return SHARE * proving + dear * EARLY_SHARE * min(proving, EARLY) - self._spent
 
     def _estimate(self, since: _Mark, now: _Mark, reference: Cost) -> None:
         start = time.thread_time()
@@ -90,7 +89,7 @@ class Forecaster:
                 tree, code = self._model.for_worker().tree(), CodedTree(self._model.radices())
                 tree.freeze(reference)
                 self._sample = TreeSample(tree, code, self._closed.is_set)
-            seconds = self._allowance(now)
+            seconds = self._allowance(now.core_seconds, self._sample.dear)
             ratio = self._sample.left_per_done(since.open, now.open, now.limit, seconds)
             if ratio is not None:
                 self._made = now, Forecast(*(min(ratio * each, 1e300) for each in now.since(since)))

@@ -52,7 +52,7 @@ class TreeSample:
         self._expansions: dict[Path, Expansion] = {ROOT: tree.expand(ROOT)}
         start, (ranks, bounds, _) = time.thread_time(), self._expansions[ROOT]
         tree.expand(tuple(ranks[bounds.argsort()[:1]].tolist()))
-        self._dear = time.thread_time() - start > DEAR
+        self.dear = time.thread_time() - start > DEAR
         self._rng = np.random.default_rng(0)
         self._width, self._seconds_per_width = LEAST_WIDTH, 0.0
 
@@ -66,7 +66,7 @@ class TreeSample:
         if len(self._expansions) > MOST_KEPT:
             self._expansions = {ROOT: self._expansions[ROOT]}
         parts = (lambda *span: earlier.within(*span) - now.within(*span)), now.within
-        if self._dear:
+        if self.dear:
             done, left = self._shared_out(parts, limit, expanding=seconds > 0)
         elif self._width * self._seconds_per_width <= seconds:
             start = time.thread_time()
