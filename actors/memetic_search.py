@@ -40,6 +40,8 @@ class MemeticSearch(Role):
         self._walks = [
             context.model.walk(name, context.rng, **settings) for name, settings in walks
         ]
+        # Some walks make starts of their own, in rounds that would be wasted if cut short.
+        self._rounds = [getattr(walk, "round_steps", 1) for walk in self._walks]
         self._bandit = Bandit(len(walks), context.rng)
         self._recent: deque[float] = deque(maxlen=30)  # the costs of the latest children
         self._arm = self._steps_left = 0
@@ -100,13 +102,13 @@ class MemeticSearch(Role):
     def _conceive(self) -> None:
         founding = self._born < self._pool.size
         genes = self._model.random(self.context.rng) if founding else self._pool.cross()
-        if not self._born and not self.epoch:
-            genes = self.context.best.genes  # which may be the user's
         self._arm = self._bandit.choose()
-        walk = self._walks[self._arm]
-        whole = getattr(walk, "round_steps", 1)  # a round that is cut short would be wasted
+        if not self._born and not self.epoch:
+            genes = self.context.best.genes  # which may be the user's, and is to be improved
+            self._arm = self._arm if self._rounds[self._arm] == 1 else self._rounds.index(1)
+        whole = self._rounds[self._arm]
         self._steps_left = whole * max(1, round(self._depth / whole))
-        walk.restart(genes)
+        self._walks[self._arm].restart(genes)
 
     def _deliver(self, child: Candidate) -> None:
         """A walk is rewarded by its child's rank among the latest, if the child is new."""

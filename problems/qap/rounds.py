@@ -26,7 +26,7 @@ class Rounds:
         self.round_steps, self.stride = preparation + search, tabu.stride
 
     def prepare(self, first: int, last: int) -> None:
-        """Makes these steps of the preparation."""
+        """Makes these steps of the preparation, if there is one."""
 
     def start(self) -> Genes:
         raise NotImplementedError

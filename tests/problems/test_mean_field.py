@@ -88,3 +88,10 @@ def test_odd_tables_still_give_a_solution_and_its_cost(problem):
     assert sorted(best.genes) == list(range(model.size))
     assert not model.violations(best.genes)
     assert best.cost == pytest.approx(model.cost(best.genes))
+
+
+def test_a_run_too_short_for_an_annealing_still_improves_its_start():
+    problem, start = hr.read("tai50a"), list(range(50))
+    for seed in range(12):
+        result = hr.solve(problem, iterations=400, workers=1, seed=seed, initial=start)
+        assert result.objective < 0.95 * problem.evaluate(start)
