@@ -34,6 +34,8 @@ def main() -> None:
             problem, best = relabelled(name, seed)
             rules = {"time_limit": seconds, "target": best, "workers": 2, "engine": "local"}
             result = hr.solve(problem, seed=seed, **rules)
+            if result.stopped_by == "interrupt":  # a run that was cut short gets no row
+                return
             row = raw_rows.of_run(name, "auto", rules, result) | {"best_known": best}
             raw_rows.save(file, [row])
             above = result.objective / best - 1
