@@ -14,7 +14,7 @@ from hybridray.actors.role import Role
 from hybridray.problems.core.mix import Settings
 
 TURN = 10  # slices, of which the one that is behind gets one
-PACE = 3  # steps of annealing that take as long as one of tabu search
+FIRST_TURN = 4  # the same, while the first annealing runs
 
 
 class Contest(Role):
@@ -29,10 +29,11 @@ class Contest(Role):
 
     def step(self) -> bool:
         self._slices += 1
-        if self._annealing_leads == (self._slices % TURN == 0):
+        turn = TURN if self._results else FIRST_TURN
+        if self._annealing_leads == (self._slices % turn == 0):
             return self._memetic.step()
         context, walk = self.context, self._walk
-        steps, _ = context.run(walk.advance, min(PACE * walk.stride, self._steps_left))
+        steps, _ = context.run(walk.advance, min(walk.stride, self._steps_left))
         self._steps_left -= steps
         context.offer(best := walk.best(), "long annealing")
         if not self._steps_left:
@@ -59,7 +60,7 @@ class Contest(Role):
 
     def _begin(self, epoch: int) -> None:
         model, rng = self.context.model, self.context.rng
-        length = PACE * self._memetic.work(epoch)
+        length = self._memetic.work(epoch)
         self._epoch, self._steps_left = epoch, length * model.size
         self._walk = model.walk("annealing", rng, length=length, **self._settings)
         self._walk.restart(model.random(rng))

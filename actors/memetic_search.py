@@ -9,7 +9,7 @@ from hybridray.actors.context import Context
 from hybridray.actors.message import Message
 from hybridray.actors.migration import Migrant
 from hybridray.actors.role import Role
-from hybridray.problems.core.components import Candidate
+from hybridray.problems.core.components import Candidate, Scheduled
 from hybridray.problems.permutation.model import PermutationModel
 from hybridray.search.bandit import Bandit
 from hybridray.search.gene_pool import GenePool
@@ -40,8 +40,7 @@ class MemeticSearch(Role):
         self._walks = [
             context.model.walk(name, context.rng, **settings) for name, settings in walks
         ]
-        # Some walks make starts of their own, in rounds that would be wasted if cut short.
-        self._rounds = [getattr(walk, "round_steps", 1) for walk in self._walks]
+        self._plans = [walk.plan if isinstance(walk, Scheduled) else None for walk in self._walks]
         self._bandit = Bandit(len(walks), context.rng)
         self._recent: deque[float] = deque(maxlen=30)  # the costs of the latest children
         self._arm = self._steps_left = 0
@@ -105,9 +104,10 @@ class MemeticSearch(Role):
         self._arm = self._bandit.choose()
         if not self._born and not self.epoch:
             genes = self.context.best.genes  # which may be the user's, and is to be improved
-            self._arm = self._arm if self._rounds[self._arm] == 1 else self._rounds.index(1)
-        whole = self._rounds[self._arm]
-        self._steps_left = whole * max(1, round(self._depth / whole))
+            if self._plans[self._arm] and None in self._plans:
+                self._arm = self._plans.index(None)
+        plan = self._plans[self._arm]
+        self._steps_left = plan(self._depth) if plan else self._depth
         self._walks[self._arm].restart(genes)
 
     def _deliver(self, child: Candidate) -> None:

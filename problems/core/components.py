@@ -53,6 +53,14 @@ class TabuWalk(Protocol):
         """Like `restart`, but it keeps that memory."""
 
 
+@runtime_checkable
+class Scheduled(Protocol):
+    """What a walk adds if it leaves its start far behind, and has to know how long it has."""
+
+    def plan(self, steps: int) -> int:
+        """Is offered about so many steps after the next restart, and says how many it takes."""
+
+
 class Expansion(NamedTuple):
     """One node's children, by rising rank. A child left out holds nothing that is needed."""
 

@@ -8,6 +8,7 @@ on either side stands for every lane. A comparison gives a mask.
 An index is an integer or a tuple. It is never checked, so rows are padded: see `aligned`.
 """
 
+import operator
 from typing import Any
 
 import numpy as np
@@ -210,6 +211,24 @@ def shuffle(*order: int) -> Any:
         )
 
     return shuffled
+
+
+@intrinsic
+def products(typing: Any, left: Any, right: Any) -> Any:
+    """A vector whose total is the dot product. Lanes of int16 give half as many of int32."""
+    if left.dtype != types.int16:
+        return left(left, right), lambda context, builder, called, values: context.get_function(
+            operator.mul, called
+        )(builder, values)
+
+    def emit(context: Any, builder: Any, called: Any, values: Any) -> Any:
+        wide = ir.VectorType(ir.IntType(32), left.count)
+        each = builder.mul(*(builder.sext(value, wide) for value in values))
+        order = ir.VectorType(ir.IntType(32), left.count // 2)
+        halves = (order(list(range(first, left.count, 2))) for first in (0, 1))
+        return builder.add(*(builder.shuffle_vector(each, each, half) for half in halves))
+
+    return Vector(types.int32, left.count // 2)(left, right), emit
 
 
 @intrinsic

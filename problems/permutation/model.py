@@ -20,7 +20,9 @@ WALKS: list[tuple[str, Settings]] = [
     ("eo", {}),
     ("annealing", {"heat": 1}),
 ]
-LONG_ANNEALING = {"heat": 0.7, "chill": 15}
+# Long annealings. Grids settle their outline while hot; rugged landscapes want the time later on.
+WARM, HOT = {"heat": 0.55, "chill": 20}, {"heat": 1.2, "chill": 20}
+MOST_VARIED = 500  # above this size few walks are kept, as each has tables of its own
 MOST_PROVED = 40  # larger trees are out of reach, unless the first bound settles them
 ENUMERATION = Mix([[Enumerate()]], head_start=None, uses_tree=False)
 
@@ -76,11 +78,12 @@ class PermutationModel(Model):
         walks = own_walks + [each for each in WALKS if each[0] in self.walks]
         if not walks:
             return super().mix(workers)
-        if self.size > 500:  # each walk has tables of its own
+        if self.size > MOST_VARIED:
             walks = walks[: 1 if self.size > 1500 else 2]
         wide, between, deep = (Breed(walks, *shape) for shape in [(16, 5), (12, 10), (8, 40)])
-        if "annealing" in self.walks and MOST_PROVED < self.size <= 500:
-            wide, between = (each._replace(rival=LONG_ANNEALING) for each in (wide, between))
+        if "annealing" in self.walks and MOST_PROVED < self.size <= MOST_VARIED:
+            wide = wide._replace(rival=WARM)
+            between, deep = between._replace(rival=HOT), deep._replace(rival=HOT)
         styles = [wide, deep] if workers > 1 else [between]
         head_start = 3 if self.size <= MOST_PROVED else None
         return Mix([[styles[k % len(styles)]] for k in range(workers)], head_start)

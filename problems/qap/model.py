@@ -13,7 +13,7 @@ from hybridray.problems.core.model import Model
 from hybridray.problems.core.polynomial import Polynomial
 from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels.depth_first import DepthFirstTree
-from hybridray.problems.permutation.model import ENUMERATION
+from hybridray.problems.permutation.model import ENUMERATION, MOST_VARIED
 from hybridray.problems.permutation.rounding import is_coarse
 from hybridray.problems.permutation.two_trees import RLT, TwoTreeModel
 from hybridray.problems.qap import eigenvalue_bound, gilmore_lawler, version_1, walks
@@ -31,7 +31,8 @@ from hybridray.problems.qap.root_bound import root_bound
 from hybridray.problems.qap.rounds import MeanFieldRounds
 
 BLOCKS = "blocks"  # a walk that only an instance with blocks has
-MEAN_FIELD, MEAN_FIELD_SIZES = "mean_field", range(33, 501)  # and one that only these sizes have
+MEAN_FIELD = "mean_field"  # and one that only these sizes have:
+MEAN_FIELD_SIZES = range(33, MOST_VARIED + 1)
 MOST_TINY = 8  # up to this size `auto` tries every solution
 MOST_QUICK = 1000  # above this one a walk takes seconds to set up
 

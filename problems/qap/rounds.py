@@ -23,6 +23,7 @@ class Rounds:
         self._tabu, self._preparation = tabu, preparation
         self._best: Candidate | None = None  # of the earlier rounds
         self._done = 0  # steps of this round
+        self._started = False  # whether its search has its start
         self.round_steps, self.stride = preparation + search, tabu.stride
 
     def prepare(self, first: int, last: int) -> None:
@@ -31,23 +32,23 @@ class Rounds:
     def start(self) -> Genes:
         raise NotImplementedError
 
+    def plan(self, steps: int) -> int:
+        """A round that is cut short would be wasted."""
+        return self.round_steps * max(1, round(steps / self.round_steps))
+
     def restart(self, genes: Genes) -> None:
         self._tabu.restart(genes)
-        self._best, self._done = None, 0
+        self._best, self._done, self._started = None, 0, not self._preparation
 
     def advance(self, steps: int) -> int:
         left = steps
         while left:
             if self._done == self.round_steps:
-                self._done = 0
-                if not self._preparation:
-                    self._begin_search()
+                self._done, self._started = 0, False
             if self._done < self._preparation:
                 made = min(left, self._preparation - self._done)
                 self.prepare(self._done, self._done + made)
-                if self._done + made == self._preparation:
-                    self._begin_search()
-            elif not (made := self._tabu.advance(min(left, self.round_steps - self._done))):
+            elif not (made := self._search(min(left, self.round_steps - self._done))):
                 break
             left, self._done = left - made, self._done + made
         return steps - left
@@ -59,9 +60,11 @@ class Rounds:
         latest = self._tabu.best()
         return self._best if self._best and self._best.cost < latest.cost else latest
 
-    def _begin_search(self) -> None:
-        self._best = self.best()
-        self._tabu.restart(self.start())
+    def _search(self, steps: int) -> int:
+        if not self._started:
+            self._best, self._started = self.best(), True
+            self._tabu.restart(self.start())
+        return self._tabu.advance(steps)
 
 
 class MeanFieldRounds(Rounds):

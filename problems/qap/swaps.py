@@ -90,7 +90,7 @@ def rebuild(t: Swaps, first: int, last: int) -> None:
 
 
 @inline
-def delta_of(t: Swaps, r: Any, s: Any) -> Any:
+def _delta_of(t: Swaps, r: Any, s: Any) -> Any:
     """The change in cost if r and s were swapped, from `site` alone."""
     x, y = t.place[r], t.place[s]
     pair = t.both_flow[r, s] * t.both_distance[x, y]
@@ -98,15 +98,11 @@ def delta_of(t: Swaps, r: Any, s: Any) -> Any:
 
 
 @routine
-def move(t: Swaps, r: int, s: int) -> None:
+def _move(t: Swaps, r: int, s: int) -> None:
     """Swaps r and s in the solution and in `site`, but leaves the deltas as they are."""
     size, step = len(t.place), simd.lanes(t.site)
-    t.score[CURRENT] += delta_of(t, r, s)
     x, y = t.place[r], t.place[s]
-    t.place[r], t.place[s] = y, x
-    if len(t.forbidden):
-        entered = signed(t.forbidden[r, y]) + signed(t.forbidden[s, x])
-        t.score[VIOLATIONS] += entered - signed(t.forbidden[r, x]) - signed(t.forbidden[s, y])
+    exchange(t, r, s, _delta_of(t, r, s))
     for term in range(len(t.flow)):
         for block in range(0, size, step):
             u = simd.load(t.flow, (term, r, block)) - simd.load(t.flow, (term, s, block))
@@ -124,16 +120,32 @@ def move(t: Swaps, r: int, s: int) -> None:
             change = simd.load(t.u, (term, block)) * simd.load(t.v, (term, block))
             simd.store(t.own, block, simd.load(t.own, block) + change)
     t.own[r], t.own[s] = t.site[r, y], t.site[s, x]
+    keep_record(t)
+
+
+@inline
+def exchange(t: Any, r: Any, s: Any, delta: Any) -> None:
+    """Swaps r and s in `place` and `score` alone."""
+    x, y = t.place[r], t.place[s]
+    t.place[r], t.place[s] = y, x
+    t.score[CURRENT] += delta
+    if len(t.forbidden):
+        entered = signed(t.forbidden[r, y]) + signed(t.forbidden[s, x])
+        t.score[VIOLATIONS] += entered - signed(t.forbidden[r, x]) - signed(t.forbidden[s, y])
+
+
+@inline
+def keep_record(t: Any) -> None:
     if t.score[CURRENT] < t.score[BEST] and not t.score[VIOLATIONS]:
         t.score[BEST] = t.score[CURRENT]
-        for i in range(size):
+        for i in range(len(t.place)):
             t.best[i] = t.place[i]
 
 
 @inline
 def swap(t: Swaps, r: int, s: int) -> None:
     """Swaps r and s. A scan must follow before the next swap."""
-    move(t, r, s)
+    _move(t, r, s)
     step = simd.lanes(t.site)
     for term in range(1, len(t.flow)):
         for strip in range(len(t.delta)):

@@ -1,7 +1,8 @@
-"""The QAP's walks: each is a kernel on one table of swaps."""
+"""The QAP's walks: each is a kernel, and the tables that it keeps up to date."""
 
+import math
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -11,12 +12,16 @@ from hybridray.problems.kernels.jit import preload
 from hybridray.problems.kernels.random import random_state
 from hybridray.problems.permutation.ranks import rank_chances
 from hybridray.problems.qap import tabu
-from hybridray.problems.qap.annealing import anneal
+from hybridray.problems.qap.annealing import Annealer, anneal, annealer, follow_places
 from hybridray.problems.qap.extremal import extremal, ranking
 from hybridray.problems.qap.lanes import Lanes
-from hybridray.problems.qap.swaps import BEST, CURRENT, rebuild, swap_table
+from hybridray.problems.qap.swaps import BEST, CURRENT, Swaps, rebuild, swap_table
 
 REBUILT_IN_A_SLICE = 10**7  # products of vectors
+QUENCH = 0.2  # of the last temperature, at which an annealing's final stretch runs
+STEERING = 0.1  # the most by which one stretch of an annealing raises the next one's temperature
+
+Table = TypeVar("Table", Swaps, Annealer)
 
 
 class Landscape(Protocol):
@@ -36,15 +41,14 @@ class Landscape(Protocol):
     def violations(self, genes: Genes) -> Any: ...
 
 
-class SwapWalk:
-    """A restart takes O(n³), so on a large instance it is spread over the slices that follow."""
+class TableWalk(Generic[Table]):
+    """Keeps a table's solutions and their costs, which are worked out anew before floats drift."""
 
-    def __init__(self, model: Landscape, lanes: Lanes) -> None:
-        self.model, self.table = model, swap_table(lanes)
+    def __init__(self, model: Landscape, table: Table) -> None:
+        self.model = model
+        self.table: Table = table
         self.stride = max(1, 10**7 // (250 + 8 * model.size + model.size**2 // 6))
         self._drift = 0  # steps since the table was exact, if it holds floats
-        self._rebuilt = 0  # strips of the table that are up to date
-        preload(rebuild, self.table, 0, 0)
 
     def run(self, steps: int) -> None:
         raise NotImplementedError
@@ -54,9 +58,6 @@ class SwapWalk:
         self._start_from(genes)
 
     def advance(self, steps: int) -> int:
-        if self._rebuilt < len(self.table.delta):
-            self._rebuild_some()
-            return 0
         self.run(steps)
         self._drift += steps * (not self.model.units.whole)
         if self._drift > 200 * self.model.size:
@@ -69,9 +70,12 @@ class SwapWalk:
     def best(self) -> Candidate:
         return self._candidate(BEST, self.table.best)
 
+    @property
+    def _scores_are_costs(self) -> bool:
+        return self.model.units.whole and not self.table.forbidden.size
+
     def _candidate(self, which: int, places: Genes) -> Candidate:
-        rebuilding = self._rebuilt < len(self.table.delta)
-        if rebuilding or (self.model.units.whole and not self.table.forbidden.size):
+        if self._scores_are_costs:
             return Candidate(self.table.score[which].item(), places.astype(np.int32))
         return self.model.candidate(places)
 
@@ -81,7 +85,34 @@ class SwapWalk:
         best = model.cost(table.best)
         noise = 0 if model.units.whole else 1e-12 * abs(best)
         table.score[:] = model.cost(genes), best, noise, model.violations(genes)
-        self._drift = self._rebuilt = 0
+        self._drift = 0
+
+
+class SwapWalk(TableWalk[Swaps]):
+    """A restart takes O(n³), so on a large instance it is spread over the slices that follow."""
+
+    def __init__(self, model: Landscape, lanes: Lanes) -> None:
+        super().__init__(model, swap_table(lanes))
+        self._rebuilt = 0  # strips of the table that are up to date
+        preload(rebuild, self.table, 0, 0)
+
+    def advance(self, steps: int) -> int:
+        if self._rebuilding:
+            self._rebuild_some()
+            return 0
+        return super().advance(steps)
+
+    @property
+    def _rebuilding(self) -> bool:
+        return self._rebuilt < len(self.table.delta)
+
+    @property
+    def _scores_are_costs(self) -> bool:
+        return self._rebuilding or super()._scores_are_costs
+
+    def _start_from(self, genes: Genes) -> None:
+        super()._start_from(genes)
+        self._rebuilt = 0
         self._rebuild_some()
 
     def _rebuild_some(self) -> None:
@@ -176,11 +207,11 @@ class Extremal(SwapWalk):
         extremal(self.table, self.ranking, steps)
 
 
-class Annealing(SwapWalk):
-    """Cools over `length` × n steps, and then starts again.
+class Annealing(TableWalk[Annealer]):
+    """Cools over `length` × n steps, and then starts again. A step tries n swaps.
 
-    No temperature has to be known: it is steered so that the share of swaps accepted falls from
-    `heat` / n to `chill` / n².
+    No temperature has to be known. The first and the last are steered, so that the share of all
+    swaps that would be accepted falls from `heat` / n to `chill` / n².
     """
 
     def __init__(
@@ -192,30 +223,48 @@ class Annealing(SwapWalk):
         heat: float = 2,
         chill: float = 2,
     ) -> None:
-        super().__init__(model, lanes)
-        self.random = random_state(rng)
-        self.length, self.age = max(1, int(length * model.size)), 0
-        self.hot, self.cold = min(0.5, heat / model.size), chill / model.size**2
+        super().__init__(model, annealer(lanes, rng))
+        self._lanes, self._length, self._age = lanes, max(1, int(length * model.size)), 0
+        self._shares = min(0.5, heat / model.size), chill / model.size**2
         samples = [model.cost(model.random(rng)) for _ in range(4)]
-        self.scale = float(np.std(samples) / model.size) or 1.0
-        self.temperature = self.scale
-        anneal(self.table, self.random, 1.0, 0)
+        self._scale = float(np.std(samples) / model.size) or 1.0
+        self._hot = self._cold = 0.0  # logarithms of temperatures, in that scale
+        anneal(self.table, 1.0, 0)
+
+    def plan(self, steps: int) -> int:
+        self._length = steps
+        return steps
 
     def restart(self, genes: Genes) -> None:
         super().restart(genes)
-        self.age = 0
+        self._age = 0
 
     def run(self, steps: int) -> None:
         size = self.model.size
-        price = 16 + size * size // 40
-        while steps > 0:
-            part = min(steps, max(size, self.length // 200))
-            tried = anneal(self.table, self.random, self.temperature, part)
-            accepted = max(part - tried / price, 0.5) / tried
-            wanted = self.hot * (self.cold / self.hot) ** (self.age % self.length / self.length)
-            self.temperature *= min(max((wanted / accepted) ** 0.15, 0.8), 1.5)
-            self.temperature = min(max(self.temperature, self.scale * 1e-9), self.scale * 1e9)
-            steps, self.age = steps - part, self.age + part
+        stretch = max(size, self._length // 200)
+        while steps > 0 and size > 1:
+            part, left = min(steps, stretch), self._length - self._age % self._length
+            if left > stretch:
+                self._cool(1 - left / self._length, part)
+            else:
+                anneal(self.table, self._temperature(1) * QUENCH, part * size)
+            steps, self._age = steps - part, self._age + part
+
+    def _cool(self, done: float, steps: int) -> None:
+        size, (first, last) = self.model.size, self._shares
+        share = anneal(self.table, self._temperature(done), steps * size) / (steps * size)
+        wanted = first * (last / first) ** done
+        change = STEERING * max(1 - share / wanted, -2) * min(1, steps / size)
+        self._hot += change * (1 - done)
+        self._cold += change
+
+    def _temperature(self, done: float) -> float:
+        level = self._hot * (1 - done) + self._cold * done
+        return self._scale * math.exp(min(max(level, -20), 20))
+
+    def _start_from(self, genes: Genes) -> None:
+        super()._start_from(genes)
+        follow_places(self.table, self._lanes)
 
 
 WALKS: dict[str, Callable[..., Walk]] = {
