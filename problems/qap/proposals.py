@@ -34,7 +34,9 @@ def proposals(lanes: Lanes, rng: np.random.Generator) -> Proposals:
     nearness = by_location if of_locations else by_facility
     repeats = np.round(nearness / max(nearness.min(), 1 / MOST_REPEATS)).clip(1).astype(int)
     turns = rng.permutation(np.repeat(np.arange(len(pairs)), repeats))
-    return Proposals(pairs[turns], np.float32(repeats.mean() / repeats)[turns], of_locations)
+    return Proposals(
+        pairs[turns], (repeats.mean() / repeats).astype(np.float32)[turns], of_locations
+    )
 
 
 def _nearness(table: Array) -> Array:
