@@ -8,6 +8,7 @@
 nth of Taillard's shops of each size up to 100 × 20. A run ends after 30 s, or at the best known.
 `peer` gives PyJobShop with CP-SAT (`pip install pyjobshop`, in another environment) the same time.
 `proofs` solves a random shop of 12 jobs and 20 machines under each combination of rules.
+With `--rows`, the first two keep their runs in `rows/`.
 """
 
 import argparse
@@ -39,25 +40,37 @@ def shops(variant: str, nth: int) -> dict[str, Any]:
     return {name: hr.FlowShop(hr.read(name).times, **OPTIONS[variant]) for name in names}
 
 
-def gaps(options: argparse.Namespace) -> None:
+def run(variant: str, name: str, shop: Any, seed: int) -> dict[str, Any]:
+    import raw_rows
+
     import hybridray as hr
+
+    rules = {"time_limit": SECONDS, "target": hr.best_known(shop), "workers": 2, "seed": seed}
+    row = raw_rows.solved(name, variant, shop, engine="local", **rules)
+    return row | {"best_known": rules["target"]}
+
+
+def gaps(options: argparse.Namespace) -> None:
+    import raw_rows
 
     for variant in options.variants or [*FOLDERS, *OPTIONS]:
         above = []
         for name, shop in shops(variant, options.nth).items():
             if options.only and name not in options.only:
                 continue
-            best = hr.best_known(shop)
-            result = hr.solve(shop, time_limit=SECONDS, target=best, workers=2, seed=options.seed)
-            above.append(result.objective / best - 1)
-            line = f"{result.objective} for {best}, {above[-1]:+.2%}, {result.seconds:.1f} s"
-            print(f"{variant} {name}: {line}", flush=True)
+            row = run(variant, name, shop, options.seed)
+            above.append(row["objective"] / row["best_known"] - 1)
+            print(f"{variant} {name}: {above[-1]:+.2%} after {row['seconds']} s", flush=True)
+            if options.rows:
+                raw_rows.save("flowshop_rules", [row])
         if above:
             mean = sum(max(0, gap) for gap in above) / len(above)
             print(f"{variant}: mean {mean:.2%}, worst {max(above):.2%} (targets 0.5% and 1.5%)")
 
 
 def peer(options: argparse.Namespace) -> None:
+    import raw_rows
+
     import hybridray as hr
 
     for variant, name in PEER_CASES:
@@ -69,8 +82,12 @@ def peer(options: argparse.Namespace) -> None:
             text=True,
         )
         order, best = json.loads(answer), hr.best_known(shop)
-        found = f"{shop.evaluate(order) / best - 1:+.1%}" if order else "no solution"
+        value = shop.evaluate(order) if order else None
+        found = f"{value / best - 1:+.1%}" if value else "no solution"
         print(f"{variant} {name}: PyJobShop with CP-SAT {found}", flush=True)
+        if options.rows:
+            row = raw_rows.measured(name, variant, objective=value, seconds=SECONDS)
+            raw_rows.save("flowshop_peer", [row | {"best_known": best}])
 
 
 def pyjobshop(options: argparse.Namespace) -> None:
@@ -143,6 +160,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--only", nargs="*")
     parser.add_argument("--peer-python", default=sys.executable)
+    parser.add_argument("--rows", action="store_true", help="keep the runs for the docs")
     options = parser.parse_args()
     parts[options.part](options)
 

@@ -3,7 +3,7 @@
     python experiments/flowshop_speed.py --yardstick PATH
 
 The yardstick is a scalar branch and bound with the same bound. It is run as `PATH FILE CUTOFF`, and
-prints the best makespan, its nodes and its seconds.
+prints the best makespan, its nodes and its seconds. Every run has its row in `rows/`.
 """
 
 import argparse
@@ -13,6 +13,7 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
+import raw_rows
 
 import hybridray as hr
 
@@ -33,14 +34,20 @@ def main() -> None:
             assert result.bound == 2178
             theirs.append(float(printed[2]))
             ours.append(result.seconds)
+            rows = [
+                raw_rows.of_run("ta030", "bb", {"method": "bb", "cutoff": 2178}, result),
+                raw_rows.measured("ta030", "yardstick", seed, seconds=theirs[-1]),
+            ]
+            raw_rows.save("flowshop_speed", rows)
     print(
         f"ta030: yardstick {median(theirs):.2f} s for {int(printed[1]):,} nodes, "
         f"bb {median(ours):.2f} s for {result.nodes:,} "
         f"= {median(theirs) / median(ours):.1f}× (target 1.5×)"
     )
     for name, peer in EMILI.items():
-        result = hr.solve(name, "ig", 3, workers=1, seed=0)
-        rate = result.iterations / result.search_seconds
+        row = raw_rows.solved(name, "ig", name, method="ig", time_limit=3, workers=1, seed=0)
+        raw_rows.save("flowshop_speed", [row])
+        rate = row["iterations"] / row["search_seconds"]
         print(f"{name}: ig {rate:,.0f}/s = {rate / peer:.0f}× EMILI's figure (target 2×)")
 
 

@@ -3,6 +3,7 @@
     python experiments/forecasts.py [INSTANCE...]
 
 Each QAP or Q3AP is relabelled and proved on two threads. Times are the prover's CPU seconds.
+Every run has its row in `rows/`.
 """
 
 import math
@@ -10,6 +11,7 @@ import sys
 from typing import Any
 from unittest.mock import patch
 
+import raw_rows
 from relabelling import relabelled
 
 import hybridray as hr
@@ -27,7 +29,8 @@ def forecast_over_truth(problem: Any) -> tuple[float, float]:
         real(forecaster, saved, seconds)
 
     with patch.object(Forecaster, "update", update):
-        assert hr.solve(problem, "bb", math.inf, workers=2, engine="local").status == "optimal"
+        result = hr.solve(problem, "bb", math.inf, workers=2, seed=0, engine="local")
+    assert result.status == "optimal"
     total = shown[-1][0] if shown else math.nan
     done, forecast = next((each for each in shown if each[0] >= total / 10), (0, None))
     return total, (done + forecast.core_seconds) / total if forecast else math.nan
@@ -36,6 +39,7 @@ def forecast_over_truth(problem: Any) -> tuple[float, float]:
 def main() -> None:
     for name in sys.argv[1:] or NAMES.split():
         total, ratio = forecast_over_truth(relabelled(name, 0)[0])
+        raw_rows.save("forecasts", [raw_rows.measured(name, "bb", seconds=total, forecast=ratio)])
         print(f"{name}: {total:.1f} CPU s, forecast {ratio:.2f} of that", flush=True)
 
 

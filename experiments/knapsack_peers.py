@@ -1,6 +1,6 @@
 """`auto` beside HiGHS and CP-SAT, for 30 s each.
 
-    python experiments/knapsack_peers.py [--minimums] [--cases 1 2] [--peer-python PATH]
+    python experiments/knapsack_peers.py [--minimums] [--cases 1 2] [--peer-python PATH] [--rows]
 
 The cases are the first instances of mknapcb1 to mknapcb9 or, with `--minimums`, generated knapsacks
 of 250 items with demand constraints, in the manner of Cappanera and Trubian (2005).
@@ -93,17 +93,16 @@ def ask(python: str, peer: str, problem: Any) -> dict[str, Any]:
     )
 
 
-def told(value: int | None, proved: bool, seconds: float) -> str:
-    return f"{value} ({'proved' if proved else 'unproved'} after {seconds:.1f} s)"
-
-
 def compare(options: argparse.Namespace) -> None:
+    import raw_rows
+
     import hybridray as hr
 
     def case(number: int) -> Any:
         if options.minimums:
-            shape = DEMANDS[number - 1]
-            return hr.Knapsack(**with_demands(*shape)).named(str(shape))
+            capacities, demands, allowed, asked, both_signs = shape = DEMANDS[number - 1]
+            notes = ", tight" * (asked > allowed) + ", profits of both signs" * both_signs
+            return hr.Knapsack(**with_demands(*shape)).named(f"{capacities} + {demands}{notes}")
         path = Path(os.environ["HYBRIDRAY_DATA"], "mkp", "orlib", f"mknapcb{number}.txt")
         return hr.read(path, select=1).named(path.stem)
 
@@ -112,16 +111,18 @@ def compare(options: argparse.Namespace) -> None:
         by_highs = list(pool.map(lambda each: ask(sys.executable, "highs", each), problems))
     for problem, highs_said in zip(problems, by_highs, strict=True):
         theirs = {"HiGHS": highs_said, "CP-SAT": ask(options.peer_python, "cp-sat", problem)}
-        print(
-            problem.name, *(f"  {peer}: {told(**said)}" for peer, said in theirs.items()), sep="\n"
-        )
-        values = [said["value"] for said in theirs.values() if said["value"] is not None]
+        values = [said["objective"] for said in theirs.values() if said["objective"] is not None]
         target = max(values, default=-(10**9)) if options.to_target else None
-        for seed in range(options.seeds):
-            ours = hr.solve(problem, "auto", SECONDS, target, workers=2, seed=seed, engine="local")
-            print(
-                "  auto:", told(ours.objective, ours.status == "optimal", ours.seconds), flush=True
-            )
+        rules = {"time_limit": SECONDS, "target": target, "workers": 2, "engine": "local"}
+        rows = [
+            raw_rows.solved(problem.name, "auto", problem, seed=seed, **rules)
+            for seed in range(options.seeds)
+        ]
+        rows += [raw_rows.measured(problem.name, peer, **said) for peer, said in theirs.items()]
+        line = "  {label}: {objective}, {status} after {seconds:.1f} s"
+        print(problem.name, *(line.format(**row) for row in rows), sep="\n", flush=True)
+        if options.rows:
+            raw_rows.save("knapsack_minimums" if options.minimums else "knapsack_peers", rows)
 
 
 def main() -> None:
@@ -131,15 +132,16 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=1, help="runs of `auto` on each case")
     parser.add_argument("--peer-python", default=sys.executable)
     parser.add_argument("--to-target", action="store_true", help="stop `auto` at the peers' best")
+    parser.add_argument("--rows", action="store_true", help="keep the runs for the docs")
     parser.add_argument("--be", help=argparse.SUPPRESS)
     options = parser.parse_args()
     if not options.be:
         return compare(options)
     data, start = json.load(sys.stdin), time.monotonic()
     value, proved = {"highs": highs, "cp-sat": cp_sat}[options.be](**data)
-    return print(
-        json.dumps({"value": value, "proved": proved, "seconds": time.monotonic() - start})
-    )
+    status = "unknown" if value is None else "optimal" if proved else "feasible"
+    seconds = time.monotonic() - start
+    return print(json.dumps({"objective": value, "status": status, "seconds": seconds}))
 
 
 if __name__ == "__main__":

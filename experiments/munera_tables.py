@@ -63,13 +63,17 @@ def solve(options: Any, names: Any, methods: Any, **rules: Any) -> pd.DataFrame:
     return hr.experiment(options.out, files, methods, seeds, **rules)
 
 
-def table(options: Any, number: str) -> pd.DataFrame:
+def paper_rows(number: str) -> pd.DataFrame:
     rows = {
         name: list(map(float, rest)) for name, *rest in map(str.split, PAPER[number].split(";"))
     }
-    paper = pd.DataFrame(rows).T.rename(
+    return pd.DataFrame(rows).T.rename(
         columns=dict(enumerate(["hits", "APD", "s", "ad.", "hperf"]))
     )
+
+
+def table(options: Any, number: str) -> pd.DataFrame:
+    paper = paper_rows(number)
     names = [name for name in paper.index if not options.only or name in options.only]
     runs = solve(
         options, names[: 1 if options.quick else None], options.methods, workers=options.workers

@@ -1,30 +1,47 @@
-"""`auto` beside SciPy's FAQ with restarts, for 10 s each on one core. It needs scipy.
+"""`auto` beside SciPy's FAQ with restarts, on relabelled QAPs, for 10 s each on one core.
 
-OMP_NUM_THREADS=1 python experiments/qap_peers.py
+    python experiments/qap_peers.py
+
+It needs scipy. Every run has its row in `rows/`.
 """
 
-import os
+import itertools
 import time
-from pathlib import Path
+from typing import Any
 
 import numpy as np
+import raw_rows
+from relabelling import relabelled
 from scipy.optimize import quadratic_assignment
 
-import hybridray as hr
+from hybridray.problems.core.blas import one_thread
 
-DATA = Path(os.environ["HYBRIDRAY_DATA"], "qap")
+NAMES = "tai50a", "sko100a", "tai100b", "tai150b", "dre56"
 SECONDS = 10
 
+
+@one_thread()
+def faq(problem: Any, seed: int) -> int:
+    tables = problem.flow * 1.0, problem.distance * 1.0
+    options = {"P0": "randomized", "rng": np.random.default_rng(seed)}
+    values, end = [], time.monotonic() + SECONDS
+    while time.monotonic() < end:
+        values.append(problem.evaluate(quadratic_assignment(*tables, options=options).col_ind))
+    return min(values)
+
+
+def main() -> None:
+    for name, seed in itertools.product(NAMES, range(3)):
+        problem, best = relabelled(name, seed)
+        rules = {"time_limit": SECONDS, "target": best, "workers": 1, "seed": seed}
+        rows = [
+            raw_rows.solved(name, "auto", problem, **rules),
+            raw_rows.measured(name, "FAQ", seed, objective=faq(problem, seed), seconds=SECONDS),
+        ]
+        raw_rows.save("qap_peers", [row | {"best_known": best} for row in rows])
+        gaps = (f"{row['label']} {row['objective'] / best - 1:+.3%}" for row in rows)
+        print(f"{name}, seed {seed}:", ", ".join(gaps), flush=True)
+
+
 if __name__ == "__main__":
-    for name in "tai50a", "sko100a", "tai100b", "tai150b", "dre56":
-        problem = hr.read(next(DATA.glob(f"*/{name}.dat")))
-        tables = [problem.arrays()[key] * 1.0 for key in ("flow", "distance")]
-        options = {"P0": "randomized", "rng": np.random.default_rng(0)}
-        values, end = [], time.monotonic() + SECONDS
-        while time.monotonic() < end:
-            values.append(problem.evaluate(quadratic_assignment(*tables, options=options).col_ind))
-        ours = hr.solve(
-            problem, time_limit=SECONDS, target=hr.best_known(problem), workers=1, seed=0
-        )
-        gaps = [100 * (value / ours.best_known - 1) for value in (min(values), ours.objective)]
-        print(f"{name}: above the best known, FAQ {gaps[0]:.3f}%, auto {gaps[1]:.3f}%", flush=True)
+    main()

@@ -1,7 +1,7 @@
 """QAP and Q3AP proofs on relabelled instances, on two cores, with no value given.
 
 python experiments/qap_proofs.py times [--yardstick BINARY] [--rows] [NAME...]
-python experiments/qap_proofs.py estimates [--subtrees 20] [NAME...]
+python experiments/qap_proofs.py estimates [--subtrees 20] [--rows] [NAME...]
 python experiments/qap_proofs.py roots
 
 The yardstick is a program that takes a QAPLIB file and the optimum, and proves that on one core.
@@ -18,6 +18,8 @@ from typing import Any
 
 import numpy as np
 import raw_rows
+from mehdi_tables import INSTANCES
+from published.proofs import scaled_up
 from relabelling import best_known, folder, relabelled
 
 import hybridray as hr
@@ -63,7 +65,9 @@ def times(options: Any) -> None:
             row["yardstick"] = round(yardstick_seconds(options.yardstick, problem, optimum), 1)
             line += f", yardstick {row['yardstick']} s"
         print(line, flush=True)
-        if options.rows:
+        if options.rows and name in INSTANCES:
+            raw_rows.save("q3ap_proofs", [row | {"core_seconds": round(cpu, 1)}])
+        elif options.rows:
             raw_rows.save("qap_proofs", [row])
 
 
@@ -93,12 +97,17 @@ def estimates(options: Any) -> None:
             while not search.exhausted:
                 search.step(optimum, 2**62)
             seconds.append(time.process_time() - start)
-        error = np.std(seconds, ddof=1) * math.sqrt(1 / len(seconds) - 1 / len(nodes))
         print(
-            f"{name}: {len(nodes) * np.mean(seconds):,.0f} ± {len(nodes) * error:,.0f} "
-            f"core-seconds (a standard error), from {len(seconds)} of {len(nodes)} subtrees",
+            f"{name}: {scaled_up(seconds, len(nodes))} core-seconds (a standard error), "
+            f"from {len(seconds)} of {len(nodes)} subtrees",
             flush=True,
         )
+        if options.rows:
+            rows = [
+                raw_rows.measured(name, "subtree", k, seconds=each, subtrees=len(nodes))
+                for k, each in enumerate(seconds)
+            ]
+            raw_rows.save("qap_estimates", rows)
 
 
 def open_ranks(tree: Any, node: tuple[int, ...], limit: int) -> list[int]:

@@ -13,8 +13,6 @@ import raw_rows
 from munera_tables import PAPER
 from relabelling import relabelled
 
-import hybridray as hr
-
 SETS = {  # the seconds for a run, and the instances
     "clustered": (60, ["tai75e01", "tai125e01", "tai175e01"]),
     "large": (200, ["dre90", "dre110", "dre132", "Inst100", "Inst150", "Inst200"]),
@@ -33,13 +31,10 @@ def main() -> None:
         if options.again or (name, "auto", str(seed)) not in raw_rows.read(file):
             problem, best = relabelled(name, seed)
             rules = {"time_limit": seconds, "target": best, "workers": 2, "engine": "local"}
-            result = hr.solve(problem, seed=seed, **rules)
-            if result.stopped_by == "interrupt":  # a run that was cut short gets no row
-                return
-            row = raw_rows.of_run(name, "auto", rules, result) | {"best_known": best}
-            raw_rows.save(file, [row])
-            above = result.objective / best - 1
-            print(f"{name}, seed {seed}: {above:+.3%} after {result.seconds:.1f} s", flush=True)
+            row = raw_rows.solved(name, "auto", problem, seed=seed, **rules)
+            raw_rows.save(file, [row | {"best_known": best}])
+            above = row["objective"] / best - 1
+            print(f"{name}, seed {seed}: {above:+.3%} after {row['seconds']} s", flush=True)
 
 
 if __name__ == "__main__":

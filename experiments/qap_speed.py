@@ -3,23 +3,25 @@
     python experiments/qap_speed.py --yardstick PATH
 
 The yardstick is a textbook robust tabu search. It is run as `PATH FILE.dat ITERATIONS`, and prints
-its best cost and its iterations a second.
+its best cost and its iterations a second. Every run has its row in `rows/`.
 """
 
 import argparse
+import itertools
 import os
 import subprocess
 from pathlib import Path
-from statistics import median
+from typing import Any
 
-import hybridray as hr
+import raw_rows
+from published import qap
 
 QAPLIB = Path(os.environ["HYBRIDRAY_DATA"], "qap", "qaplib")
 
 
-def rate(name: str, method: str, seconds: float, workers: int = 1, engine: str = "local") -> float:
-    result = hr.solve(QAPLIB / f"{name}.dat", method, seconds, workers=workers, engine=engine)
-    return result.iterations / result.search_seconds
+def run(name: str, method: str, **options: Any) -> raw_rows.Row:
+    row = raw_rows.solved(name, method, QAPLIB / f"{name}.dat", method=method, **options)
+    return row | {"rate": round(row["iterations"] / row["search_seconds"])}
 
 
 def yardstick_rate(program: str, name: str) -> float:
@@ -31,17 +33,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--yardstick", required=True)
     program = parser.parse_args().yardstick
-    for name, target in ("tai100a", 15), ("tai100b", 8):
-        rounds = [
-            (yardstick_rate(program, name), rate(name, "rots", 2), rate(name, "eo", 2))
-            for _ in range(3)
-        ]
-        plain, tabu, extremal = map(median, zip(*rounds, strict=True))
-        print(
-            f"{name}: yardstick {plain:,.0f}/s, rots {tabu:,.0f}/s = {tabu / plain:.1f}× "
-            f"(target {target}×), eo {extremal:,.0f}/s = {extremal / tabu:.2f} of rots (target 0.5)"
-        )
-    one, two = rate("tai100a", "rots", 10), rate("tai100a", "rots", 20, workers=2, engine="ray")
+    for name, seed in itertools.product(["tai100a", "tai100b"], range(3)):
+        rows = [run(name, each, time_limit=2, workers=1, seed=seed) for each in ("rots", "eo")]
+        plain = raw_rows.measured(name, "yardstick", seed, rate=yardstick_rate(program, name))
+        raw_rows.save("qap_speed", [*rows, plain])
+    print(qap.speed().to_string(index=False))
+    print("The targets for the ratio are 15 and 8, and for `eo` half of `rots`.")
+    one = run("tai100a", "rots", time_limit=10, workers=1)["rate"]
+    two = run("tai100a", "rots", time_limit=20, workers=2, engine="ray")["rate"]
     print(
         f"one local explorer {one:,.0f}/s, two on Ray {two:,.0f}/s = {two / one:.2f}× (target 1.7×)"
     )

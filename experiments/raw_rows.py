@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from hybridray import Result
+from hybridray import Result, solve
 
 FOLDER = Path(__file__).parent / "rows"
 KEY = ("instance", "label", "seed")  # a file has one row for each
@@ -36,6 +36,21 @@ def of_run(instance: str, label: str, options: Mapping[str, Any], result: Result
         | {name: getattr(result, name) for name in ("status", "objective", "iterations", "nodes")}
         | {"seconds": round(result.seconds, 2)}
     )
+
+
+def solved(instance: str, label: str, problem: Any, **options: Any) -> Row:
+    """Solves the problem, and gives the run's row. A run that was cut short ends the script."""
+    result = solve(problem, **options)
+    if result.stopped_by == "interrupt":
+        raise KeyboardInterrupt
+    row = of_run(instance, label, options, result)
+    return row | {"search_seconds": round(result.search_seconds, 3)}
+
+
+def measured(instance: str, label: str, seed: int = 0, **figures: Any) -> Row:
+    """A row for what is not one run of ours: a peer's run, say. Repeats count as seeds."""
+    rounded = {k: float(f"{v:.5g}") if isinstance(v, float) else v for k, v in figures.items()}
+    return {"instance": instance, "label": label, "seed": seed} | rounded
 
 
 def of_experiment(runs: pd.DataFrame) -> list[Row]:

@@ -3,7 +3,7 @@
     python experiments/scale.py [messages] [reuse]
 
 Synthetic workers send real messages to a real actor: first as fast as it answers, and then 1,000 of
-them at the pace that it asks for.
+them at the pace that it asks for. Those figures go to `rows/`.
 """
 
 import asyncio
@@ -18,6 +18,7 @@ from typing import Any
 
 import numpy as np
 import psutil
+import raw_rows
 
 import hybridray as hr
 from hybridray.actors.actor import RunSettings
@@ -90,6 +91,7 @@ def messages(ray: Any) -> None:
             rate, busy = asyncio.run(load(actor, spec.name, workers, seconds, paced))
             pace = f"{workers:,} paced workers" if paced else "flat out"
             print(f"{spec.name}, {pace}: {rate:,.0f} messages/s, {busy:.0%} busy", flush=True)
+            raw_rows.save("messages", [raw_rows.measured(spec.name, pace, rate=rate, busy=busy)])
             ray.kill(actor)
 
 

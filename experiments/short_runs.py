@@ -1,6 +1,8 @@
 """What a short run gets from a second thread, and how soon each example table is answered.
 
-python experiments/short_runs.py [threads] [answers]
+    python experiments/short_runs.py [threads] [answers]
+
+Every run has its row in `rows/`.
 """
 
 import os
@@ -12,6 +14,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import raw_rows
+from published import machines
 
 import hybridray as hr
 from hybridray.actors.actor import Actor
@@ -20,7 +24,7 @@ from hybridray.methods.registry import methods_for
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
-def work(problem: Any, method: str, workers: int) -> tuple[float, float, float]:
+def work(problem: Any, method: str, workers: int, turn: int) -> raw_rows.Row:
     """Iterations, slices and CPU seconds in 4 s. `auto` mixes very different iterations."""
     slices, step = [], Actor.step
 
@@ -30,13 +34,14 @@ def work(problem: Any, method: str, workers: int) -> tuple[float, float, float]:
 
     Actor.step = counted
     start = time.process_time()
-    iterations = hr.solve(problem, method, 4, workers=workers, seed=0).iterations
+    rules = {"method": method, "time_limit": 4, "workers": workers, "seed": turn}
+    row = raw_rows.solved(problem.kind, f"{method} on {workers}", problem, **rules)
     Actor.step = step
-    return iterations, sum(slices), time.process_time() - start
+    return row | {"slices": sum(slices), "core_seconds": round(time.process_time() - start, 2)}
 
 
 def threads() -> None:
-    """Medians of three turns."""
+    """One worker and two, in three turns."""
     rng = np.random.default_rng(0)
     weights = rng.integers(1, 1000, (30, 250))
     profits = weights.sum(axis=0) // 30 + rng.integers(0, 500, 250)
@@ -49,10 +54,9 @@ def threads() -> None:
     ):
         for method in [m for m in ("rots", "ig", "bb", "auto") if m in methods_for(problem)]:
             hr.solve(problem, method, iterations=1, workers=2)  # loads the kernels
-            turns = [[work(problem, method, workers) for workers in (1, 2)] for _ in range(3)]
-            ratios = np.median([np.divide(two, one) for one, two in turns], axis=0)
-            line = "{:.2f}× the iterations, {:.2f}× the slices, {:.2f}× the CPU time"
-            print(f"{problem.kind} {method}: {line.format(*ratios)}", flush=True)
+            rows = [work(problem, method, workers, turn) for turn in range(3) for workers in (1, 2)]
+            raw_rows.save("threads", rows)
+    print(machines.threads().to_string(index=False))
 
 
 def answers() -> None:
@@ -65,6 +69,8 @@ def answers() -> None:
                 subprocess.run(command, env=empty, check=True, capture_output=True)
                 seconds.append(time.monotonic() - start)
         print("{}: {:.1f} s with an empty cache, then {:.1f} s".format(table.name, *seconds))
+        row = raw_rows.measured(table.stem, "solve", cold=seconds[0], warm=seconds[1])
+        raw_rows.save("answers", [row])
 
 
 if __name__ == "__main__":

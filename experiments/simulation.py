@@ -1,6 +1,7 @@
 """A SIMULATION of one proof on many workers: the real roles and a real tree, under a virtual clock.
 
     python experiments/simulation.py [--workers 64 256 1024] [--minutes 10] [--instance ta021]
+        [--rows]
 
 Time is stretched: a node costs so much that the whole tree would take `minutes` on the workers if
 nothing were lost. Efficiency is that ideal over the simulated time, from the launch of the first
@@ -19,6 +20,8 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
+
+import raw_rows
 
 import hybridray as hr
 from hybridray.actors.actor import Actor, RunSettings
@@ -150,6 +153,7 @@ def main() -> None:
     parser.add_argument("--workers", type=int, nargs="+", default=[64, 256, 1024])
     parser.add_argument("--minutes", type=float, default=10)
     parser.add_argument("--instance", default="ta021")
+    parser.add_argument("--rows", action="store_true", help="keep the runs for the docs")
     defaults = {"answer": 0.0024, "send": 0.001, "latency": 0.0005, "launch": 0.01, "boot": 3}
     for name, seconds in defaults.items():
         parser.add_argument(f"--{name}", type=float, default=seconds, help="seconds")
@@ -167,6 +171,11 @@ def main() -> None:
             f"{simulation.counts['coordinator'] / seconds:.0f} messages/s at the coordinator",
             flush=True,
         )
+        if options.rows:
+            figures = {"ideal": ideal, "seconds": seconds, "nodes": visited}
+            figures |= {"messages": simulation.counts["coordinator"]} | vars(costs)
+            row = raw_rows.measured(options.instance, f"{workers:,}", **figures)
+            raw_rows.save("simulation", [row])
 
 
 if __name__ == "__main__":

@@ -1,5 +1,8 @@
 """The raw rows, the statistics of the claims, and the tables that are made from them."""
 
+import os
+import runpy
+
 import claims
 import numpy as np
 import pandas as pd
@@ -17,6 +20,14 @@ CLAIM = Comparison("a beats b", "a", "b", "cost", "cost")
 
 def test_the_docs_show_what_the_rows_say():
     assert not list(tables.stale_pages()), "run experiments/tables.py"
+
+
+@pytest.mark.parametrize(
+    "script", sorted(tables.ROOT.glob("experiments/*.py")), ids=lambda p: p.stem
+)
+def test_every_script_imports_and_says_what_it_is(script, monkeypatch):
+    monkeypatch.setenv("HYBRIDRAY_DATA", os.environ.get("HYBRIDRAY_DATA", "absent"))
+    assert runpy.run_path(str(script))["__doc__"]
 
 
 def test_every_run_of_a_claim_has_its_row_and_no_other_row_is_kept():

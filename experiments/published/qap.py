@@ -1,30 +1,93 @@
-"""The QAP's tables, from the rows of `qap_proofs.py` and `qap_quality.py`."""
+"""The QAP's heuristics, from the rows of `qap_speed.py`, `qap_quality.py` and `qap_peers.py`."""
 
 import pandas as pd
 import raw_rows
+from munera_tables import paper_rows
+
+from published.layout import above, across, by_label, down, text
 
 
-def proofs() -> pd.DataFrame:
-    rows = raw_rows.load("qap_proofs").set_index("instance")
-    times = {
-        "`auto`, two cores": rows.seconds.map("{:.1f}".format),
-        "Yardstick, one core": rows.yardstick.map("{:.1f}".format).replace("nan", "not run"),
+def speed() -> pd.DataFrame:
+    rates = by_label(raw_rows.load("qap_speed"), "rate")
+    columns = {
+        "C": text(rates.yardstick, "{:,.0f}"),
+        "`rots`": text(rates.rots, "{:,.0f}"),
+        "Ratio": text(rates.rots / rates.yardstick, "{:.0f}×"),
+        "`eo`": text(rates.eo, "{:,.0f}"),
     }
-    return pd.DataFrame(times).T.rename_axis("Seconds").reset_index()
+    return down("Iterations a second", columns)
 
 
 def clustered() -> pd.DataFrame:
+    runs = _by_instance("qap_clustered")
+    columns = {
+        "Best known": text(runs.best_known.first(), "{:,}"),
+        "Three seeds": runs.objective.agg(lambda each: "; ".join(text(each, "{:,}"))),
+        "Median above it": text(runs.above.median(), "{:.2%}"),
+        "Median seconds": text(runs.seconds.median(), "{:.1f}"),
+    }
+    return down("Instance", columns)
+
+
+def large() -> pd.DataFrame:
+    runs = _by_instance("qap_large")
+    paper = pd.concat([paper_rows("2"), paper_rows("3")]).loc[runs.size().index]
+    columns = {
+        "Three seeds": runs.above.agg(_listed),
+        "Median": runs.above.median().map(_deviation),
+        "Median seconds": text(runs.seconds.median(), "{:.0f}"),
+        "ParEOTS, mean": (paper.APD / 100).map(_deviation),
+        "Its hits of ten": text(paper.hits, "{:.0f}"),
+    }
+    return down("Above the optimum", columns).sort_values("Above the optimum", key=_by_size)
+
+
+def hardest() -> pd.DataFrame:
+    """The instances on which either side ever missed, and then all of them."""
+    runs, paper = _by_instance("qap_hardest"), paper_rows("1")
+    ours, theirs = runs.above.mean().loc[paper.index], paper.APD / 100
+    seeds = runs.obj.groupby("seed").above.mean()
     lines = [
-        {
-            "Instance": name,
-            "Best known": f"{runs.best_known.iloc[0]:,}",
-            "Three seeds": "; ".join(map("{:,}".format, runs.objective)),
-            "Median above it": f"{(runs.objective / runs.best_known).median() - 1:.2%}",
-            "Median seconds": f"{runs.seconds.median():.1f}",
-        }
-        for name, runs in raw_rows.load("qap_clustered").groupby("instance", sort=False)
+        (name, _listed(runs.get_group(name).above), *map(_deviation, (ours[name], theirs[name])))
+        for name in paper.index[(ours > 0) | (theirs > 0)]
     ]
-    return pd.DataFrame(lines)
+    hits = runs.above.agg(lambda each: (each <= 0).mean()).sum()
+    lines += [
+        ("All 33", _listed(seeds), f"{ours.mean():.4%}", f"{theirs.mean():.4%}"),
+        ("At the best known, of 33", "", f"{hits:.1f}", f"{paper.hits.sum() / 10:.1f}"),
+        ("Seconds", "", f"{runs.seconds.mean().mean():.0f}", f"{paper.s.mean():.0f}"),
+    ]
+    headings = ["Above the best known", "`auto`, three seeds", "Their mean", "ParEOTS, mean"]
+    return pd.DataFrame(lines, columns=headings)
 
 
-TABLES = {"qap-proofs": proofs, "qap-clustered": clustered}
+def peers() -> pd.DataFrame:
+    gaps = by_label(raw_rows.load("qap_peers").assign(above=above), "above")
+    lines = {"FAQ": gaps.FAQ.map(_deviation), "`auto`": gaps.auto.map(_deviation)}
+    return across("Above the best known", lines)
+
+
+def _by_instance(name: str) -> pd.api.typing.DataFrameGroupBy:
+    rows = raw_rows.load(name).sort_values("seed", kind="stable")
+    return rows.assign(above=above).groupby("instance", sort=False)
+
+
+def _by_size(names: pd.Series) -> pd.Series:
+    return names.map(lambda name: (name[0], len(name), name))
+
+
+def _deviation(share: float) -> str:
+    return f"{share:.3%}" if share else "0"
+
+
+def _listed(shares: pd.Series) -> str:
+    return "; ".join(map(_deviation, shares))
+
+
+TABLES = {
+    "qap-speed": speed,
+    "qap-clustered": clustered,
+    "qap-large": large,
+    "qap-hardest": hardest,
+    "qap-peers": peers,
+}

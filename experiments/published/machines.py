@@ -1,0 +1,57 @@
+"""Start-up, threads and clusters, from the rows of `short_runs`, `scale` and `simulation`."""
+
+import pandas as pd
+import raw_rows
+
+from published.layout import across, down, text
+
+KINDS = {
+    "qap": "QAP",
+    "q3ap": "Q3AP",
+    "flowshop": "Flow shop",
+    "knapsack": "Knapsack",
+    "supersequence": "Supersequence",
+}
+METHODS = {"rots": "`rots` or `ig`", "ig": "`rots` or `ig`", "bb": "`bb`", "auto": "`auto`"}
+
+
+def answers() -> pd.DataFrame:
+    rows = raw_rows.load("answers").set_index("instance")
+    lines = {
+        "With an empty kernel cache": text(rows.cold, "{:.1f}"),
+        "With a warm one": text(rows.warm, "{:.1f}"),
+    }
+    return across("Seconds for the example", lines)
+
+
+def threads() -> pd.DataFrame:
+    rows = raw_rows.load("threads")
+    rows = rows.assign(method=rows.method.map(METHODS), instance=rows.instance.map(KINDS))
+    work = rows.set_index(["workers", "instance", "method", "seed"])[["iterations", "slices"]]
+    one, two = (work.xs(workers) for workers in (1, 2))
+    gains = (two / one).groupby(["instance", "method"], sort=False).median()
+    cells = text(gains.iterations, "{:.2f}") + text(gains.slices, ", {:.2f}")
+    return down("", {kind: cells[kind] for kind in KINDS.values()})
+
+
+def messages() -> pd.DataFrame:
+    rows = raw_rows.load("messages").set_index("instance")
+    rows = rows.rename({"coordinator": "The coordinator", "head-node": "A head node"})
+    flat, paced = rows[rows.label == "flat out"], rows[rows.label != "flat out"]
+    columns = {
+        "Flat out": text(flat.rate, "{:.0f}"),
+        "With 1,000 paced workers": text(paced.rate, "{:.0f}") + text(paced.busy, ", {:.0%} busy"),
+    }
+    return down("Messages a second", columns)
+
+
+def simulation() -> pd.DataFrame:
+    rows = raw_rows.load("simulation").set_index("label")
+    lines = {
+        "Efficiency": text(rows.ideal / rows.seconds, "{:.1%}"),
+        "Messages a second at the coordinator": text(rows.messages / rows.seconds, "{:.0f}"),
+    }
+    return across("Simulated workers", lines)
+
+
+TABLES = {"answers": answers, "threads": threads, "messages": messages, "simulation": simulation}
