@@ -18,6 +18,7 @@ from hybridray.problems.permutation.rounding import is_coarse
 from hybridray.problems.permutation.two_trees import RLT, TwoTreeModel
 from hybridray.problems.qap import eigenvalue_bound, gilmore_lawler, version_1, walks
 from hybridray.problems.qap.blocks import Blocks, find_blocks
+from hybridray.problems.qap.construction import is_sparse
 from hybridray.problems.qap.dnn import root as dnn_root
 from hybridray.problems.qap.dnn import tree as dnn_tree
 from hybridray.problems.qap.form import Form, costs
@@ -28,11 +29,12 @@ from hybridray.problems.qap.reduction import Reduction, ordered_product, quick_p
 from hybridray.problems.qap.rlt.node import MOST_SIZE as MOST_RLT
 from hybridray.problems.qap.rlt.tree import RLTTree
 from hybridray.problems.qap.root_bound import root_bound
-from hybridray.problems.qap.rounds import MeanFieldRounds
+from hybridray.problems.qap.rounds import ConstructionRounds, MeanFieldRounds
 
 BLOCKS = "blocks"  # a walk that only an instance with blocks has
-MEAN_FIELD = "mean_field"  # and one that only these sizes have:
-MEAN_FIELD_SIZES = range(33, MOST_VARIED + 1)
+CONSTRUCTION = "construction"  # one for sparse tables
+MEAN_FIELD = "mean_field"  # and one for any. These two need a size among:
+START_SIZES = range(33, MOST_VARIED + 1)
 MOST_TINY = 8  # up to this size `auto` tries every solution
 MOST_QUICK = 1000  # above this one a walk takes seconds to set up
 
@@ -143,7 +145,11 @@ class QAPModel(TwoTreeModel):
     def mix(self, workers: int) -> Mix:
         if self.size <= MOST_TINY:
             return ENUMERATION
-        own = {BLOCKS: bool(self._blocks.sides), MEAN_FIELD: self.size in MEAN_FIELD_SIZES}
+        own = {
+            BLOCKS: bool(self._blocks.sides),
+            MEAN_FIELD: self.size in START_SIZES,
+            CONSTRUCTION: self.size in START_SIZES and is_sparse(self.form),
+        }
         mix = self.breeding(workers, [(name, {}) for name, suits in own.items() if suits])
         if self.size > dnn_root.MOST_SIZE:
             return mix
@@ -155,6 +161,8 @@ class QAPModel(TwoTreeModel):
             return Multilevel(self, self.form, self._lanes.tables, self._blocks, rng)
         if name == MEAN_FIELD:
             return MeanFieldRounds(self, self.form, self._lanes.tables, rng)
+        if name == CONSTRUCTION:
+            return ConstructionRounds(self, self.form, self._lanes.tables, rng)
         return walks.WALKS[name](self, self._lanes.tables, rng, **settings)
 
     @cached_property

@@ -5,12 +5,14 @@ import numpy as np
 from hybridray.problems.core.components import Candidate, Genes
 from hybridray.problems.kernels.jit import preload
 from hybridray.problems.qap import mean_field
+from hybridray.problems.qap.construction import Construction
 from hybridray.problems.qap.form import Form
 from hybridray.problems.qap.lanes import Lanes
 from hybridray.problems.qap.walks import Landscape, RobustTabu
 
 SWEEPS = 150  # of a mean-field annealing
-POLISH = 8  # steps of tabu search after it, for each facility
+POLISH = 8  # steps of tabu search after a start is made, for each facility
+AFRESH = 0.5  # of the constructions keep nothing of the best solution
 
 
 class Rounds:
@@ -87,3 +89,27 @@ class MeanFieldRounds(Rounds):
 
     def start(self) -> Genes:
         return mean_field.rounded(self._field)
+
+
+class ConstructionRounds(Rounds):
+    """Each round builds its start anew, in whole or in part. A facility's turn counts as the steps
+    that it costs."""
+
+    def __init__(
+        self, model: Landscape, form: Form, lanes: Lanes, rng: np.random.Generator
+    ) -> None:
+        self._construction, self._rng = Construction(form, rng), rng
+        self._price = 8000 // model.size
+        tabu = RobustTabu(model, lanes, rng, tenure=1)
+        super().__init__(tabu, POLISH * model.size, model.size * self._price)
+
+    def prepare(self, first: int, last: int) -> None:
+        if not first:
+            genes = self.best().genes
+            kept = 0 if self._rng.random() < AFRESH else int(self._rng.integers(len(genes)))
+            self._construction.begin(genes, kept)
+        for _ in range(first // self._price, last // self._price):
+            self._construction.place_next()
+
+    def start(self) -> Genes:
+        return self._construction.solution()
