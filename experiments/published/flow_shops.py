@@ -3,8 +3,7 @@
 import pandas as pd
 import raw_rows
 from flowshop_speed import EMILI
-
-from published.layout import above, across, text
+from table_layout import above, across, text
 
 RULES = {
     "no-wait": "No-wait",

@@ -2,8 +2,7 @@
 
 import pandas as pd
 import raw_rows
-
-from published.layout import across, down, text
+from table_layout import across, down, text
 
 
 def _cells(name: str) -> dict[str, pd.Series]:

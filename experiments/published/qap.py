@@ -3,8 +3,7 @@
 import pandas as pd
 import raw_rows
 from munera_tables import paper_rows
-
-from published.layout import above, across, by_label, down, text
+from table_layout import above, across, by_label, down, text
 
 
 def speed() -> pd.DataFrame:

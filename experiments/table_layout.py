@@ -1,4 +1,4 @@
-"""What the tables share."""
+"""The shapes and number formats that the tables in `published/` share."""
 
 from collections.abc import Mapping
 
