@@ -8,8 +8,8 @@ nothing were lost. Efficiency is that ideal over the simulated time, from the la
 actor to the coordinator's knowing of the proof. Stretching makes the nodes that a thief visits
 again dearer than they are, so it errs on the low side. The network is taken to lose nothing.
 
-A parent's cost for a message is what experiments/scale.py measures, and a slice is what the tree's
-nodes cost. The other costs are assumptions.
+A parent's cost for a message is what experiments/scale.py measures on a slow machine, and a slice
+is what the tree's nodes cost. The other costs are assumptions.
 """
 
 import argparse

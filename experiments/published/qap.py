@@ -34,7 +34,7 @@ def large() -> pd.DataFrame:
     columns = {
         "Three seeds": runs.above.agg(_listed),
         "Median": runs.above.median().map(_deviation),
-        "Median seconds": text(runs.seconds.median(), "{:.0f}"),
+        "Median seconds": text(runs.seconds.median(), "{:.1f}"),
         "ParEOTS, mean": (paper.APD / 100).map(_deviation),
         "Its hits of ten": text(paper.hits, "{:.0f}"),
     }
@@ -56,7 +56,7 @@ def hardest() -> pd.DataFrame:
         ("At the best known, of 33", "", f"{hits:.1f}", f"{paper.hits.sum() / 10:.1f}"),
         ("Seconds", "", f"{runs.seconds.mean().mean():.0f}", f"{paper.s.mean():.0f}"),
     ]
-    headings = ["Above the best known", "`auto`, three seeds", "Their mean", "ParEOTS, mean"]
+    headings = ["Above the best known", "`auto`, three seeds", "`auto`, mean", "ParEOTS, mean"]
     return pd.DataFrame(lines, columns=headings)
 
 
