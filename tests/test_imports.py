@@ -69,7 +69,7 @@ def test_shared_code_names_no_concrete_problem():
         (r"\bray\._|_spill_on|_temp_dir", {"hybridray.actors.ray_internals"}),
         (
             r"\bnumba\.core\b|\b_nrt\b",
-            {"jit", "cache", "compiling", "pieces", "simd", "vector_type"},
+            {"jit", "cache", "compiling", "pieces", "simd"},
         ),
     ],
 )

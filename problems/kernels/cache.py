@@ -1,21 +1,24 @@
-"""The cache of compiled kernels: numba's own, with a lock, a stricter stamp and a spare folder."""
+"""The cache of compiled kernels: numba's own, with a lock, a stricter stamp and a spare folder.
+
+It stands on private parts of numba, and on files that a full or shared disk may have cut. So
+whatever goes wrong in it only means that the kernel is compiled again.
+"""
 
 import getpass
 import hashlib
 import os
-import re
+import pickle
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
-from numba.core import caching, event
+from numba.core import caching, event, serialize
 
-_PROBLEMS = Path(__file__).resolve().parents[1]
-_IMPORT = re.compile(r"^from hybridray\.problems\.(?!core\b)([\w.]+) import (\([^)]*\)|.*)", re.M)
+from hybridray.problems.kernels.stamp import layout, stamp
 
 
 def cache_on_disk(dispatcher: Any) -> None:
@@ -23,9 +26,9 @@ def cache_on_disk(dispatcher: Any) -> None:
     stored = dispatcher._cache = _Caches(dispatcher.py_func)
     compile_or_load = dispatcher.compile
 
-    def locked(signature: Any) -> Any:
+    def locked(*arguments: Any, **options: Any) -> Any:
         with stored.lock(dispatcher):
-            return compile_or_load(signature)
+            return compile_or_load(*arguments, **options)
 
     dispatcher.compile = locked
 
@@ -58,19 +61,41 @@ def _spare_root() -> Path:
     return Path(tempfile.gettempdir(), f"hybridray-kernels-{user}")
 
 
-class _Cache(caching.FunctionCache):
-    """Stale when any file that the kernel draws on has other content.
+class _SealedFiles(caching.IndexDataCacheFile):
+    """Each file of code has a checksum, which also covers what it was compiled from and for.
 
-    numba itself looks at the date of the kernel's own file, and so misses a change in a callee.
+    numba writes its index first. If the disk then fills, the index points at an older kernel.
     """
 
-    def __init__(self, function: Callable[..., Any], *locators: type) -> None:
+    def __init__(self, folder: str, stem: str, stamp: str) -> None:
+        super().__init__(folder, stem, stamp)
+        self._stamp = stamp
+
+    def load(self, key: Any) -> Any:
+        seal, content = super().load(key) or (None, b"")
+        return pickle.loads(content) if seal == self._seal(key, content) else None
+
+    def save(self, key: Any, data: Any) -> None:
+        try:
+            super().load(key)
+        except Exception:
+            self.flush()  # a damaged index cannot be added to
+        content = serialize.dumps(data)
+        super().save(key, (self._seal(key, content), content))
+
+    def _seal(self, key: Any, content: bytes) -> bytes:
+        return hashlib.sha256(f"{self._stamp} {layout(key)}".encode() + content).digest()
+
+
+class _Cache(caching.FunctionCache):
+    def __init__(self, function: Callable[..., Any], stamp: str, *locators: type) -> None:
         settings = {"_locator_classes": locators}
         self._impl_class = type("Storage", (caching.CompileResultCacheImpl,), settings)
         super().__init__(function)
         self.stem = self._impl.filename_base
-        stamp = _digest(Path(function.__code__.co_filename).resolve())
-        self._cache_file = caching.IndexDataCacheFile(self.cache_path, self.stem, stamp)
+        if not isinstance(self._cache_file, caching.IndexDataCacheFile):
+            raise TypeError("this numba would keep to its own stamp")
+        self._cache_file: Any = _SealedFiles(self.cache_path, self.stem, stamp)
 
 
 class _Caches(caching.NullCache):
@@ -81,32 +106,31 @@ class _Caches(caching.NullCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
-        _digest(Path(function.__code__.co_filename).resolve())  # now, as the files may yet change
 
     @property
     def cache_path(self) -> str | None:
         return self._caches[0].cache_path if self._caches else None
 
-    def load_overload(self, signature: Any, target_context: Any) -> Any:
+    def load_overload(self, *arguments: Any, **options: Any) -> Any:
         for each in self._caches:
-            with suppress(OSError):
-                if (loaded := each.load_overload(signature, target_context)) is not None:
+            with suppress(Exception):
+                if (loaded := each.load_overload(*arguments, **options)) is not None:
                     return loaded
         return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
+    def save_overload(self, *arguments: Any, **options: Any) -> None:
         for each in self._caches:
-            with suppress(OSError):
-                return each.save_overload(signature, compiled)
+            with suppress(Exception):
+                return each.save_overload(*arguments, **options)
         return None
 
     @contextmanager
     def lock(self, dispatcher: Any) -> Iterator[None]:
-        """The wait for another process counts as compiling."""
+        """The wait for another process counts as compiling. Some network disks have no locks."""
         with ExitStack() as held:
             for each in self._caches[:1]:
                 lock = FileLock(Path(each.cache_path, f"{each.stem}.lock"))
-                with suppress(OSError):
+                with suppress(OSError, NotImplementedError):
                     try:
                         held.enter_context(lock.acquire(blocking=False))
                     except Timeout:
@@ -117,36 +141,9 @@ class _Caches(caching.NullCache):
     @cached_property
     def _caches(self) -> list[_Cache]:
         usable = []
-        for locators in (caching.UserProvidedCacheLocator, _UserFolder), (_SpareFolder,):
-            with suppress(RuntimeError, OSError):  # which is how numba says that it cannot write
-                usable.append(_Cache(self._function, *locators))
+        with suppress(Exception):
+            current = stamp(self._function)
+            for locators in (caching.UserProvidedCacheLocator, _UserFolder), (_SpareFolder,):
+                with suppress(RuntimeError, OSError):  # which is how numba says it cannot write
+                    usable.append(_Cache(self._function, current, *locators))
         return usable
-
-
-@cache
-def _digest(file: Path) -> str:
-    """A hash of a source file and of every file under problems/ that it imports, however deep.
-
-    `core` is left out: kernels take nothing from it but the names of types. A kernel of another
-    package may draw on any file beside it, and on all that `hybridray.extending` offers.
-    """
-    waiting = [file]
-    if not file.is_relative_to(_PROBLEMS):
-        waiting += file.parent.glob("*.py")
-        waiting += [*_PROBLEMS.glob("kernels/*.py"), *_PROBLEMS.glob("permutation/*.py")]
-    sources: dict[Path, str] = {}
-    while waiting:
-        path = waiting.pop()
-        if path in sources or path == Path(__file__).resolve() or not path.is_file():
-            continue
-        sources[path] = _source(path)
-        for module, names in _IMPORT.findall(sources[path]):
-            place = _PROBLEMS.joinpath(*module.split("."))
-            waiting.append(place.with_suffix(".py"))
-            waiting += [place / f"{name}.py" for name in re.findall(r"\w+", names)]
-    return hashlib.sha256("".join(sorted(sources.values())).encode()).hexdigest()
-
-
-@cache
-def _source(path: Path) -> str:
-    return path.read_text(encoding="utf-8", errors="replace")

@@ -50,6 +50,5 @@ class CompileWatch(event.Listener):
 
 
 def _is_kernel(happening: Any) -> bool:
-    return happening.kind == _EVENTS[0] and happening.data["dispatcher"].targetoptions.get(
-        "nogil", False
-    )
+    options = getattr((happening.data or {}).get("dispatcher"), "targetoptions", {})
+    return happening.kind == _EVENTS[0] and options.get("nogil", False)

@@ -2,17 +2,18 @@
 
 Kernels work on arrays that their caller allocated. They are compiled without numba's runtime, so
 they cannot allocate, and pay for no reference counts.
+
+That, the cache and the shortcut for pieces use private parts of numba. Where a release lacks one,
+kernels do without it: they compile or run more slowly, and give the same results.
 """
 
+import pkgutil
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.extending import is_jitted, register_jitable
-
-from hybridray.problems.kernels.cache import cache_on_disk
-from hybridray.problems.kernels.pieces import PieceCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,14 +22,30 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 unsigned: Any = np.uint64
 signed: Any = np.int64
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
-_PIECE = _OPTIONS | {"pipeline_class": PieceCompiler, "no_cfunc_wrapper": True}
+
+def _if_there(name: str) -> Any:
+    """What `module:attribute` names, or None if that or anything that it builds on is missing."""
+    try:
+        return pkgutil.resolve_name(name)
+    except (ImportError, AttributeError, TypeError):
+        return None
+
+
+_OPTIONS: dict[str, Any] = {"error_model": "numpy"} | {
+    name: value
+    for name, value in {"_nrt": False, "no_cfunc_wrapper": True}.items()
+    if _if_there(f"numba.core.cpu:CPUTargetOptions.{name}")
+}
+_compiler = _if_there("hybridray.problems.kernels.pieces:PieceCompiler")
+_PIECE = _OPTIONS | ({"pipeline_class": _compiler} if _compiler else {})
+_cache_on_disk = _if_there("hybridray.problems.kernels.cache:cache_on_disk")
 
 
 def kernel(function: Function) -> Function:
     """An entry point that Python calls: compiled at first use, cached on disk, free of the GIL."""
-    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
-    cache_on_disk(dispatcher)
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    if _cache_on_disk and is_jitted(dispatcher):
+        _cache_on_disk(dispatcher)
     return cast(Function, dispatcher)
 
 

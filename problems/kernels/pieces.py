@@ -2,14 +2,17 @@
 
 numba optimises every function together with all that it calls, and makes machine code of it. A
 piece five calls deep is thus built six times, though only the kernel's copy ever runs. This uses
-private parts of numba.
+private parts of numba, so it is tried on a small piece before the first real one.
 """
 
+from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
+import numba
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.extending import register_jitable
 
 
 class _Unbuilt(JITCodeLibrary):
@@ -32,7 +35,24 @@ class _Unbuilt(JITCodeLibrary):
         return 0
 
 
-class PieceCompiler(Compiler):
+class _Shortcut(Compiler):
     def compile_extra(self, func: Any) -> Any:
         self.state.library = _Unbuilt(self.state.targetctx.codegen(), func.__qualname__)
         return super().compile_extra(func)
+
+
+class PieceCompiler(_Shortcut):
+    def compile_extra(self, func: Any) -> Any:
+        return (_Shortcut if shortcut_works() else Compiler).compile_extra(self, func)
+
+
+@cache
+def shortcut_works() -> bool:
+    @register_jitable(pipeline_class=_Shortcut, no_cfunc_wrapper=True)
+    def double(number: int) -> int:
+        return 2 * number
+
+    try:
+        return bool(numba.njit(lambda number: double(number))(21) == 42)
+    except Exception:
+        return False

@@ -6,9 +6,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core.imputils import lower_builtin
-from numba.core.typing.templates import AbstractTemplate, infer_global, signature
-from numba.extending import models, register_model
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 
 class Vector(types.Type):
@@ -52,13 +50,11 @@ Emit = Callable[[Any, Vector, Any, Any], Any]
 
 
 def _define(function: Any, emit: Emit, gives_mask: bool = False) -> None:
-    @infer_global(function)
-    class Typing(AbstractTemplate):
-        def generic(self, operands: Any, keywords: Any) -> Any:
-            if len(operands) != 2 or (vector := common(*operands)) is None:
-                return None
-            result = Vector(types.boolean, vector.count) if gives_mask else vector
-            return signature(result, *operands)
+    def result(left: Any, right: Any) -> Vector | None:
+        vector = common(left, right)
+        return Vector(types.boolean, vector.count) if vector is not None and gives_mask else vector
+
+    type_callable(function)(lambda context: result)
 
     def lower(context: Any, builder: Any, called: Any, values: Any) -> Any:
         vector = common(*called.args)

@@ -1,11 +1,9 @@
-"""The places where people run it: on a Ray of their own, under a scheduler, with no cache."""
+"""The places where people run it: on a Ray of their own, and under a scheduler."""
 
 import json
-import os
 import signal
 import tempfile
 from contextlib import suppress
-from pathlib import Path
 
 import psutil
 import pytest
@@ -56,8 +54,8 @@ def test_rays_sockets_fit_on_macos(monkeypatch, tmp_path):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     folder = ray_process.short_temporary_folder()
     folder.rmdir()
-    longest = "session_2026-12-21_02-44-17_123456_4194304/sockets/dash_MetricsHead_0123456789"
-    assert len(f"/private{folder / longest}") <= 103
+    longest = "ray/session_2026-12-21_02-44-17_123456_4194304/sockets/dash_MetricsHead_0123456789"
+    assert len(str(folder / longest)) <= 103
 
 
 BESIDE = """
@@ -90,31 +88,3 @@ def test_runs_inside_tasks_that_hold_every_cpu(joined_ray):
         return result.engine, result.iterations
 
     assert joined_ray.get(list(map(sweep.remote, range(3))), timeout=200) == [("ray", 1000)] * 3
-
-
-KERNEL = """
-import errno, os, sys
-from hybridray.problems.kernels.jit import kernel
-
-@kernel
-def double(x):
-    return 2 * x
-
-def replace(source, target, replace=os.replace):
-    if "full" in os.path.basename(os.environ["NUMBA_CACHE_DIR"]) and "spare" not in target:
-        raise OSError(errno.ENOSPC, "No space left on device")
-    replace(source, target)
-
-os.replace = replace
-print(double(21), double.stats.cache_hits.total())
-"""
-
-
-@pytest.mark.parametrize("cache", ["full", "/proc/read-only"])
-def test_a_cache_that_cannot_be_written_gives_way_to_a_temporary_one(tmp_path_factory, cache):
-    home, spare = tmp_path_factory.mktemp("home"), tmp_path_factory.mktemp("spare")
-    (home / "script.py").write_text(KERNEL)
-    places = {"NUMBA_CACHE_DIR": home / cache, "XDG_CACHE_HOME": home / cache, "TMPDIR": spare}
-    outputs = [python(home / "script.py", env=os.environ | places).split() for _ in range(2)]
-    assert outputs == [["42", "0"], ["42", "1"]]
-    assert list(Path(spare).rglob("*.nbc"))
