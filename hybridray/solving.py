@@ -64,7 +64,7 @@ def solve(
         dashboard: Start Ray's dashboard too, and say where it is.
     """
     start = time.monotonic()
-    problem = problem if isinstance(problem, Problem) else read(problem)
+    problem = (problem if isinstance(problem, Problem) else read(problem)).for_run()
     rules = {"time_limit": time_limit, "target": target, "iterations": iterations, "cutoff": cutoff}
     request = Request(problem, method, params, rules, workers, seed, engine, address, dashboard)
     if initial is not None:
@@ -102,7 +102,7 @@ def resume(
     functions, so for a `PermutationProblem`, or one's own explorers, pass the `problem` again.
     """
     start = time.monotonic()
-    files = RunFolder(folder)
+    files = RunFolder(folder, may_be_read_only=True)
     files.load_checkpoint()  # a folder that cannot be resumed is not even locked
     with files:
         saved = files.load_checkpoint()

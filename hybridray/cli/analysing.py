@@ -1,5 +1,6 @@
 """The commands `report` and `plot`."""
 
+import os
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -39,6 +40,8 @@ def plot(
 
     runs = _runs(folder)
     chosen = kind or ("trace" if len(runs) == 1 else "target")
+    if out is None and not os.access(folder, os.W_OK):
+        raise InputError(f"{folder} is read-only: name a file elsewhere with --out")
     path = out or folder / f"{chosen}.png"
     pictures.save(_draw(folder, runs, chosen, target), path)
     say(path)

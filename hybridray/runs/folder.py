@@ -4,9 +4,12 @@ import errno
 import json
 import logging
 import os
+import sys
+import time
 import zipfile
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any, BinaryIO, Self
@@ -26,13 +29,17 @@ log = logging.getLogger("hybridray")
 
 INSTANCE, CHECKPOINT, SOLUTION = "instance.npz", "checkpoint.json", "best.sln"
 RESULT, TRACE = "result.json", "trace.parquet"
+_FULL = errno.ENOSPC, errno.EDQUOT
+_READ_ONLY = errno.EROFS, errno.EACCES, errno.EPERM
+_NO_LOCKS = errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP  # as on some disks of clusters
 
 
 class RunFolder:
     """Locked while it is entered, so that two runs cannot share it."""
 
-    def __init__(self, path: str | PathLike[str]) -> None:
+    def __init__(self, path: str | PathLike[str], may_be_read_only: bool = False) -> None:
         self.path = Path(path)
+        self._may_be_read_only, self._read_only = may_be_read_only, False
         self._lock = FileLock(self.path / ".lock", timeout=0)
         self._failing: set[str] = set()
         self._solution = ""
@@ -43,8 +50,13 @@ class RunFolder:
             self._lock.acquire()
         except Timeout:
             raise InputError(f"{self.path}: another run is using this folder") from None
+        except NotImplementedError:  # which is filelock's word for a disk without locks
+            pass
         except OSError as error:  # a full disk may have room later, and the answer is wanted anyway
-            if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+            self._read_only = self._may_be_read_only and error.errno in _READ_ONLY
+            if self._read_only:
+                log.warning("%s is read-only, so it stays as it is.", self.path)
+            elif error.errno not in _FULL + _NO_LOCKS:
                 raise InputError(f"{self.path}: cannot write here ({error.strerror})") from None
         return self
 
@@ -69,20 +81,21 @@ class RunFolder:
         try:
             return checkpoint.loads(path.read_bytes())
         except OSError as error:
-            raise InputError(f"{path}: no checkpoint to read ({error.strerror})") from None
+            raise self._unusable(path, f"no checkpoint to read ({error.strerror})") from None
         except InputError as error:
-            raise InputError(f"{path}: {error}") from None
+            raise self._unusable(path, str(error)) from None
 
     def load_problem(self, saved: Checkpoint, given: Problem | None = None) -> Problem:
         if given is not None:
-            if not isinstance(given, Problem) or given.fingerprint != saved.fingerprint:
+            own = given.for_run() if isinstance(given, Problem) else None
+            if own is None or not own.has_fingerprint(saved.fingerprint):
                 raise InputError(f"{self.path / CHECKPOINT}: belongs to other data than {given!r}")
-            return given
+            return own
         if saved.problem not in declarations():
             raise InputError(f"{self.path}: resume this run from Python, and pass problem=")
         problem = self.load(saved.problem)
         if problem.fingerprint != saved.fingerprint:
-            raise InputError(f"{self.path / CHECKPOINT}: belongs to other data than {INSTANCE}")
+            raise self._unusable(self.path / CHECKPOINT, f"belongs to other data than {INSTANCE}")
         problem.labels = saved.settings["labels"]
         return problem.named(saved.settings["instance"])
 
@@ -92,7 +105,7 @@ class RunFolder:
             with np.load(path) as arrays:
                 return declaration(kind).problem.from_arrays(dict(arrays))
         except (OSError, ValueError, LookupError, TypeError, EOFError, zipfile.error, zlib.error):
-            raise InputError(f"{path}: missing or damaged, or not a {kind}") from None
+            raise self._unusable(path, f"missing or damaged, or not a {kind}") from None
 
     def save_problem(self, problem: Problem) -> None:
         arrays: dict[str, Any] = problem.arrays()
@@ -131,8 +144,16 @@ class RunFolder:
         document = {"format_version": FORMAT_VERSION} | fields
         self._save(RESULT, lambda file: file.write(json.dumps(document).encode() + b"\n"))
 
+    def _unusable(self, path: Path, why: str) -> InputError:
+        if os.access(best := self.path / SOLUTION, os.R_OK):
+            why += f". To keep its best solution, solve the instance again with --initial {best}"
+        return InputError(f"{path}: {why}")
+
     def _save(self, name: str, write: Callable[[BinaryIO], object]) -> None:
         """A failure, such as a full disk, leaves the old file whole and the search running."""
+        if self._read_only:
+            self._failing.add(name)
+            return
         try:
             self.path.mkdir(parents=True, exist_ok=True)
             write_atomically(self.path / name, write)
@@ -150,6 +171,17 @@ def write_atomically(path: Path, write: Callable[[BinaryIO], object]) -> None:
             write(file)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        _replace(draft, path)
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _replace(draft: Path, path: Path) -> None:
+    """Windows refuses while a reader, or a virus scanner, has either file open for a moment."""
+    for pause in (0.01, 0.05, 0.2) if sys.platform == "win32" else ():
+        with suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(pause)
+    draft.replace(path)

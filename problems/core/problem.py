@@ -29,6 +29,14 @@ def json_solution(text: Text) -> tuple[Any, Cost | None]:
         raise text.error("expected JSON with a `solution` field") from None
 
 
+def fingerprint_of(kind: str, arrays: Mapping[str, Array]) -> str:
+    digest = hashlib.sha256(kind.encode())
+    for key, array in sorted(arrays.items()):
+        digest.update(f"{key}{array.dtype.str}{array.shape}".encode())
+        digest.update(np.ascontiguousarray(array).data)
+    return digest.hexdigest()[:16]
+
+
 class Problem(ABC):
     """An instance: validated, read-only data. It imports no kernel until `model` is called."""
 
@@ -94,14 +102,17 @@ class Problem(ABC):
         self.name = name
         return self
 
+    def for_run(self) -> Self:
+        """What one call of `solve` or `resume` works with. It may remember things until then."""
+        return self
+
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the data alone."""
-        digest = hashlib.sha256(self.kind.encode())
-        for key, array in sorted(self.arrays().items()):
-            digest.update(f"{key}{array.dtype.str}{array.shape}".encode())
-            digest.update(np.ascontiguousarray(array).data)
-        return digest.hexdigest()[:16]
+        return fingerprint_of(self.kind, self.arrays())
+
+    def has_fingerprint(self, stored: str) -> bool:
+        return self.fingerprint == stored
 
     @property
     def identity(self) -> str | None:

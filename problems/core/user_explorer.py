@@ -25,9 +25,11 @@ class UserWalk:
     def restart(self, genes: Genes) -> None:
         self._current = self._best = self._model.candidate(genes)
 
-    def advance(self, steps: int) -> None:
+    def advance(self, steps: int) -> int:
         model, (name, step, evaluate) = self._model, self._explorer
-        for _ in range(steps):
+        for made in range(steps):
+            if model.time_is_up():
+                return made
             solution = step(model.decode(self._current.genes), self._rng)
             try:
                 evaluate(solution)
@@ -35,6 +37,7 @@ class UserWalk:
                 raise InputError(f"the explorer {name} returned no solution: {error}") from None
             self._current = model.candidate(model.encode(solution))
             self._best = min(self._best, self._current, key=lambda each: each.cost)
+        return steps
 
     def current(self) -> Candidate:
         return self._current

@@ -13,12 +13,16 @@ from hybridray.problems.custom.captured import Opaque, digest_of
 MOST_SECONDS = 1.0  # for the probes
 
 
-def identify(size: int, maximize: bool, cost: Any, bound: Any, delta: Any) -> str | None:
+def identify(
+    size: int, maximize: bool, cost: Any, bound: Any, delta: Any, seconds_a_call: float
+) -> str | None:
     """A hash of the functions' code, of the data that they capture, and of exact probes.
 
     The probes catch what inspection cannot see, such as a file that a function reads. None says
     that something captured has no hash, or that the functions are too slow to be probed.
     """
+    if size * seconds_a_call > MOST_SECONDS:
+        return None
     values = hashlib.sha256(f"{size} {maximize}".encode())
     deadline = None
     for number, order in enumerate(probes(size)):

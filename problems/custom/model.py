@@ -13,6 +13,7 @@ from hybridray.problems.core.units import Cost, Units
 from hybridray.problems.custom.branching import PrefixBeam, Prefixes, PrefixTree
 from hybridray.problems.custom.loops import Loops, loops_around
 from hybridray.problems.custom.pace import Pace
+from hybridray.problems.custom.recall import Recall
 from hybridray.problems.custom.values import CEILING, checked
 from hybridray.problems.custom.walks import MultiMove, SwapScan
 from hybridray.problems.kernels.jit import kernel, preload
@@ -30,11 +31,15 @@ class CustomModel(PermutationModel):
     ceiling = CEILING
     guides_differ = False
 
-    def __init__(self, size: int, cost: Any, bound: Any, delta: Any, maximize: bool) -> None:
+    def __init__(
+        self, size: int, cost: Any, bound: Any, delta: Any, maximize: bool, recall: Recall | None
+    ) -> None:
         self.size, self._sign = size, -1 if maximize else 1
         self.units = Units(self._sign, whole=False, decimal=True, exact=False)
         self.can_bound = bound is not None
-        self._cost, self._bound, self._delta = cost, bound, delta
+        self._recall = recall or cost
+        self._cost = cost if is_jitted(cost) else self._recall  # a compiled loop calls it directly
+        self._bound, self._delta = bound, delta
         self.holds_gil = not all(is_jitted(each) for each in (cost, bound, delta) if each)
 
     def encode(self, solution: Any) -> Genes:
@@ -44,7 +49,7 @@ class CustomModel(PermutationModel):
         return genes.tolist()
 
     def cost(self, genes: Genes) -> Cost:
-        value = checked(self._cost(genes.astype(np.int64)), genes, self._sign)
+        value = checked(self._recall(genes.astype(np.int64)), genes, self._sign)
         return min(float(self._sign * value), CEILING)
 
     def costs(self, population: Genes) -> Array:

@@ -1,8 +1,9 @@
 """A problem that is given by the user's functions."""
 
+import copy
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -10,14 +11,16 @@ from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.numeric import indices
-from hybridray.problems.core.problem import Problem
+from hybridray.problems.core.problem import Problem, fingerprint_of
 from hybridray.problems.core.solution_file import format_indices, parse_indices
 from hybridray.problems.core.text import Text
 from hybridray.problems.core.units import Cost
 from hybridray.problems.custom.identity import identify
+from hybridray.problems.custom.recall import Recall
 from hybridray.problems.custom.values import checked
 
 MOST_SIZE = 2000
+PROBES, SLOW = 8, 0.03  # a run takes one probe of a function that needs so many seconds a call
 
 
 class PermutationProblem(Problem):
@@ -35,6 +38,7 @@ class PermutationProblem(Problem):
     """
 
     kind = "custom"
+    _recall: Recall | None = None  # within a run
 
     def __init__(
         self,
@@ -51,6 +55,7 @@ class PermutationProblem(Problem):
                 raise InputError(f"{name} must be a function, not {function!r}")
         self.size, self.maximize = int(size), bool(maximize)
         self.cost, self.bound, self.delta = cost, bound, delta
+        self._probes: list[Cost] = []  # taken once, and shared with the copies for runs
 
     def evaluate(self, solution: Any) -> Cost:
         order = indices(solution, "the solution", self.size, self.size)
@@ -60,7 +65,8 @@ class PermutationProblem(Problem):
 
     def objective(self, order: Sequence[int] | Array) -> Cost:
         """As `evaluate`, but infinite for an order that is not allowed."""
-        return checked(self.cost(np.array(order, np.int64)), order, -1 if self.maximize else 1)
+        value = (self._recall or self.cost)(np.array(order, np.int64))
+        return checked(value, order, -1 if self.maximize else 1)
 
     def describe(self) -> str:
         return f"{self.size} items"
@@ -72,19 +78,42 @@ class PermutationProblem(Problem):
         return CustomModel
 
     def model(self) -> Model:
-        return self.model_type()(self.size, self.cost, self.bound, self.delta, self.maximize)
+        functions = self.cost, self.bound, self.delta
+        return self.model_type()(self.size, *functions, self.maximize, self._recall)
+
+    def for_run(self) -> Self:
+        own = copy.copy(self)
+        own._recall = Recall(self.cost)
+        return own
 
     def arrays(self) -> dict[str, Array]:
         """Functions cannot be stored. A few of their values tell this problem from another."""
+        for count in range(1, PROBES + 1):
+            probed = self._probed(count)
+            if self._seconds_a_call > SLOW:
+                return self._probed(1)
+        return probed
+
+    def has_fingerprint(self, stored: str) -> bool:
+        """Whether or not the function was slow when that was taken."""
+        return any(fingerprint_of(self.kind, self._probed(n)) == stored for n in (1, PROBES))
+
+    def _probed(self, count: int) -> dict[str, Array]:
         draws = np.random.RandomState(0)  # whose stream is frozen for good
-        values = [self.objective(draws.permutation(self.size)) for _ in range(8)]
+        orders = [draws.permutation(self.size) for _ in range(count)]
+        self._probes += map(self.objective, orders[len(self._probes) :])
         with np.errstate(over="ignore"):
-            return {"probe": np.array([self.size, self.maximize, *values], np.float32)}
+            return {"probe": np.array([self.size, self.maximize, *self._probes[:count]], "f4")}
+
+    @property
+    def _seconds_a_call(self) -> float:
+        return self._recall.seconds if self._recall else 0
 
     @property
     def identity(self) -> str | None:
         """Worked out afresh each time, as the data that the functions use may have changed."""
-        return identify(self.size, self.maximize, self.cost, self.bound, self.delta)
+        functions = self.cost, self.bound, self.delta
+        return identify(self.size, self.maximize, *functions, self._seconds_a_call)
 
     def format_solution(self, solution: Any) -> str:
         return format_indices(self.evaluate(solution), solution)

@@ -156,6 +156,30 @@ def test_a_slow_function_keeps_the_time_limit(method):
     assert result.seconds < 1.4
 
 
+@pytest.mark.parametrize("limit", [1, 30])
+@pytest.mark.parametrize("method", METHODS)
+def test_a_saved_run_ends_within_two_calls_of_its_limit(method, limit, tmp_path, monkeypatch):
+    """On a clock that only the function moves, by 0.7 s a call."""
+    now = [0.0]
+
+    def slow(order):
+        now[0] += 0.7
+        return int(order @ np.arange(len(order)))
+
+    for reader in "recall.perf_counter", "pace.monotonic":
+        monkeypatch.setattr(f"hybridray.problems.custom.{reader}", lambda: now[0])
+    monkeypatch.setattr("hybridray.runs.clock.Clock.seconds", property(lambda _: now[0]))
+    problem = hr.PermutationProblem(12, slow, lambda prefix: 0)
+    first = solve(problem, method, time_limit=limit, workers=2, out=tmp_path)
+    assert (first.stopped_by, now[0] <= limit + 1.4) == ("time", True)
+    now[0] = 0
+    with pytest.warns(hr.InputWarning, match="begins anew"):
+        again = hr.resume(tmp_path, limit, problem=problem, engine="local")
+    assert (again.objective <= first.objective, now[0] <= limit + 1.4) == (True, True)
+    with pytest.raises(hr.InputError, match="other data"):
+        hr.resume(tmp_path, problem=hr.PermutationProblem(12, lambda order: slow(order) + 1))
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_an_error_in_the_users_function_reaches_the_caller(method):
     calls = itertools.count()

@@ -74,13 +74,38 @@ def test_an_unusable_checkpoint_is_refused_and_left_alone(cut_short, tmp_path, c
     else:
         np.savez(tmp_path / "instance.npz", **cases.qap("symmetric", 1, 12).arrays())
     before = contents(tmp_path)
-    with pytest.raises(hr.InputError, match=message):
+    with pytest.raises(hr.InputError, match=f"{message}.* --initial .*best.sln"):
         hr.resume(tmp_path)
     assert contents(tmp_path) == before
 
 
-def full(*_, **__):
-    raise OSError(errno.ENOSPC, "No space left on device")
+def refusing(number):
+    def refuse(*_, **__):
+        raise OSError(number, os.strerror(number))
+
+    return refuse
+
+
+@pytest.mark.parametrize("number", [errno.EROFS, errno.EACCES])
+def test_a_read_only_folder_is_exported_and_left_alone(run, tmp_path, monkeypatch, number):
+    hr.solve("tai12a", iterations=100, out=(folder := tmp_path / "run"))
+    before = contents(folder)
+    monkeypatch.setattr("filelock.FileLock.acquire", refusing(number))
+    status, output, _ = run("resume", folder, "--time-limit", 0, "--export", tmp_path / "a.csv")
+    assert (status, len(pd.read_csv(tmp_path / "a.csv"))) == (0, 12)
+    assert "not saved" in output
+    assert "checkpoint.json" in hr.resume(folder, iterations=10).unsaved
+    assert contents(folder) == before
+    with pytest.raises(hr.InputError, match="cannot write here"):
+        hr.solve("tai12a", out=tmp_path / "new")
+
+
+def test_a_disk_without_locks_still_takes_a_run(tmp_path, monkeypatch):
+    monkeypatch.setattr("filelock.FileLock.acquire", refusing(errno.ENOLCK))
+    assert hr.solve("tai12a", iterations=100, out=tmp_path).unsaved == []
+
+
+full = refusing(errno.ENOSPC)
 
 
 @pytest.mark.parametrize("failing", [(os, "fsync"), (Path, "mkdir")])
