@@ -43,11 +43,9 @@ class Supersequence(Problem):
         self.labels = {"strings": rows.names}
         given = values if isinstance(values, Sequence | np.ndarray) else list(values)
         self.has_tokens = _are_token_lists(given)
-        longest = max(map(len, given))
-        if longest > MOST_LENGTH:
-            place = list(map(len, given)).index(longest)
-            raise InputError(f"strings[{place}] is over the limit of {MOST_LENGTH:,} symbols")
-        _require_cells(len(given) * longest * _LEAST_ALPHABET)
+        lengths = list(map(len, given))
+        longest = max(lengths)
+        require_room(len(given), longest, f"strings[{lengths.index(longest)}]")
         symbols: list[Any] = _tokens_in(given) if self.has_tokens else sorted(set("".join(given)))
         require_size(len(symbols), MOST_ALPHABET, "different symbols")
         _require_cells(len(given) * longest * len(symbols))
@@ -181,6 +179,13 @@ def _tokens_in(lists: Any) -> list[Token]:
 
 def _code_points(strings: Any) -> Array:
     return np.frombuffer("".join(strings).encode("utf-32-le", "surrogatepass"), "<i4")
+
+
+def require_room(count: int, longest: int, name: str) -> None:
+    """Refuses so many strings, or the longest by its name, whatever their alphabet."""
+    if longest > MOST_LENGTH:
+        raise InputError(f"{name} is over the limit of {MOST_LENGTH:,} symbols")
+    _require_cells(count * max(longest, 1) * _LEAST_ALPHABET)
 
 
 def _require_cells(cells: int) -> None:

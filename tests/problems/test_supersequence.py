@@ -68,3 +68,23 @@ def test_windows_shorten_long_strings():
         walk.advance(walk.stride)
     cost, genes = walk.best()
     assert problem.evaluate(model.decode(genes)) == cost < 0.98 * model.size
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: hr.random_strings("AC", [10**10], 1), "10,000,000,000 is over the limit"),
+        (lambda: hr.random_strings("AC", range(10**10)), "the limit is"),
+        (lambda: hr.random_strings("AC", [30_000] * 10**6), "the limit is"),
+        (lambda: hr.random_strings("AC", [-1]), "a length must be"),
+        (lambda: hr.random_strings("AC", 40), "lengths must be a list"),
+        (lambda: hr.random_strings(2.5), "the alphabet must be"),
+        (lambda: hr.random_strings("AC", seed=-1), "seed must be"),
+        (lambda: hr.gapped_copies("ACGT", 0.1, 10**10), "the limit is"),
+        (lambda: hr.gapped_copies("A" * 10**7, 0.1, 10**4), "is over the limit"),
+        (lambda: hr.gapped_copies("ACGT", 0.1, -1), "count must be"),
+    ],
+)
+def test_the_generators_refuse_before_they_allocate(make, message):
+    with pytest.raises(hr.InputError, match=message):
+        make()
