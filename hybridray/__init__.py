@@ -5,6 +5,7 @@ at once.
 """
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -32,6 +33,11 @@ if TYPE_CHECKING:
     from hybridray.runs.result import Result as Result
     from hybridray.solving import resume as resume
     from hybridray.solving import solve as solve
+
+# In a checkout, `actors/` and `problems/` lie beside this package. Links to them serve editors and
+# mypy, but git on Windows and some archives leave those out.
+if not Path(__file__).with_name("problems").is_dir():
+    __path__.append(str(Path(__file__).parents[1]))
 
 _HOMES = {
     "FlowShop": "problems.flowshop.problem",

@@ -1,14 +1,13 @@
 import os
 import shutil
 import sys
-import tempfile
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 from hybridray.cli.app import main
-from hybridray.engines.ray_process import PRIVATE
+from hybridray.engines.ray_process import PRIVATE, short_temporary_folder
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
@@ -17,7 +16,7 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session", autouse=True)
 def own_ray_only():
     """Any Ray that a test starts stays on this machine, and no test finds a Ray of the user's."""
-    folder = tempfile.mkdtemp(dir="/tmp")
+    folder = str(short_temporary_folder())
     with pytest.MonkeyPatch.context() as patch:
         for name, value in (
             PRIVATE | {"RAY_TMPDIR": folder, "RAY_AUTH_TOKEN": "for-tests"}

@@ -18,5 +18,5 @@ def best_known(problem: Problem) -> Cost | None:
 @cache
 def _records(kind: str) -> dict[str, Cost | None]:
     path = Path(__file__).parents[1] / kind / "best_known.csv"
-    rows = csv.DictReader(path.read_text().splitlines() if path.exists() else [])
+    rows = csv.DictReader(path.read_text("utf-8").splitlines() if path.exists() else [])
     return {row["fingerprint"]: parse_number(row["value"]) for row in rows}
