@@ -4,7 +4,6 @@ import math
 import time
 from typing import cast
 
-import ray
 from ray.util.metrics import Gauge
 
 from hybridray.actors.actor import Actor, RunSettings
@@ -78,9 +77,9 @@ class Display:
 
 def directions() -> str:
     """Where the dashboard is, and how to sign in."""
-    if ray.util.client.ray.is_connected():
-        return "By ray:// the dashboard is not known. It is usually on port 8265 of the head."
     address = dashboard_address()
+    if address is None:
+        return "The dashboard is usually on port 8265 of the head."
     if not address:
         return "This Ray runs no dashboard."
     return (

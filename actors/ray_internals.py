@@ -1,5 +1,6 @@
-"""Every use of Ray's private parts. pyproject.toml bounds Ray's version for their sake."""
+"""Every use of Ray's private parts, and what is done on a release that lacks them."""
 
+from contextlib import suppress
 from typing import Any
 
 import ray
@@ -7,25 +8,25 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 
 def set_process_title(title: str) -> None:
-    ray._raylet.setproctitle(title)
+    """Without it, the dashboard shows an actor's class in place of its state."""
+    with suppress(AttributeError, TypeError):
+        ray._raylet.setproctitle(title)
 
 
 def dashboard_address() -> str | None:
-    return ray._private.worker.get_dashboard_url()
+    """Empty if there is no dashboard, and None if that cannot be told."""
+    with suppress(AttributeError, TypeError):
+        return ray._private.worker.get_dashboard_url() or ""
+    return None
 
 
-def preferably_on(node: str) -> Any:
-    """A scheduling strategy that goes elsewhere if the node is full, and not only if it is gone."""
-    return NodeAffinitySchedulingStrategy(node, soft=True, _spill_on_unavailable=True)
+def preferably_on(node: str, cpus: int) -> Any:
+    """A scheduling strategy that goes elsewhere if the node is full, and not only if it is gone.
 
-
-def start_private(cpus: int, dashboard: bool, folder: str) -> None:
-    """Starts a Ray whose files and sockets are all in this folder."""
-    ray.init(
-        "local",
-        num_cpus=cpus,
-        num_gpus=0,
-        include_dashboard=dashboard,
-        log_to_driver=False,
-        _temp_dir=folder,
-    )
+    Without it, an actor that needs a CPU goes wherever Ray likes.
+    """
+    if not cpus:
+        return NodeAffinitySchedulingStrategy(node, soft=True)
+    with suppress(TypeError):
+        return NodeAffinitySchedulingStrategy(node, soft=True, _spill_on_unavailable=True)
+    return "DEFAULT"

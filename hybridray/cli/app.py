@@ -4,6 +4,7 @@ import gc
 import logging
 import shlex
 import signal
+import subprocess
 import sys
 import warnings
 from typing import Any
@@ -53,7 +54,8 @@ def _command_with(options: dict[str, Any]) -> str:
     """The command that was typed, with more options."""
     typed = sys.argv[1:]
     end = typed.index("--") if "--" in typed else len(typed)
-    return shlex.join(["hybridray", *typed[:end], *flags(options), *typed[end:]])
+    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+    return join(["hybridray", *typed[:end], *flags(options), *typed[end:]])
 
 
 def main() -> None:
@@ -68,5 +70,12 @@ def main() -> None:
         text = error.explain(_command_with) if isinstance(error, Doubt) else error
         terminal.say(f"error: {text}", file=sys.stderr)
         sys.exit(2)
+    except RuntimeError as error:
+        from hybridray.engines.engine import RayLost
+
+        if not isinstance(error, RayLost):
+            raise
+        terminal.say(f"error: {error}", file=sys.stderr)
+        sys.exit(1)
     finally:
         gc.freeze()  # spares the exit a sweep through numba's many objects

@@ -9,7 +9,7 @@ from hybridray.actors.coordinator import Snapshot
 from hybridray.actors.failure import ActorFailure
 from hybridray.actors.shipping import ShippedModel
 from hybridray.engines.address import has_joined, running_address
-from hybridray.engines.connection import DirectConnection, RayConnection
+from hybridray.engines.connection import RayConnection
 from hybridray.engines.engine import Topology
 from hybridray.engines.ray_process import connect
 from hybridray.runs.cpus import local_cpus, task_cpus
@@ -79,7 +79,7 @@ class Handover:
     def close(self) -> None:
         with self._lock:
             self._closed.set()
-        if self._thread and isinstance(self._connection, DirectConnection):
+        if self._thread and has_joined():
             self._thread.join()  # whereas a child process is simply cut off
         if self._connection:
             self._connection.close()

@@ -16,16 +16,19 @@ from hybridray.actors.coordinator import Snapshot, Status, build_coordinator
 from hybridray.actors.failure import ActorFailure
 from hybridray.actors.message import Bulk
 from hybridray.actors.ray_actor import RayActor
+from hybridray.actors.ray_internals import preferably_on
 from hybridray.actors.role import COORDINATOR, ActorSpec, Role
 from hybridray.actors.shared_state import Pool
 from hybridray.actors.shipping import ShippedModel
 from hybridray.actors.transport import unpack
 from hybridray.engines.engine import RayLost
-from hybridray.engines.placement import near, plan_nodes
+from hybridray.engines.placement import plan_nodes
+from hybridray.engines.refusals import require_installed
 from hybridray.runs.cpus import task_cpus
 
 POLL = 0.05  # seconds
 AWAITED = 60  # seconds for which a lost worker's replacement keeps a run from being finished
+LAG = 3  # seconds for which the first worker that is ready waits for the others
 SHORT_LIFE, MOST_SHORT_LIVES = 10, 6  # an actor that keeps dying this young ends the run
 
 
@@ -77,7 +80,7 @@ class RayEngine:
             return False
         self._first_ready = self._first_ready or time.monotonic()
         expected = (self._actors.get(name) for name in self._nodes)
-        return all(a and a.node for a in expected) or time.monotonic() > self._first_ready + 3
+        return all(a and a.node for a in expected) or time.monotonic() > self._first_ready + LAG
 
     def start(self, saved: Snapshot) -> None:
         self._keep(saved)
@@ -181,13 +184,14 @@ class RayEngine:
     def _launch(self, spec: ActorSpec, node: str | None, short_lives: int) -> None:
         self._launches += 1
         sender = f"{spec.name}/{self._launches}"
+        cpus = int(spec.worker and spec.name not in self._on_own_cpus)
         handle = (
             actor_class(spec.name.rstrip("-0123456789"))
             .options(
                 name=spec.name,
                 namespace=self._namespace,
-                num_cpus=int(spec.worker and spec.name not in self._on_own_cpus),
-                scheduling_strategy=near(node),
+                num_cpus=cpus,
+                scheduling_strategy=preferably_on(node, cpus) if node else "DEFAULT",
             )
             .remote(spec, sender, self._namespace, self._settings, [self._model])
         )
@@ -216,6 +220,7 @@ class RayEngine:
         try:
             actor.node, actor.call = _outcome(actor.call), None
         except ray.exceptions.RayError as error:
+            require_installed(error)
             self._replace(actor, str(error))
 
     def _replace(self, actor: _Remote, why: str) -> None:
@@ -228,6 +233,7 @@ class RayEngine:
             model = self._model
             self._saved.state.incumbent = self._status.incumbent
             self._saved.state.counts["coordinators_replaced"] += 1
+            self._keep(self._saved)
             self.close()
             self._model = model
             self._launch_all(short_lives)

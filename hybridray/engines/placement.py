@@ -1,11 +1,9 @@
 """Which node each actor should go to. These are wishes: no actor waits for its node."""
 
 from collections import defaultdict
-from typing import Any
 
 import ray
 
-from hybridray.actors.ray_internals import preferably_on
 from hybridray.actors.role import COORDINATOR, ActorSpec
 
 
@@ -40,7 +38,3 @@ def pack(specs: list[ActorSpec], room: dict[str, int]) -> dict[str, str]:
                 nodes[spec.name] = node
                 room[node] -= spec.worker
     return nodes
-
-
-def near(node: str | None) -> Any:
-    return preferably_on(node) if node else "DEFAULT"

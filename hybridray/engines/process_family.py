@@ -1,10 +1,18 @@
 """Ends a process that we started, with all that it started in turn."""
 
 import os
+import subprocess
+import sys
 import time
 from contextlib import suppress
+from typing import Any
 
 import psutil
+
+# Starts a process that Ctrl-C does not reach, as the run still needs it for its last snapshot.
+APART: dict[str, Any] = {"start_new_session": True}
+if sys.platform == "win32":
+    APART = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
 
 
 def end_family(leader: int) -> None:

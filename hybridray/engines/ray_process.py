@@ -16,17 +16,14 @@ import subprocess
 import sys
 import tempfile
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
-
-from hybridray.engines.address import FROM_OUTSIDE, has_joined
-from hybridray.engines.connection import DirectConnection, RayConnection
+from hybridray.engines.address import has_joined, is_client
+from hybridray.engines.connection import DirectConnection, RayConnection, RemoteConnection
 from hybridray.engines.engine import RayLost
-from hybridray.engines.process_family import end_family
-from hybridray.problems.core.errors import InputError
+from hybridray.engines.process_family import APART, end_family
+from hybridray.engines.refusals import cannot_join
 from hybridray.runs.cpus import local_cpus
 
 # Stock Ray listens on every interface, and asks cloud metadata addresses where it is running.
@@ -50,7 +47,7 @@ _UNWATCHED = {
 
 
 _PROGRAM = "from hybridray.engines.ray_server import serve; serve()"
-MOST_TEMPORARY = 12  # characters. We and Ray add about 85 for a socket, and macOS allows 103
+MOST_TEMPORARY = 8  # characters. We and Ray add up to 95 for a socket, and macOS allows 103
 
 
 def connect(address: str | None, cpus: int, dashboard: bool) -> RayConnection:
@@ -59,12 +56,20 @@ def connect(address: str | None, cpus: int, dashboard: bool) -> RayConnection:
     Within reason it offers the CPUs that are asked for, so a laptop can rehearse a larger run.
     """
     if has_joined():
-        return DirectConnection()
+        return to_joined_ray()
     return RayProcess(address, min(cpus, max(8, 2 * local_cpus())), dashboard)
 
 
-class RayProcess:
-    """A `RayConnection`. Each call waits until Ray is up."""
+def to_joined_ray() -> RayConnection:
+    if not is_client():
+        return DirectConnection()
+    from hybridray.engines.ray_client import ClientConnection
+
+    return ClientConnection()
+
+
+class RayProcess(RemoteConnection):
+    """Each call waits until Ray is up."""
 
     def __init__(self, address: str | None, cpus: int, dashboard: bool) -> None:
         self._address, self._answered = address, False
@@ -73,22 +78,17 @@ class RayProcess:
         environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
         if address is None:
             environment |= PRIVATE | ({} if dashboard else _UNWATCHED)
-        with (self._folder / "ray.log").open("w") as log:
+            environment["RAY_TMPDIR"] = str(self._folder)
+        with (self._folder / "ray.log").open("wb") as log:
             self._process: Any = subprocess.Popen(
                 [sys.executable, "-P", "-c", _PROGRAM],
                 env=environment,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,
-                start_new_session=True,
+                **APART,
             )
         self._send((address, cpus, dashboard, str(self._folder)))
-
-    def call(self, name: str, *arguments: Any) -> Any:
-        return self.request(None, "call", name, *arguments)
-
-    def create(self, name: str, *arguments: Any) -> Any:
-        return _Proxy(self, self.request(None, "create", name, *arguments))
 
     def close(self) -> None:
         if self._address and self._answered:  # leaving in good order frees a cluster's CPUs sooner
@@ -102,43 +102,29 @@ class RayProcess:
                 pipe.close()
         shutil.rmtree(self._folder, ignore_errors=True)
 
-    def request(self, target: int | None, method: str, *arguments: Any) -> Any:
-        """Calls a method of the child's own connection, or of an object that this has created."""
-        self._send((target, method, arguments))
+    def exchange(self, request: bytes) -> bytes:
+        self._send(request)
         try:
-            result, error = pickle.load(self._process.stdout)
+            answer = pickle.load(self._process.stdout)
         except (EOFError, pickle.UnpicklingError):
             raise self._death() from None
         self._answered = True
-        if error:
-            raise error
-        return result
+        return answer
 
     def _send(self, message: Any) -> None:
-        """As bytes, so that what the child cannot unpickle does not derail the stream."""
-        with suppress(BrokenPipeError):  # which the missing answer will show
-            pickle.dump(cloudpickle.dumps(message), self._process.stdin)
+        with suppress(OSError):  # a broken pipe, which the missing answer will show
+            pickle.dump(message, self._process.stdin)
             self._process.stdin.flush()
 
     def _death(self) -> Exception:
         if self._address and not self._answered:
-            return InputError(f"cannot join the Ray at {self._address}. {FROM_OUTSIDE}")
+            return cannot_join(self._address)
         log = self._folder / "ray.log"
-        tail = log.read_text(errors="replace")[-2000:] if log.exists() else ""
+        tail = log.read_text("utf-8", "replace")[-2000:] if log.exists() else ""
         return RayLost(f"Ray ended unexpectedly.\n{tail}")
-
-
-class _Proxy:
-    """Passes method calls on to an object in the child."""
-
-    def __init__(self, process: RayProcess, target: int) -> None:
-        self._request = partial(process.request, target)
-
-    def __getattr__(self, method: str) -> Any:
-        return partial(self._request, method)
 
 
 def short_temporary_folder() -> Path:
     usual = tempfile.gettempdir()
-    fits = len(usual) <= MOST_TEMPORARY or not os.access("/tmp", os.W_OK)
+    fits = len(usual) <= MOST_TEMPORARY or os.name == "nt" or not os.access("/tmp", os.W_OK)
     return Path(tempfile.mkdtemp(prefix="hr", dir=usual if fits else "/tmp"))

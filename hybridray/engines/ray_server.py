@@ -8,74 +8,75 @@ import sys
 import threading
 from contextlib import suppress
 from queue import SimpleQueue
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
-import cloudpickle
-
-from hybridray.engines.address import FROM_OUTSIDE
-from hybridray.engines.connection import DirectConnection
+from hybridray.engines.connection import RayConnection, refusal
 from hybridray.engines.engine import RayLost
 from hybridray.engines.process_family import end_family
-from hybridray.problems.core.errors import InputError
+from hybridray.engines.ray_process import to_joined_ray
+from hybridray.engines.refusals import cannot_join
+
+JOIN_SECONDS = 60  # Ray itself would try a wrong port for many minutes
 
 
 def serve() -> None:
     source, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # what Ray prints goes to the log
-    address, cpus, dashboard, folder = pickle.loads(pickle.load(source))
-    connection, requests = DirectConnection(), SimpleQueue[bytes]()
-    arguments = source, requests, connection, folder
-    threading.Thread(target=_listen, args=arguments, daemon=True).start()
-    failure = _start_ray(address, cpus, dashboard, folder)
+    address, cpus, dashboard, folder = pickle.load(source)
+    requests = SimpleQueue[bytes]()
+    opened: list[RayConnection] = []
+    threading.Thread(target=_listen, args=(source, requests, opened, folder), daemon=True).start()
+    failure = _join(address) if address else _start(cpus, dashboard)
     # A scheduler signals every process of a job. This one stays, for the last snapshot.
     signal.signal(signal.SIGTERM, lambda *_: None)
+    opened += [] if failure else [to_joined_ray()]
     while True:
         request = requests.get()
-        answers.write(
-            cloudpickle.dumps((None, failure) if failure else _answer(connection, request))
-        )
+        try:
+            answer = refusal(failure) if failure else opened[0].exchange(request)
+        except Exception as error:
+            answer = refusal(error)
+        pickle.dump(answer, answers)
         answers.flush()
 
 
-def _answer(connection: DirectConnection, request: bytes) -> tuple[Any, Exception | None]:
-    try:
-        target, method, arguments = pickle.loads(request)
-        receiver = connection if target is None else connection.objects[target]
-        result = getattr(receiver, method)(*arguments)
-    except Exception as error:
-        return None, error
-    return len(connection.objects) - 1 if method == "create" else result, None
-
-
-def _start_ray(address: str | None, cpus: int, dashboard: bool, folder: str) -> Exception | None:
+def _start(cpus: int, dashboard: bool) -> Exception | None:
     import ray
 
-    from hybridray.actors.ray_internals import start_private
-
     try:
-        if address:
-            ray.init(address, log_to_driver=False)
-        else:
-            start_private(cpus, dashboard, folder)
+        ray.init(
+            "local", num_cpus=cpus, num_gpus=0, include_dashboard=dashboard, log_to_driver=False
+        )
     except Exception as error:
-        if address:
-            cause = str(error).strip().rpartition("\n")[2]  # a client's error holds a traceback
-            return InputError(f"cannot join the Ray at {address} ({cause}). {FROM_OUTSIDE}")
         return RayLost(f"Ray did not start ({error}). The local engine needs no Ray.")
     return None
 
 
+def _join(address: str) -> Exception | None:
+    import ray
+
+    giving_up = threading.Timer(JOIN_SECONDS, os._exit, [1])
+    giving_up.start()
+    try:
+        ray.init(address, log_to_driver=False)
+    except Exception as error:
+        return cannot_join(address, error)
+    finally:
+        giving_up.cancel()
+    return None
+
+
 def _listen(
-    source: BinaryIO, requests: SimpleQueue[bytes], connection: DirectConnection, folder: str
+    source: BinaryIO, requests: SimpleQueue[bytes], opened: list[RayConnection], folder: str
 ) -> None:
     """The parent holds the other end of the pipe, so this notices even a SIGKILL of the parent."""
-    with suppress(EOFError, pickle.UnpicklingError):
+    with suppress(EOFError, pickle.UnpicklingError, OSError):
         while True:
             requests.put(pickle.load(source))
     threading.Timer(0.3, _leave, [folder]).start()
     with suppress(Exception):
-        connection.close()
+        opened[0].close()
         sys.modules["ray"].shutdown()
     _leave(folder)
 

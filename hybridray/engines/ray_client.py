@@ -1,0 +1,33 @@
+"""A cluster that is reached from outside, by a `ray://` address.
+
+Ray's client is slow at small calls, and cannot read the references that our messages hold. So the
+engine runs in an actor on the head, and only statuses and snapshots cross to the caller.
+"""
+
+from contextlib import suppress
+
+import ray
+
+from hybridray.actors.ray_internals import preferably_on
+from hybridray.engines.connection import DirectConnection, RemoteConnection
+from hybridray.engines.engine import RayLost
+from hybridray.engines.refusals import require_installed
+
+
+class ClientConnection(RemoteConnection):
+    def __init__(self) -> None:
+        head = preferably_on(ray.get_runtime_context().get_node_id(), cpus=0)
+        gateway = ray.remote(type("Gateway", (DirectConnection,), {}))
+        self._gateway = gateway.options(num_cpus=0, scheduling_strategy=head).remote()
+
+    def exchange(self, request: bytes) -> bytes:
+        try:
+            return ray.get(self._gateway.exchange.remote(request))
+        except Exception as error:
+            require_installed(error)
+            raise RayLost(f"the connection to the cluster was lost: {error}") from None
+
+    def close(self) -> None:
+        """The run's actors end with the one that made them."""
+        with suppress(Exception):
+            ray.kill(self._gateway)
