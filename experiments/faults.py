@@ -3,14 +3,12 @@
     python experiments/faults.py [--quick] [--kills 50]
 
 It builds a cluster of its own on this machine: a head and two nodes. The victims are each kind of
-actor, a whole node, and the driver, which `resume` then follows. A proof is right if it ends at the
-known optimum, if the intervals of every checkpoint seen are disjoint and inside the range and the
-last has none, and if it counted at least the nodes of an undisturbed proof: none was skipped.
+actor, a whole node, and the driver, which `resume` then follows. proof_audit.py says how
+the proofs are checked.
 """
 
 import argparse
 import itertools
-import json
 import os
 import random
 import signal
@@ -24,11 +22,10 @@ from pathlib import Path
 from typing import Any
 
 import psutil
+from proof_audit import INSTANCE, open_intervals, repeated_nodes, undisturbed
 
-import hybridray as hr
 from hybridray.engines.ray_process import PRIVATE
 
-INSTANCE, OPTIMUM = "ta022", 2099
 VICTIMS = {
     "bb": ["slave", "coordinator", "node", "driver"],
     "ga-bb": ["slave", "bb-island", "ga-island", "coordinator", "node", "driver"],
@@ -54,7 +51,7 @@ class Trial:
         import ray
 
         while self.driver.poll() is None:
-            self.audit()
+            open_intervals(self.folder)
             for actor in ray._private.state.actors().values():
                 if (
                     actor["State"] == "ALIVE"
@@ -88,23 +85,10 @@ class Trial:
             time.sleep(0.05)
         return True
 
-    def audit(self) -> list[Any]:
-        path = self.folder / "checkpoint.json"
-        if not path.exists():
-            return []
-        proof = json.loads(path.read_text())["state"]["proof"]
-        edges = [0, *(int(edge, 16) for each in proof["intervals"] for edge in each[:2])]
-        assert all(a <= b for a, b in itertools.pairwise([*edges, int(proof["size"], 16)]))
-        return proof["intervals"]
-
     def finish(self, least_nodes: int) -> int:
-        output, errors = self.driver.communicate()
+        _, errors = self.driver.communicate()
         assert self.driver.returncode == 0, errors
-        result = json.loads(output)
-        nodes = result["nodes"] + result["stats"].get("earlier_nodes", 0)
-        assert (result["status"], result["objective"], self.audit()) == ("optimal", OPTIMUM, [])
-        assert nodes >= least_nodes, (nodes, least_nodes)
-        return nodes
+        return repeated_nodes(self.folder, least_nodes)
 
 
 def at_work(actor: dict[str, Any]) -> bool:
@@ -116,8 +100,7 @@ def at_work(actor: dict[str, Any]) -> bool:
 
 def plans(quick: bool, rng: random.Random) -> Iterator[tuple[str, list[str]]]:
     if quick:
-        yield "ga-bb", ["slave", "bb-island", "node", "coordinator"]
-        return
+        yield from itertools.repeat(("ga-bb", ["slave", "bb-island", "node", "coordinator"]))
     for method in itertools.cycle(VICTIMS):
         yield method, rng.sample(VICTIMS[method] * 2, 2 * len(VICTIMS[method]))
 
@@ -132,11 +115,7 @@ def main() -> None:
 
     rng, kills = random.Random(0), Counter[str]()
     with tempfile.TemporaryDirectory() as scratch:
-        # Each proof starts from the optimum, so all have the same tree.
-        best = hr.solve(INSTANCE, target=OPTIMUM, workers=1, seed=0)
-        start = Path(scratch, "start.json")
-        start.write_text(json.dumps(best.solution))
-        least = hr.solve(INSTANCE, "bb", 600, workers=1, seed=0, initial=best.solution).nodes
+        least = undisturbed(start := Path(scratch, "start.json"))
         head = {"num_cpus": 0, "include_dashboard": False}
         cluster = Cluster(initialize_head=True, connect=True, head_node_args=head)
         try:
@@ -145,19 +124,18 @@ def main() -> None:
             for number, (method, victims) in enumerate(plans(options.quick, rng), 1):
                 trial = Trial(cluster, method, Path(scratch, str(number)), start)
                 kills.update(each for each in victims if trial.kill(each, rng.uniform(0, 0.2)))
-                repeated = trial.finish(least) - least
+                repeated = trial.finish(least)
                 print(
                     f"{method}: {kills.total()} kills so far, {repeated:,} more nodes",
                     flush=True,
                 )
-                if kills.total() >= options.kills:
+                if kills.total() >= (2 if options.quick else options.kills):
                     break
         finally:
             import ray
 
             ray.shutdown()
             cluster.shutdown()
-    assert kills.total() >= 2
     print(f"{kills.total()} kills in {number} proofs, and every proof was right: {dict(kills)}")
 
 

@@ -3,7 +3,7 @@ import sys
 
 import pandas as pd
 import pytest
-from programs import ROOT, python, wait_until
+from programs import ROOT, python
 
 import hybridray as hr
 from hybridray.analysis.finished import load_answer, load_run
@@ -11,22 +11,28 @@ from hybridray.analysis.finished import load_answer, load_run
 pytestmark = pytest.mark.slow
 
 PROGRAM = """
-import sys, hybridray as hr
+import os, sys, hybridray as hr
+from hybridray.analysis import experiments
+
+def save_and_die(root, rows, save=experiments._save_table):
+    save(root, rows)
+    if any(row["status"] == "feasible" for row in rows.values()):
+        os.kill(os.getpid(), 9)
+
+if "die" in sys.argv:
+    experiments._save_table = save_and_die
 methods = {"tabu": {"method": "rots"}, "wrong": {"method": "ig"}}
-hr.experiment(sys.argv[1], ["tai30a", "tai35a"], methods, seeds=3, iterations=2_000_000)
+hr.experiment(sys.argv[1], ["tai30a", "tai35a"], methods, seeds=3, iterations=200_000)
 """
 
 
 def test_an_experiment_killed_half_way_has_every_run_exactly_once(tmp_path):
-    process = subprocess.Popen([sys.executable, "-c", PROGRAM, tmp_path])
+    assert subprocess.run([sys.executable, "-c", PROGRAM, tmp_path, "die"]).returncode
     table = tmp_path / "results.parquet"
-    wait_until(lambda: table.exists() and (pd.read_parquet(table).status == "feasible").any(), 240)
-    process.kill()
-    process.wait()
     before = pd.read_parquet(table).query("status != 'failed'")
     python("-c", PROGRAM, tmp_path)
     runs = pd.read_parquet(table)
-    assert len(before) < 6
+    assert len(before) == 1
     assert len(runs) == len(runs.drop_duplicates(["instance", "label", "seed"])) == 12
     assert set(before.seconds) <= set(runs.seconds)
     assert (runs.status == "failed").tolist() == (runs.label == "wrong").tolist()

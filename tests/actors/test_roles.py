@@ -34,11 +34,10 @@ def test_the_elite_pool_keeps_the_best_distinct_solutions():
 
 def test_explorers_adopt_unless_they_are_independent():
     assert teams("pareots", workers=4, params={"update": 500}).stats["adoptions"] > 0
-    for independent in {"team_size": 1}, {"adopt": 0}:
-        assert (
-            "adoptions"
-            not in teams("pareots", workers=4, params=independent | {"update": 500}).stats
-        )
+    assert "adoptions" not in teams("pareots", workers=4, params={"adopt": 0, "update": 500}).stats
+    with pytest.warns(hr.InputWarning, match="makes the walks independent"):
+        alone = teams("pareots", workers=4, params={"team_size": 1, "update": 500})
+    assert "adoptions" not in alone.stats
 
 
 def test_teams_that_come_too_close_are_scattered():

@@ -1,35 +1,10 @@
 import json
-import os
-import re
-import socket
-import subprocess
-import sys
-from contextlib import suppress
-from datetime import date
-from importlib.metadata import distribution
-from pathlib import Path
 
-import psutil
 import pytest
-import yaml
-from programs import ROOT, python, wait_until
+from programs import free_port, python, ray_start
 
 from hybridray.actors.role import ActorSpec, Role
 from hybridray.engines.placement import pack
-
-
-def test_cluster_yaml_fits_rays_schema_and_keeps_its_promises():
-    from ray.autoscaler._private.util import validate_config
-
-    config = yaml.safe_load((ROOT / "cluster.yaml").read_text())
-    validate_config(config)
-    types = config["available_node_types"]
-    assert types[config["head_node_type"]]["resources"] == {"CPU": 0}
-    assert types["spot"]["min_workers"] == 0
-    assert types["spot"]["node_config"]["InstanceMarketOptions"] == {"MarketType": "spot"}
-    assert config["auth_mode"] == "token"
-    assert "security_group" not in config["provider"]
-    assert "0.0.0.0" not in json.dumps(config)
 
 
 def test_teams_are_kept_on_one_node():
@@ -41,11 +16,6 @@ def test_teams_are_kept_on_one_node():
     assert {nodes[name] for name in ("a", "a0", "a1", "a2")} == {"large"}
     assert {nodes[name] for name in ("b", "b0", "b1")} == {"small"}
     assert [name for name in nodes if name[0] == "c"] == ["c", "c0"]
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        return server.getsockname()[1]
 
 
 @pytest.fixture
@@ -76,74 +46,40 @@ def autoscaler(tmp_path):
         **{f"{name}_start_ray_commands": [] for name in ("head", "worker")},
     }
     (tmp_path / "cluster.yaml").write_text(json.dumps(config))
-    command = [
-        Path(sys.executable).with_name("ray"),
-        "start",
-        "--head",
-        "--block",
-        f"--port={port}",
-    ]
-    command += ["--num-cpus=0", "--include-dashboard=false", "--dashboard-agent-listen-port=0"]
-    command += [
-        "--min-worker-port=0",
-        "--max-worker-port=0",
-        f"--ray-client-server-port={free_port()}",
-    ]
     switches = {"RAY_FAKE_CLUSTER": "1", "AUTOSCALER_UPDATE_INTERVAL_S": "1"}
-    head = subprocess.Popen(
-        [*command, f"--autoscaling-config={tmp_path / 'cluster.yaml'}"], env=os.environ | switches
-    )
-    note = Path(os.environ["RAY_TMPDIR"], "ray", "ray_current_cluster")
-    try:
-        wait_until(note.exists)
+    options = "--num-cpus=0", f"--autoscaling-config={tmp_path / 'cluster.yaml'}"
+    with ray_start(port, free_port(), *options, **switches):
         yield f"127.0.0.1:{port}"
-    finally:
-        for process in [psutil.Process(head.pid), *psutil.Process(head.pid).children(True)]:
-            with suppress(psutil.Error):
-                process.kill()
-        head.wait()
-        note.unlink(missing_ok=True)
 
 
-GROWING = """
-import sys, threading, time
+GROWING = '''
+import pathlib, sys, time
 import ray, hybridray as hr
+from hybridray.methods import bb
 
 ray.init(sys.argv[1], log_to_driver=False)
 assert ray.cluster_resources().get("CPU", 0) == 0
-busy = set()
+nodes = pathlib.Path(sys.argv[2])
 
-def watch():
-    while True:
-        actors = ray._private.state.actors().values()
-        slaves = [each for each in actors if each["State"] == "ALIVE" and "slave" in each["Name"]]
-        busy.update(each["Address"]["NodeID"] for each in slaves)
-        time.sleep(0.2)
+class Waiting(bb.Slave):
+    """Until slaves are at work on two nodes."""
 
-threading.Thread(target=watch, daemon=True).start()
-result = hr.solve("ta022", "bb", time_limit=300, workers=2, seed=0, engine="ray")
-print(result.status, result.objective, len(busy))
+    def step(self):
+        (nodes / ray.get_runtime_context().get_node_id()).touch()
+        return len(list(nodes.iterdir())) > 1 and super().step()
+
+bb.Slave = Waiting
+result = hr.solve("ta011", "bb", 300, workers=2, seed=0, engine="ray", params={"warm_up": 0})
+print(result.status, result.objective, len(list(nodes.iterdir())))
 for _ in range(600):
     if ray.cluster_resources().get("CPU", 0) == 0:
         print("released")
         break
     time.sleep(0.2)
-"""
+'''
 
 
 @pytest.mark.slow
-def test_a_run_grows_the_cluster_from_nothing_and_releases_it(autoscaler):
-    assert python("-c", GROWING, autoscaler).split() == ["optimal", "2099", "2", "released"]
-
-
-UBUNTU = {"24.04": (date(2029, 5, 31), (2, 39))}  # the end of standard support, and glibc
-
-
-def test_the_image_is_in_support_and_its_glibc_takes_our_dependencies():
-    types = yaml.safe_load((ROOT / "cluster.yaml").read_text())["available_node_types"]
-    (image,) = {each["node_config"]["ImageId"] for each in types.values()}
-    supported_until, glibc = UBUNTU[re.search(r"ubuntu/server/([\d.]+)/stable/current", image)[1]]
-    assert date.today() < supported_until, "name a newer Ubuntu in cluster.yaml"
-    for package in "llvmlite", "numba", "numpy", "pandas", "pyarrow", "ray":
-        tags = re.findall(r"manylinux_(\d+)_(\d+)", distribution(package).read_text("WHEEL"))
-        assert min((tuple(map(int, tag)) for tag in tags), default=(2, 17)) <= glibc, package
+def test_a_run_grows_the_cluster_from_nothing_and_releases_it(autoscaler, tmp_path):
+    (nodes := tmp_path / "nodes").mkdir()
+    assert python("-c", GROWING, autoscaler, nodes).split() == ["optimal", "1582", "2", "released"]

@@ -1,3 +1,5 @@
+"""On real Ray. Where a test asserts an event, a role is changed so that the event must happen."""
+
 import gc
 import itertools
 import json
@@ -5,6 +7,7 @@ import os
 import re
 import signal
 import threading
+import types
 from contextlib import suppress
 
 import cases
@@ -14,8 +17,14 @@ from programs import wait_until
 from ray._private.internal_api import memory_summary
 
 import hybridray as hr
+from hybridray.actors import ray_internals
 from hybridray.actors.beam_worker import ToExpand
-from hybridray.actors.ma_beam import Follower
+from hybridray.actors.clm_island import CLMIsland
+from hybridray.actors.dashboard import directions
+from hybridray.actors.explorer import Explorer
+from hybridray.actors.ma_beam import Follower, Leader
+from hybridray.actors.node_sharing import OpenNodes
+from hybridray.actors.slave import Slave
 from hybridray.engines.on_ray import RayEngine
 from hybridray.search.tree_identity import identify_tree
 
@@ -33,7 +42,8 @@ def actors(ray):
 
 
 @pytest.fixture(autouse=True)
-def leaves_nothing(joined_ray):
+def leaves_nothing(joined_ray, monkeypatch):
+    monkeypatch.setattr("hybridray.engines.on_ray.LAG", 300)  # so that every worker takes part
     yield
     wait_until(lambda: not actors(joined_ray) and joined_ray.available_resources().get("CPU") == 3)
 
@@ -66,15 +76,48 @@ def test_proofs_equal_brute_force(make, kind, method, params):
     assert (result.status, result.objective) == ("optimal", pytest.approx(cases.optimum(problem)))
 
 
-def test_a_dry_island_gets_nodes_from_another():
+def test_a_dry_island_gets_nodes_from_another(monkeypatch, tmp_path):
+    taken = tmp_path / "taken"
+
+    class Island(CLMIsland):
+        """The first is lent the whole tree, and rests until another has taken nodes of it."""
+
+        def __init__(self, context, plan, thresholds, islands):
+            super().__init__(context, plan, thresholds, islands=1)
+            self._stride, self.has_given = 1, False
+
+        def step(self):
+            resting = self.has_given or (self._nodes and self._nodes.can_split)
+            return (taken.exists() or not resting) and super().step()
+
+        def read(self, reply):
+            super().read(reply)
+            self.has_given |= bool(self._given)
+            if reply.get(OpenNodes) and not self.has_given:
+                taken.touch()
+
     problem = cases.shop("wide", 3, 8)
+    best = hr.solve(problem, workers=1).objective
+    monkeypatch.setattr("hybridray.methods.bb_clm.CLMIsland", Island)
     result = on_ray(problem, "bb-clm", workers=3, params={"patience": 0})
-    assert (result.status, result.objective) == ("optimal", hr.solve(problem, workers=1).objective)
+    assert (result.status, result.objective) == ("optimal", best)
+    assert taken.exists()
     assert result.stats["nodes_shared"] > 0
 
 
-def test_teams_count_their_iterations_and_adoptions():
-    result = on_ray("tai30a", "pareots", iterations=300_000, params={"update": 2000})
+def test_teams_count_their_iterations_and_adoptions(monkeypatch):
+    class Patient(Explorer):
+        """Far from any good solution, it waits for its team's pool."""
+
+        def step(self):
+            if self._age and not self._elites.members:
+                return False
+            if self._update_due:
+                self._walk.restart(self.context.model.random(self.context.rng))
+            return super().step()
+
+    monkeypatch.setattr("hybridray.methods.teams.Explorer", Patient)
+    result = on_ray("tai30a", "pareots", iterations=300_000, params={"update": 2000, "adopt": 1})
     assert (result.stopped_by, result.iterations) == ("iterations", 600_000)
     assert result.stats["adoptions"] > 0
 
@@ -178,11 +221,24 @@ def stored_objects(ray):
 def test_nodes_and_populations_go_through_the_object_store_and_none_stays(
     joined_ray, monkeypatch, tmp_path
 ):
+    read_in_place = tmp_path / "read in place"
+
+    class Idle(Leader):
+        """Once a level has chunks to lend, it leaves them to its follower."""
+
+        def step(self):
+            return not (self._seeds and self._search.depth >= 5) and super().step()
+
     class Spy(Follower):
         def read(self, reply):
-            if (work := reply.get(ToExpand)) and work.chunk.reference:
-                self.context.count("read_in_place", not work.chunk.value.nodes.flags.owndata)
+            work = reply.get(ToExpand)
+            if work and work.chunk.reference and not work.chunk.value.nodes.flags.owndata:
+                read_in_place.touch()
             super().read(reply)
+
+    def pools():
+        path = tmp_path / "run" / "checkpoint.json"
+        return json.loads(path.read_text())["state"]["pools"] if path.exists() else {}
 
     def fetched(engine, pools, fetch=RayEngine._fetched):
         stored_pools.extend(pool.reference is not None for pool in pools.values())
@@ -191,27 +247,50 @@ def test_nodes_and_populations_go_through_the_object_store_and_none_stays(
     stored_pools = []
     monkeypatch.setattr("hybridray.methods.ma_beam.Follower", Spy)
     monkeypatch.setattr(RayEngine, "_fetched", fetched)
-    params = {"k": 50_000, "stable": 500, "l": 10}
-    result = on_ray("ta051", "ma-beam", params=params, time_limit=200, out=tmp_path)
-    assert result.stats["read_in_place"] > 0
+    monkeypatch.setattr("hybridray.methods.ma_beam.Leader", Idle)
+    options = {"params": {"k": 50_000, "stable": 500, "l": 10}, "out": tmp_path / "run"}
+    run_until(
+        lambda: wait_until(lambda: read_in_place.exists() and "island-1" in pools()),
+        "ta051",
+        "ma-beam",
+        engine="ray",
+        **options,
+    )
+    assert read_in_place.exists()
     assert stored_pools
     assert all(stored_pools)
-    pools = json.loads((tmp_path / "checkpoint.json").read_text())["state"]["pools"]
-    assert len(pools["island-1"]) == 100
+    assert len(pools()["island-1"]) == 100
     wait_until(lambda: gc.collect() + 1 and not stored_objects(joined_ray))
 
 
-def test_a_silent_slaves_lease_expires(joined_ray, monkeypatch):
+def test_a_silent_slaves_lease_expires(monkeypatch, tmp_path):
+    frozen = tmp_path / "frozen"
+
+    class Freezing(Slave):
+        """The first to be lent an interval stops dead. That one is the whole tree."""
+
+        def step(self):
+            if self._search and not frozen.exists():
+                frozen.write_text(str(os.getpid()))
+                psutil.Process().suspend()
+            return super().step()
+
     monkeypatch.setattr("hybridray.engines.driver.LEASE_SECONDS", 2)
-    stopped = []
-
-    def stop_one():
-        wait_until(lambda: "holds" in title(joined_ray, "slave-0"))
-        stopped.append(psutil.Process(actors(joined_ray)["slave-0"]["Pid"]))
-        stopped[0].suspend()
-
-    threading.Thread(target=stop_one).start()
-    result = on_ray("ta022", "bb", time_limit=200)
-    assert (result.status, result.objective, len(stopped)) == ("optimal", 2099, 1)
+    monkeypatch.setattr("hybridray.methods.bb.Slave", Freezing)
+    result = on_ray("ta011", "bb", params=COLD)
+    assert (result.status, result.objective) == ("optimal", 1582)
     with suppress(psutil.NoSuchProcess):
-        stopped[0].kill()
+        psutil.Process(int(frozen.read_text())).kill()
+
+
+def test_a_ray_without_the_private_parts_still_places_and_shows_actors(joined_ray, monkeypatch):
+    class Later(ray_internals.NodeAffinitySchedulingStrategy):
+        def __init__(self, node_id, soft):
+            super().__init__(node_id, soft)
+
+    assert not isinstance(ray_internals.preferably_on(joined_ray.nodes()[0]["NodeID"], 1), str)
+    monkeypatch.setattr(ray_internals, "NodeAffinitySchedulingStrategy", Later)
+    monkeypatch.setattr(ray_internals, "ray", types.ModuleType("ray"))
+    ray_internals.set_process_title("unchanged")
+    assert "8265" in directions()
+    assert on_ray("ta011", "bb", params=COLD).status == "optimal"

@@ -1,3 +1,5 @@
+import warnings
+
 import cases
 import pytest
 
@@ -33,9 +35,11 @@ BEAMS = [
 def check_proofs(problem, seed, crews):
     best = cases.optimum(problem)
     for method, workers, params in crews:
-        result = hr.solve(
-            problem, method, workers=workers, seed=seed, engine="local", params=params
-        )
+        with warnings.catch_warnings():  # the same crews run on problems that have one guide
+            warnings.filterwarnings("ignore", "the parameter (guide|refine) has no effect")
+            result = hr.solve(
+                problem, method, workers=workers, seed=seed, engine="local", params=params
+            )
         assert (result.status, result.stopped_by) == ("optimal", "proof"), method
         assert not result.unexplored
         assert result.objective == (pytest.approx(best, 1e-14) if isinstance(best, float) else best)
