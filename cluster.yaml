@@ -27,6 +27,9 @@ available_node_types:
       # AWS resolves this to Canonical's latest Ubuntu 24.04 (glibc 2.39) in any region. Ray's own
       # choice is too old for pyarrow. A test fails once this release is out of support.
       ImageId: &ubuntu resolve:ssm:/aws/service/canonical/ubuntu/server/24.04/stable/current/amd64/hvm/ebs-gp3/ami-id
+      # Ray's own role may not look up that image, so the head could launch no worker with it.
+      # examples/clusters/aws-role.yaml makes this one.
+      IamInstanceProfile: {Name: hybridray-head}
       BlockDeviceMappings: &disk [{DeviceName: /dev/sda1, Ebs: {VolumeSize: 50}}]
   spot:
     resources: {CPU: 16}
@@ -40,26 +43,28 @@ available_node_types:
 
 file_mounts:
   ~/hybridray: .
-rsync_exclude: [.git, .venv, runs, build, __pycache__]
+# Not a list of names: rsync would drop those at every depth, and from `ray rsync-down` too.
+rsync_filter: [.gitignore]
+rsync_exclude: [.git]
 
 # A worker that joins next week must get the versions that the head got today.
 cluster_synced_files: [~/versions.txt]
 
 setup_commands:
   - cloud-init status --wait || true
-  - test -x ~/.local/bin/uv || (sudo apt-get update && sudo apt-get install --yes pipx && pipx install uv)
+  - test -x ~/.local/bin/uv || (sudo apt-get update && sudo apt-get -o DPkg::Lock::Timeout=300 install --yes pipx && pipx install uv)
   - test -d ~/venv || ~/.local/bin/uv venv --python 3.12.8 ~/venv
   - grep -q venv/bin ~/.bashrc || echo 'export PATH="$HOME/venv/bin:$PATH"' >> ~/.bashrc
   - touch ~/versions.txt
   - ~/.local/bin/uv pip install --python ~/venv --constraint ~/versions.txt --reinstall-package hybridray "$HOME/hybridray[experiments]" boto3
-  - ~/venv/bin/hybridray warm
 
 head_setup_commands:
   - ~/.local/bin/uv pip freeze --python ~/venv | grep -v hybridray > ~/versions.txt
 
+# Given your own machines, Ray's second autoscaler counts the head as a worker, and leaves one out.
 head_start_ray_commands:
   - ray stop
-  - ulimit -n 65536; ray start --head --num-cpus=0 --port=6379 --dashboard-host=127.0.0.1 --disable-usage-stats --autoscaling-config=~/ray_bootstrap_config.yaml
+  - ulimit -n 65536; RAY_enable_autoscaler_v2=0 ray start --head --num-cpus=0 --port=6379 --dashboard-host=127.0.0.1 --disable-usage-stats --autoscaling-config=~/ray_bootstrap_config.yaml
 
 worker_start_ray_commands:
   - ray stop
