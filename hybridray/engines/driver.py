@@ -165,6 +165,8 @@ class Driver:
                 self._checkpoint(self._engine.snapshot())
             if status.counts["nodes"] and self._forecaster.due(self._clock.seconds):
                 self._forecast(self._engine)
+        if reason == "time":
+            self._handover.warn_if_unused()
         if self._engine is None:
             return reason
         self._recorder.end_search()

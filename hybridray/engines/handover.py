@@ -47,6 +47,7 @@ class Handover:
         self._thread: threading.Thread | None = None
         self._outcome: Prepared | Exception | None = None
         self._running = False  # whether the Ray was there before this run
+        self._handed_over = False
         self._closed, self._lock = threading.Event(), threading.Lock()
         if request.address and not has_joined():
             running_address(request.address)  # a wrong one is refused before any work
@@ -70,11 +71,20 @@ class Handover:
             return None
         self._outcome = None
         if not isinstance(outcome, Exception):
+            self._handed_over = True
             return outcome
         if self._insisted or isinstance(outcome, ActorFailure):
             raise outcome
         log.warning("Staying on the local engine: %s", outcome)
         return None
+
+    def warn_if_unused(self) -> None:
+        """For a run whose time is up. Its result would not show that it was short of workers."""
+        if self._insisted and not self._handed_over:
+            log.warning(
+                "The time was up before any worker was ready on Ray, so Ray took no part. "
+                "Allow more time, and see whether `ray status` shows free CPUs."
+            )
 
     def close(self) -> None:
         with self._lock:

@@ -16,7 +16,9 @@ from hybridray.engines.process_family import end_family
 from hybridray.engines.ray_process import to_joined_ray
 from hybridray.engines.refusals import cannot_join
 
-JOIN_SECONDS = 60  # Ray itself would try a wrong port for many minutes
+# Ray itself tries for many minutes on a machine that is none of the cluster's. By `ray://` it
+# gives up after about 30 s, and may need that long to start a driver on the head.
+JOIN_SECONDS, CLIENT_SECONDS = 25, 90
 
 
 def serve() -> None:
@@ -56,7 +58,7 @@ def _start(cpus: int, dashboard: bool) -> Exception | None:
 def _join(address: str) -> Exception | None:
     import ray
 
-    giving_up = threading.Timer(JOIN_SECONDS, os._exit, [1])
+    giving_up = threading.Timer(CLIENT_SECONDS if "://" in address else JOIN_SECONDS, os._exit, [1])
     giving_up.start()
     try:
         ray.init(address, log_to_driver=False)

@@ -78,6 +78,15 @@ def test_a_module_beside_the_script_reaches_a_ray_that_was_running(joined_ray, t
     assert python("-B", tmp_path / "script.py", address).split() == ["ray", "7"]
 
 
+def test_a_run_that_gets_no_cpu_in_time_says_so(joined_ray, caplog):
+    holder = joined_ray.remote(num_cpus=3)(type("Holder", (), {"ready": lambda _: True})).remote()
+    joined_ray.get(holder.ready.remote())
+    result = hr.solve("tai60a", "rots", 3, workers=1, engine="ray")
+    joined_ray.kill(holder)
+    assert (result.stopped_by, result.iterations) == ("time", 0)
+    assert "Ray took no part" in caplog.text
+
+
 def test_runs_inside_tasks_that_hold_every_cpu(joined_ray):
     hr.solve("tai12a", "rots", iterations=1, workers=1)
 
