@@ -1,5 +1,6 @@
 """Every use of Ray's private parts, and what is done on a release that lacks them."""
 
+import json
 from contextlib import suppress
 from typing import Any
 
@@ -17,6 +18,14 @@ def dashboard_address() -> str | None:
     """Empty if there is no dashboard, and None if that cannot be told."""
     with suppress(AttributeError, TypeError):
         return ray._private.worker.get_dashboard_url() or ""
+    return None
+
+
+def cluster_versions(address: str) -> tuple[str, str] | None:
+    """Its Ray and Python. Without them, joining another release may hang instead of failing."""
+    with suppress(Exception):
+        stored = ray._raylet.GcsClient(address).internal_kv_get(b"CLUSTER_METADATA", b"cluster", 5)
+        return json.loads(stored)["ray_version"], json.loads(stored)["python_version"]
     return None
 
 

@@ -14,7 +14,7 @@ from hybridray.engines.connection import RayConnection, refusal
 from hybridray.engines.engine import RayLost
 from hybridray.engines.process_family import end_family
 from hybridray.engines.ray_process import to_joined_ray
-from hybridray.engines.refusals import cannot_join
+from hybridray.engines.refusals import cannot_join, other_versions
 
 # Ray itself tries for many minutes on a machine that is none of the cluster's. By `ray://` it
 # gives up after about 30 s, and may need that long to start a driver on the head.
@@ -32,11 +32,13 @@ def serve() -> None:
     failure = _join(address) if address else _start(cpus, dashboard)
     # A scheduler signals every process of a job. This one stays, for the last snapshot.
     signal.signal(signal.SIGTERM, lambda *_: None)
-    opened += [] if failure else [to_joined_ray()]
     while True:
         request = requests.get()
         try:
-            answer = refusal(failure) if failure else opened[0].exchange(request)
+            if failure:
+                raise failure
+            opened += [] if opened else [to_joined_ray()]
+            answer = opened[0].exchange(request)
         except Exception as error:
             answer = refusal(error)
         pickle.dump(answer, answers)
@@ -58,9 +60,14 @@ def _start(cpus: int, dashboard: bool) -> Exception | None:
 def _join(address: str) -> Exception | None:
     import ray
 
+    from hybridray.actors.ray_internals import cluster_versions
+
     giving_up = threading.Timer(CLIENT_SECONDS if "://" in address else JOIN_SECONDS, os._exit, [1])
     giving_up.start()
     try:
+        theirs = None if "://" in address else cluster_versions(address)
+        if theirs and theirs[0] != ray.__version__:
+            return other_versions(address, *theirs)
         ray.init(address, log_to_driver=False)
     except Exception as error:
         return cannot_join(address, error)
