@@ -180,6 +180,7 @@ class Network:
         known = ["127.0.0.1", "localhost", "::1", *self._addresses, *self._addresses.values()]
         host.environment |= dict.fromkeys(["http_proxy", "https_proxy"], "http://127.0.0.1:9")
         host.environment |= {"no_proxy": ",".join(known), "RAY_USAGE_STATS_ENABLED": "0"}
+        host.environment["RAY_worker_niceness"] = "0"  # as the hosts share this machine's CPUs
 
     def _connect(self, host: Host) -> None:
         switch, port = self["switch"], f"to-{host.name}"

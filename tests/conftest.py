@@ -13,19 +13,19 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
-@pytest.fixture(scope="session", autouse=True)
-def own_ray_only():
-    """Any Ray that a test starts stays on this machine, and no test finds a Ray of the user's."""
-    folder = str(short_temporary_folder())
-    with pytest.MonkeyPatch.context() as patch:
-        for name, value in (
-            PRIVATE | {"RAY_TMPDIR": folder, "RAY_AUTH_TOKEN": "for-tests"}
-        ).items():
-            patch.setenv(name, value)
-        patch.delenv("RAY_ADDRESS", raising=False)
-        patch.setenv("MPLBACKEND", "agg")
-        yield
-    shutil.rmtree(folder, ignore_errors=True)
+def pytest_configure(config):
+    """Any Ray that a test starts stays on this machine, and no test finds a Ray of the user's.
+
+    It is no fixture, as Ray reads some settings when a test module imports it.
+    """
+    folder, patch = short_temporary_folder(), pytest.MonkeyPatch()
+    own = {"RAY_TMPDIR": str(folder), "RAY_AUTH_TOKEN": "for-tests", "MPLBACKEND": "agg"}
+    own["RAY_worker_niceness"] = "0"  # or actors starve while another test computes
+    for name, value in (PRIVATE | own).items():
+        patch.setenv(name, value)
+    patch.delenv("RAY_ADDRESS", raising=False)
+    config.add_cleanup(patch.undo)
+    config.add_cleanup(lambda: shutil.rmtree(folder, ignore_errors=True))
 
 
 @pytest.fixture(scope="session")
@@ -37,7 +37,7 @@ def data():
 
 
 @pytest.fixture(scope="module")
-def joined_ray(own_ray_only):
+def joined_ray():
     """A Ray that this process has joined, as a user's program would."""
     import ray
 

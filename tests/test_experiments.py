@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -68,6 +69,14 @@ def test_the_papers_tables_in_quick_mode(script, expected, data, address, tmp_pa
     monkeypatch.setenv("RAY_ADDRESS", address)
     assert expected in python(ROOT / "experiments" / f"{script}.py", "--quick", "--out", tmp_path)
     assert "failed" not in set(hr.load_results(tmp_path).status)
+
+
+def test_kernels_for_any_cpu_give_the_same_proofs(tmp_path):
+    script = ROOT / "experiments" / "same_proofs.py"
+    generic = {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
+    here = python(script)
+    assert here.count(": optimal") == len(here.splitlines()) == 9
+    assert python(script, env=os.environ | generic) == here
 
 
 def test_proofs_survive_faults_in_quick_mode():

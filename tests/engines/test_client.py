@@ -16,7 +16,7 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
-def addresses(own_ray_only):
+def addresses():
     """From within the cluster, and from outside."""
     port, client_port = free_port(), free_port()
     with ray_start(port, client_port, "--num-cpus=2"):

@@ -49,10 +49,11 @@ def test_it_stays_on_loopback_and_ctrl_c_returns_the_best_and_leaves_nothing():
     )
     process = start(*arguments, env=plain_environment(), start_new_session=True)
     family = wait_until(lambda: searching(process), 240)
-    for member in family:
-        for connection in member.net_connections():
-            for address in filter(None, [connection.laddr, connection.raddr]):
-                assert address.ip.removeprefix("::ffff:") in ("127.0.0.1", "::1")
+    pids = {member.pid for member in family}
+    sockets = [each for each in psutil.net_connections() if each.pid in pids]
+    ends = {end.ip for each in sockets for end in (each.laddr, each.raddr) if end}
+    assert ends
+    assert {each.removeprefix("::ffff:") for each in ends} <= {"127.0.0.1", "::1"}
     assert family[0].environ().items() >= PRIVATE.items()
     time.sleep(0.5)
     os.killpg(process.pid, signal.SIGINT)
