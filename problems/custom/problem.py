@@ -38,7 +38,8 @@ class PermutationProblem(Problem):
     """
 
     kind = "custom"
-    _recall: Recall | None = None  # within a run
+    _recall: Recall | None = None  # these two are set in the copy for a run
+    _original: "PermutationProblem | None" = None
 
     def __init__(
         self,
@@ -55,7 +56,6 @@ class PermutationProblem(Problem):
                 raise InputError(f"{name} must be a function, not {function!r}")
         self.size, self.maximize = int(size), bool(maximize)
         self.cost, self.bound, self.delta = cost, bound, delta
-        self._probes: list[Cost] = []  # taken once, and shared with the copies for runs
 
     def evaluate(self, solution: Any) -> Cost:
         order = indices(solution, "the solution", self.size, self.size)
@@ -83,27 +83,39 @@ class PermutationProblem(Problem):
 
     def for_run(self) -> Self:
         own = copy.copy(self)
-        own._recall = Recall(self.cost)
+        own._recall, own._original = Recall(self.cost), self
         return own
 
     def arrays(self) -> dict[str, Array]:
         """Functions cannot be stored. A few of their values tell this problem from another."""
-        for count in range(1, PROBES + 1):
-            probed = self._probed(count)
-            if self._seconds_a_call > SLOW:
-                return self._probed(1)
-        return probed
+        return self._probed(1 if self._is_slow() else PROBES)
+
+    @property
+    def fingerprint(self) -> str:
+        return fingerprint_of(self.kind, self._probed(1)) if self._is_slow() else self._thorough()
 
     def has_fingerprint(self, stored: str) -> bool:
         """Whether or not the function was slow when that was taken."""
-        return any(fingerprint_of(self.kind, self._probed(n)) == stored for n in (1, PROBES))
+        return fingerprint_of(self.kind, self._probed(1)) == stored or self._thorough() == stored
+
+    def _thorough(self) -> str:
+        """Taken once for the user's own object. Stored identities count that attribute."""
+        kept = vars(self._original or self)
+        if "fingerprint" not in kept:
+            kept["fingerprint"] = fingerprint_of(self.kind, self._probed(PROBES))
+        return kept["fingerprint"]
 
     def _probed(self, count: int) -> dict[str, Array]:
         draws = np.random.RandomState(0)  # whose stream is frozen for good
-        orders = [draws.permutation(self.size) for _ in range(count)]
-        self._probes += map(self.objective, orders[len(self._probes) :])
+        values = [self.objective(draws.permutation(self.size)) for _ in range(count)]
         with np.errstate(over="ignore"):
-            return {"probe": np.array([self.size, self.maximize, *self._probes[:count]], "f4")}
+            return {"probe": np.array([self.size, self.maximize, *values], np.float32)}
+
+    def _is_slow(self) -> bool:
+        """Within a run, which rates an order of its own first. So one probe shows the pace."""
+        if self._recall:
+            self._probed(1)
+        return self._seconds_a_call > SLOW
 
     @property
     def _seconds_a_call(self) -> float:
