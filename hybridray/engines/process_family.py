@@ -32,7 +32,7 @@ def _family(leader: int) -> list[psutil.Process]:
             if os.getsid(pid) == leader:
                 members |= {psutil.Process(pid)}
     with suppress(psutil.Error):
-        members |= set(psutil.Process(leader).children(recursive=True))
+        members |= {psutil.Process(leader), *psutil.Process(leader).children(recursive=True)}
     alive = []
     for process in members:
         with suppress(psutil.Error):

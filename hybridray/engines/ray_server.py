@@ -37,7 +37,8 @@ def serve() -> None:
         try:
             if failure:
                 raise failure
-            opened += [] if opened else [to_joined_ray()]
+            if not opened:
+                opened.append(to_joined_ray())
             answer = opened[0].exchange(request)
         except Exception as error:
             answer = refusal(error)

@@ -1,7 +1,10 @@
 """The places where people run it: on a Ray of their own, and under a scheduler."""
 
 import json
+import os
 import signal
+import subprocess
+import sys
 import tempfile
 from contextlib import suppress
 
@@ -11,6 +14,7 @@ from programs import python, start, wait_until
 
 import hybridray as hr
 from hybridray.engines import ray_process
+from hybridray.engines.process_family import end_family
 
 pytestmark = pytest.mark.slow
 
@@ -56,6 +60,14 @@ def test_rays_sockets_fit_on_macos(monkeypatch, tmp_path):
     folder.rmdir()
     longest = "ray/session_2026-12-21_02-44-17_123456_4194304/sockets/dash_MetricsHead_0123456789"
     assert len(str(folder / longest)) <= 103
+
+
+def test_a_child_is_ended_where_there_are_no_sessions(monkeypatch):
+    """As on Windows."""
+    monkeypatch.delattr(os, "getsid")
+    with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE) as child:
+        end_family(child.pid)
+        assert child.wait(10) == -signal.SIGKILL
 
 
 BESIDE = """
