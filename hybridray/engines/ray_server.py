@@ -15,6 +15,7 @@ from hybridray.engines.engine import RayLost
 from hybridray.engines.process_family import end_family
 from hybridray.engines.ray_process import to_joined_ray
 from hybridray.engines.refusals import cannot_join, other_versions
+from hybridray.runs.environment import version
 
 # Ray itself tries for many minutes on a machine that is none of the cluster's. By `ray://` it
 # gives up after about 30 s, and may need that long to start a driver on the head.
@@ -67,7 +68,7 @@ def _join(address: str) -> Exception | None:
     giving_up.start()
     try:
         theirs = None if "://" in address else cluster_versions(address)
-        if theirs and theirs[0] != ray.__version__:
+        if theirs and theirs[0] != version("ray"):
             return other_versions(address, *theirs)
         ray.init(address, log_to_driver=False)
     except Exception as error:
