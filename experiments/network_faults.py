@@ -7,7 +7,6 @@ interval. proof_audit.py says how the proofs are checked.
 """
 
 import argparse
-import json
 import sys
 import tempfile
 import time
@@ -63,8 +62,7 @@ def prove(network: hosts.Network, fault: Fault, start: Path, least: int) -> dict
             heals_at = float("inf")
         time.sleep(0.2)
     assert not driver.returncode, (head.home / "log").read_text()
-    seconds = json.loads((folder / "result.json").read_text())["search_seconds"]
-    return {"search_seconds": seconds, "nodes": least, "repeated": repeated_nodes(folder, least)}
+    return {"nodes": least, "repeated": repeated_nodes(folder, least)}
 
 
 def main() -> None:

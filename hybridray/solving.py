@@ -55,7 +55,7 @@ def solve(
         workers: Computing actors. By default, the CPUs of this process or of the cluster.
         seed: Drawn and reported, if not given.
         engine: `local`, `ray`, or `auto` to begin locally and move to Ray once it is up.
-        address: That of a running Ray, or `auto`.
+        address: That of a running Ray: `host:port` or `auto`, or from outside `ray://host:port`.
         initial: A solution to start from. The result is never worse.
         params: The method's parameters, by name.
         out: A new run folder, for the result, the trace, the best solution and checkpoints.

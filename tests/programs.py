@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 from contextlib import contextmanager, suppress
+from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 
@@ -75,4 +76,5 @@ def shipped_cluster():
     config = yaml.safe_load((ROOT / "cluster.yaml").read_text())
     if "auth_mode" not in files("ray.autoscaler").joinpath("ray-schema.json").read_text():
         del config["auth_mode"]
+        config["setup_commands"][-1] += f" ray=={version('ray')}"
     return config

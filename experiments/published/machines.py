@@ -11,6 +11,14 @@ KINDS = {
     "knapsack": "Knapsack",
     "supersequence": "Supersequence",
 }
+FAULTS = {
+    "none": "Has no fault",
+    "short-partition": "Is cut off for 10 s",
+    "long-partition": "Is cut off for 32 s",
+    "lasting-partition": "Is cut off for good",
+    "delay": "Is 50 ms away, each way",
+    "other-cpu": "Is compiled for a CPU without AVX",
+}
 METHODS = {"rots": "`rots` or `ig`", "ig": "`rots` or `ig`", "bb": "`bb`", "auto": "`auto`"}
 
 
@@ -53,4 +61,12 @@ def simulation() -> pd.DataFrame:
     return across("Simulated workers", lines)
 
 
+def network_faults() -> pd.DataFrame:
+    rows = raw_rows.load("network_faults")
+    rows = rows.assign(label=rows.label.map(FAULTS)).groupby("label", sort=False)
+    columns = {"Right proofs": rows.size(), "Most nodes counted twice": rows.repeated.max()}
+    return down("The second worker", columns)
+
+
 TABLES = {"answers": answers, "threads": threads, "messages": messages, "simulation": simulation}
+TABLES["network-faults"] = network_faults
