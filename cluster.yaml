@@ -62,9 +62,10 @@ head_setup_commands:
   - ~/.local/bin/uv pip freeze --python ~/venv | grep -v hybridray > ~/versions.txt
 
 # Given your own machines, Ray's second autoscaler counts the head as a worker, and leaves one out.
+# gRPC's support for forks now and then crashes the process that serves a ray:// address.
 head_start_ray_commands:
   - ray stop
-  - ulimit -n 65536; RAY_enable_autoscaler_v2=0 ray start --head --num-cpus=0 --port=6379 --dashboard-host=127.0.0.1 --disable-usage-stats --autoscaling-config=~/ray_bootstrap_config.yaml
+  - ulimit -n 65536; RAY_enable_autoscaler_v2=0 GRPC_ENABLE_FORK_SUPPORT=0 ray start --head --num-cpus=0 --port=6379 --dashboard-host=127.0.0.1 --disable-usage-stats --autoscaling-config=~/ray_bootstrap_config.yaml
 
 worker_start_ray_commands:
   - ray stop

@@ -45,6 +45,7 @@ def ray_start(port, client_port, *options, **variables):
     command += ["--min-worker-port=0", "--max-worker-port=0"]
     note = Path(os.environ["RAY_TMPDIR"], "ray", "ray_current_cluster")
     note.unlink(missing_ok=True)
+    variables["GRPC_ENABLE_FORK_SUPPORT"] = "0"  # as in cluster.yaml
     head = subprocess.Popen(command, env=os.environ | variables)
     try:
         wait_until(note.exists)

@@ -64,7 +64,8 @@ def simulation() -> pd.DataFrame:
 def network_faults() -> pd.DataFrame:
     rows = raw_rows.load("network_faults")
     rows = rows.assign(label=rows.label.map(FAULTS)).groupby("label", sort=False)
-    columns = {"Right proofs": rows.size(), "Most nodes counted twice": rows.repeated.max()}
+    twice = text(rows.repeated.max(), "{:,}")
+    columns = {"Right proofs": rows.size(), "Most nodes counted twice": twice}
     return down("The second worker", columns)
 
 

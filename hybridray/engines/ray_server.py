@@ -59,7 +59,8 @@ def _start(cpus: int, dashboard: bool) -> Exception | None:
     return None
 
 
-def _join(address: str) -> Exception | None:
+def _join(address: str, attempts: int = 3) -> Exception | None:
+    """The head forks a server for each `ray://` client, and now and then gRPC crashes in that."""
     import ray
 
     from hybridray.actors.ray_internals import cluster_versions
@@ -72,10 +73,14 @@ def _join(address: str) -> Exception | None:
             return other_versions(address, *theirs)
         ray.init(address, log_to_driver=False)
     except Exception as error:
-        return cannot_join(address, error)
+        if attempts == 1 or "Starting Ray client server failed" not in str(error):
+            return cannot_join(address, error)
+    else:
+        return None
     finally:
         giving_up.cancel()
-    return None
+    ray.shutdown()
+    return _join(address, attempts - 1)
 
 
 def _listen(

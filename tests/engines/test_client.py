@@ -11,6 +11,7 @@ import pytest
 from programs import free_port, python, ray_start, start, wait_until
 
 import hybridray as hr
+from hybridray.engines import ray_server
 
 pytestmark = pytest.mark.slow
 
@@ -99,6 +100,18 @@ def test_another_ray_or_python_is_one_error_that_says_what_to_install(addresses)
 @pytest.mark.parametrize("way", [0, 1], ids=["within", "outside"])
 def test_a_wrong_token_is_one_error_that_says_where_the_right_one_is(addresses, way):
     assert "ray get-auth-token" in refusal(addresses[way], RAY_AUTH_TOKEN="another")
+
+
+@pytest.mark.parametrize(("crashes", "joins"), [(2, True), (3, False)])
+def test_a_server_that_crashes_as_the_head_forks_it_is_asked_again(monkeypatch, crashes, joins):
+    left = [ConnectionAbortedError("Starting Ray client server failed.")] * crashes
+
+    def init(address, **options):
+        if left:
+            raise left.pop()
+
+    monkeypatch.setattr("ray.init", init)
+    assert (ray_server._join("ray://head:10001") is None, left) == (joins, [])
 
 
 def test_a_server_that_is_not_ray_is_refused_at_once():
