@@ -37,9 +37,7 @@ class CustomModel(PermutationModel):
         self.size, self._sign = size, -1 if maximize else 1
         self.units = Units(self._sign, whole=False, decimal=True, exact=False)
         self.can_bound = bound is not None
-        self._recall = recall or cost
-        self._cost = cost if is_jitted(cost) else self._recall  # a compiled loop calls it directly
-        self._bound, self._delta = bound, delta
+        self._cost, self._bound, self._delta, self._recall = cost, bound, delta, recall
         self.holds_gil = not all(is_jitted(each) for each in (cost, bound, delta) if each)
 
     def encode(self, solution: Any) -> Genes:
@@ -49,7 +47,7 @@ class CustomModel(PermutationModel):
         return genes.tolist()
 
     def cost(self, genes: Genes) -> Cost:
-        value = checked(self._recall(genes.astype(np.int64)), genes, self._sign)
+        value = checked((self._recall or self._cost)(genes.astype(np.int64)), genes, self._sign)
         return min(float(self._sign * value), CEILING)
 
     def costs(self, population: Genes) -> Array:
@@ -101,7 +99,10 @@ class CustomModel(PermutationModel):
 
     @cached_property
     def _loops(self) -> Loops:
-        return loops_around(self._cost, self._bound, self._delta, self._sign)
+        """They call a compiled or a quick function directly, as timing it would slow them."""
+        slow = self._recall and self._recall.has_kept_any and not is_jitted(self._cost)
+        cost = self._recall if slow else self._cost
+        return loops_around(cost, self._bound, self._delta, self._sign)
 
     @cached_property
     def _pace(self) -> Pace:

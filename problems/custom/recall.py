@@ -37,6 +37,10 @@ class Recall:
         return value
 
     @property
+    def has_kept_any(self) -> bool:
+        return bool(self._values)
+
+    @property
     def seconds(self) -> float:
         """What a call takes at the least. The first says nothing, as it may compile or load."""
         return self._quickest if self._calls > 1 else 0
