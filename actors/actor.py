@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hybridray.actors.context import Context
-from hybridray.actors.message import Message
+from hybridray.actors.messages.message import Message
+from hybridray.actors.messages.shared_state import Incumbent, SharedState
 from hybridray.actors.role import ActorSpec
-from hybridray.actors.shared_state import Incumbent, SharedState
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.units import Cost, Units
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from hybridray.actors.message import Bulk
-from hybridray.actors.shared_state import Incumbent, Pool, SharedState
+from hybridray.actors.messages.message import Bulk
+from hybridray.actors.messages.shared_state import Incumbent, Pool, SharedState
 from hybridray.problems.core.components import Candidate
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.units import Cost

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from hybridray.actors.context import Context
-from hybridray.actors.message import Message
+from hybridray.actors.messages.message import Message
 
 COORDINATOR = "coordinator"
 

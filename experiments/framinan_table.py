@@ -27,7 +27,7 @@ def main() -> None:
     methods = {label: {"method": "bb-clm", "params": options.bound and {"bound": options.bound}}}
     runs = hr.experiment(options.out, names, methods, options.seeds, time_limit=600)
     if options.rows:
-        import raw_rows  # only here, as `ray submit` copies this file alone
+        from published import raw_rows  # only here, as `ray submit` copies this file alone
 
         raw_rows.save("framinan_table", raw_rows.of_experiment(runs))
     runs["paper"] = runs.instance.str[2:].astype(int).map(PAPER).fillna(runs.best_known)

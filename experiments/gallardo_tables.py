@@ -78,7 +78,7 @@ def knapsack(file: int, place: int) -> Any:
 def experiment(options: Any, table: str, *arguments: Any, **rules: Any) -> pd.DataFrame:
     runs = hr.experiment(options.out, *arguments, **rules)
     if options.rows:
-        import raw_rows  # only here, as `ray submit` copies this file alone
+        from published import raw_rows  # only here, as `ray submit` copies this file alone
 
         raw_rows.save(f"gallardo_{table}", raw_rows.of_experiment(runs))
     return runs

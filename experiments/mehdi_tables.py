@@ -74,7 +74,7 @@ def run(
     problems = [instance(name) for name in list(names)[: 1 if options.quick else None]]
     runs = hr.experiment(options.out, problems, {label: settings}, seeds, workers=options.workers)
     if options.rows:
-        import raw_rows  # only here, as `ray submit` copies this one file
+        from published import raw_rows  # only here, as `ray submit` copies this one file
 
         raw_rows.save("mehdi_tables", raw_rows.of_experiment(runs))
     return runs

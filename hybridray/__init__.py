@@ -27,9 +27,9 @@ if TYPE_CHECKING:
     from hybridray.problems.q3ap.problem import Q3AP as Q3AP
     from hybridray.problems.qap.problem import QAP as QAP
     from hybridray.problems.reading.read import read as read
-    from hybridray.problems.supersequence.generator import gapped_copies as gapped_copies
-    from hybridray.problems.supersequence.generator import random_strings as random_strings
     from hybridray.problems.supersequence.problem import Supersequence as Supersequence
+    from hybridray.problems.supersequence.reading.generator import gapped_copies as gapped_copies
+    from hybridray.problems.supersequence.reading.generator import random_strings as random_strings
     from hybridray.runs.result import Result as Result
     from hybridray.solving import resume as resume
     from hybridray.solving import solve as solve
@@ -52,14 +52,14 @@ _HOMES = {
     "best_known": "problems.core.best_known",
     "experiment": "analysis.experiments",
     "export": "analysis.exporting",
-    "gapped_copies": "problems.supersequence.generator",
+    "gapped_copies": "problems.supersequence.reading.generator",
     "load_results": "analysis.table",
     "plot_answer": "analysis.plots",
     "plot_gantt": "problems.flowshop.answer",
     "plot_speedup": "analysis.plots",
     "plot_time_to_target": "analysis.plots",
     "plot_trace": "analysis.plots",
-    "random_strings": "problems.supersequence.generator",
+    "random_strings": "problems.supersequence.reading.generator",
     "read": "problems.reading.read",
     "resume": "solving",
     "solve": "solving",

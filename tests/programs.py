@@ -12,7 +12,7 @@ from pathlib import Path
 
 import psutil
 import yaml
-from hosts import wait_until
+from clusters.hosts import wait_until
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "hybridray"]

@@ -66,7 +66,7 @@ def test_shared_code_names_no_concrete_problem():
 @pytest.mark.parametrize(
     ("private", "homes"),
     [
-        (r"\bray\._|_spill_on|_temp_dir", {"hybridray.actors.ray_internals"}),
+        (r"\bray\._|_spill_on|_temp_dir", {"hybridray.actors.hosting.ray_internals"}),
         (
             r"\bnumba\.core\b|\b_nrt\b",
             {"jit", "cache", "compiling", "pieces", "simd"},

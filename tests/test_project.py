@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from programs import COMMAND, ROOT, copy_of_checkout, python
 
-from hybridray.problems.qap.swaps import rebuild
+from hybridray.problems.qap.heuristics.swaps import rebuild
 
 
 def test_kernels_are_cached_outside_the_package():
@@ -18,7 +18,7 @@ def test_kernels_are_cached_outside_the_package():
 @pytest.mark.slow
 def test_a_checkout_without_links_runs_and_builds_a_whole_wheel(tmp_path):
     checkout = copy_of_checkout(tmp_path / "checkout")
-    where = "from hybridray.actors import slave; print(slave.__file__)"
+    where = "from hybridray.actors import role; print(role.__file__)"
     assert str(checkout / "actors") in python("-c", where, cwd=checkout)
     python("-c", "from setuptools import build_meta; build_meta.build_wheel('..')", cwd=checkout)
     with zipfile.ZipFile(*tmp_path.glob("*.whl")) as wheel:

@@ -9,8 +9,8 @@ children, a completion by NEH, or the neighbourhood of a solution. The hybrid's 
 from collections.abc import Iterator
 from functools import partial
 
-import raw_rows
-from raw_rows import Row
+from published import raw_rows
+from published.raw_rows import Row
 
 import hybridray as hr
 from claims.comparison import Comparison

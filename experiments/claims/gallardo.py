@@ -10,9 +10,9 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
-import raw_rows
 from gallardo_tables import knapsack
-from raw_rows import Row
+from published import raw_rows
+from published.raw_rows import Row
 
 import hybridray as hr
 from claims.comparison import Comparison

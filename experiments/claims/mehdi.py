@@ -6,8 +6,8 @@ from itertools import product
 from typing import Any
 
 import pandas as pd
-import raw_rows
 from mehdi_tables import BARE, INSTANCES, TABLE_2, TABLE_3, instance
+from published import raw_rows
 
 import hybridray as hr
 from claims.comparison import Comparison

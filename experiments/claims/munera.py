@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import raw_rows
+from published import raw_rows
 
 import hybridray as hr
 from claims.comparison import Comparison

@@ -4,8 +4,8 @@ import time
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-import raw_rows
-from raw_rows import Row
+from published import raw_rows
+from published.raw_rows import Row
 
 import hybridray as hr
 

@@ -1,1 +1,1 @@
-"""The published tables: each module has `TABLES`, which `tables.py` writes into the docs."""
+"""The rows of all published runs, and the tables that `tables.py` makes of them for the docs."""

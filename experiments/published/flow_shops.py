@@ -1,9 +1,10 @@
 """The flow shop's tables, from the rows of the three scripts `flowshop_*.py`."""
 
 import pandas as pd
-import raw_rows
-from flowshop_speed import EMILI
-from table_layout import above, across, text
+from benchmarks.flowshop_speed import EMILI
+
+from published import raw_rows
+from published.table_layout import above, across, text
 
 RULES = {
     "no-wait": "No-wait",

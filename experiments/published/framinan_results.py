@@ -1,10 +1,10 @@
 """`bb-clm` beside Table 1 of Framinan and Pastor, from the rows of `framinan_table.py`."""
 
 import pandas as pd
-import raw_rows
 from framinan_table import PAPER
 
 import hybridray as hr
+from published import raw_rows
 
 
 def table_1() -> pd.DataFrame:

@@ -1,8 +1,9 @@
 """Our methods beside the tables of Gallardo et al., from the rows of `gallardo_tables.py`."""
 
 import pandas as pd
-import raw_rows
 from gallardo_tables import TABLE_I, TABLE_II
+
+from published import raw_rows
 
 HEADINGS = {"refined": "`ma-beam`, `refine=true`"}
 

@@ -1,8 +1,9 @@
 """The knapsack beside HiGHS and CP-SAT, from the rows of `knapsack_peers.py`."""
 
 import pandas as pd
-import raw_rows
-from table_layout import across, down, text
+
+from published import raw_rows
+from published.table_layout import across, down, text
 
 
 def _cells(name: str) -> dict[str, pd.Series]:

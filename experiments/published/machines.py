@@ -1,8 +1,9 @@
 """Start-up, threads and clusters, from the rows of `short_runs`, `scale` and `simulation`."""
 
 import pandas as pd
-import raw_rows
-from table_layout import across, down, text
+
+from published import raw_rows
+from published.table_layout import across, down, text
 
 KINDS = {
     "qap": "QAP",

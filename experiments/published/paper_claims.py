@@ -2,8 +2,9 @@
 
 import claims
 import pandas as pd
-import raw_rows
 from claims.comparison import compare, holm, verdict
+
+from published import raw_rows
 
 
 def claims_table() -> pd.DataFrame:

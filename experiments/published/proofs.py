@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-import raw_rows
-from table_layout import across, down, text
+
+from published import raw_rows
+from published.table_layout import across, down, text
 
 MEHDI = pd.Series({"Had12b": 440 * 67, "Had12": 440 * 2008, "Nug12c": 200 * 7429})  # cores × s
 

@@ -1,9 +1,10 @@
 """The QAP's heuristics, from the rows of `qap_speed.py`, `qap_quality.py` and `qap_peers.py`."""
 
 import pandas as pd
-import raw_rows
 from munera_tables import paper_rows
-from table_layout import above, across, by_label, down, text
+
+from published import raw_rows
+from published.table_layout import above, across, by_label, down, text
 
 
 def speed() -> pd.DataFrame:

@@ -8,9 +8,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from hybridray.actors.actor import RunSettings
-from hybridray.actors.coordinator import Proof, Snapshot, Status, build_coordinator
-from hybridray.actors.failure import ActorFailure
-from hybridray.actors.shared_state import Incumbent, SharedState
+from hybridray.actors.hosting.failure import ActorFailure
+from hybridray.actors.messages.shared_state import Incumbent, SharedState
+from hybridray.actors.roles.coordinator import Proof, Snapshot, Status, build_coordinator
 from hybridray.engines.engine import Engine, Topology, is_from_ray
 from hybridray.engines.handover import Handover
 from hybridray.engines.local import LocalEngine

@@ -3,8 +3,8 @@
 from typing import NamedTuple, Protocol
 
 from hybridray.actors.actor import RunSettings
-from hybridray.actors.coordinator import Snapshot, Status
 from hybridray.actors.role import ActorSpec
+from hybridray.actors.roles.coordinator import Snapshot, Status
 from hybridray.problems.core.model import Model
 
 

@@ -5,9 +5,9 @@ import threading
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from hybridray.actors.coordinator import Snapshot
-from hybridray.actors.failure import ActorFailure
-from hybridray.actors.shipping import ShippedModel
+from hybridray.actors.hosting.failure import ActorFailure
+from hybridray.actors.hosting.shipping import ShippedModel
+from hybridray.actors.roles.coordinator import Snapshot
 from hybridray.engines.address import has_joined, running_address
 from hybridray.engines.connection import RayConnection
 from hybridray.engines.engine import Topology
@@ -128,7 +128,7 @@ class Handover:
         workers = workers or local_cpus()
         model, settings, specs = topology(workers)
         if request.dashboard:
-            log.warning(ray.call("hybridray.actors.dashboard:directions"))
+            log.warning(ray.call("hybridray.actors.hosting.dashboard:directions"))
         label = request.problem.name or request.problem.kind
         arguments = specs, settings, ShippedModel.of(model), saved, label
         engine = ray.create("hybridray.engines.on_ray:RayEngine", *arguments)

@@ -10,9 +10,9 @@ import threading
 from collections import Counter, defaultdict, deque
 
 from hybridray.actors.actor import Actor
-from hybridray.actors.coordinator import Snapshot, Status, build_coordinator
-from hybridray.actors.message import Message
+from hybridray.actors.messages.message import Message
 from hybridray.actors.role import COORDINATOR
+from hybridray.actors.roles.coordinator import Snapshot, Status, build_coordinator
 from hybridray.engines.engine import Topology
 from hybridray.engines.threads import Turn, TurnPool
 from hybridray.runs.cpus import local_cpus

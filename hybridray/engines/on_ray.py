@@ -12,15 +12,15 @@ from typing import Any
 import ray
 
 from hybridray.actors.actor import RunSettings
-from hybridray.actors.coordinator import Snapshot, Status, build_coordinator
-from hybridray.actors.failure import ActorFailure
-from hybridray.actors.message import Bulk
-from hybridray.actors.ray_actor import RayActor
-from hybridray.actors.ray_internals import preferably_on
+from hybridray.actors.hosting.failure import ActorFailure
+from hybridray.actors.hosting.ray_actor import RayActor
+from hybridray.actors.hosting.ray_internals import preferably_on
+from hybridray.actors.hosting.shipping import ShippedModel
+from hybridray.actors.hosting.transport import unpack
+from hybridray.actors.messages.message import Bulk
+from hybridray.actors.messages.shared_state import Pool
 from hybridray.actors.role import COORDINATOR, ActorSpec, Role
-from hybridray.actors.shared_state import Pool
-from hybridray.actors.shipping import ShippedModel
-from hybridray.actors.transport import unpack
+from hybridray.actors.roles.coordinator import Snapshot, Status, build_coordinator
 from hybridray.engines.engine import RayLost
 from hybridray.engines.placement import plan_nodes
 from hybridray.engines.refusals import require_installed

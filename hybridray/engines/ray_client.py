@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 
 import ray
 
-from hybridray.actors.ray_internals import preferably_on
+from hybridray.actors.hosting.ray_internals import preferably_on
 from hybridray.engines.connection import DirectConnection, RemoteConnection
 from hybridray.engines.engine import RayLost
 from hybridray.engines.refusals import require_installed

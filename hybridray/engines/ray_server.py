@@ -63,7 +63,7 @@ def _join(address: str, attempts: int = 3) -> Exception | None:
     """The head forks a server for each `ray://` client, and now and then gRPC crashes in that."""
     import ray
 
-    from hybridray.actors.ray_internals import cluster_versions
+    from hybridray.actors.hosting.ray_internals import cluster_versions
 
     giving_up = threading.Timer(CLIENT_SECONDS if "://" in address else JOIN_SECONDS, os._exit, [1])
     giving_up.start()

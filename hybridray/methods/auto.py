@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from hybridray.actors.beam_worker import BeamSettings, BeamWorker
-from hybridray.actors.bounder import Bounder
-from hybridray.actors.contest import Contest
 from hybridray.actors.context import Context
-from hybridray.actors.enumeration import Enumeration
-from hybridray.actors.local_search import LocalSearch
-from hybridray.actors.memetic_island import MemeticIsland
-from hybridray.actors.memetic_search import Epoch, MemeticSearch
-from hybridray.actors.portfolio import Portfolio
 from hybridray.actors.role import ActorSpec, Role
-from hybridray.actors.sub_coordinator import with_sub_coordinators
+from hybridray.actors.roles.beam_worker import BeamSettings, BeamWorker
+from hybridray.actors.roles.bounder import Bounder
+from hybridray.actors.roles.contest import Contest
+from hybridray.actors.roles.enumeration import Enumeration
+from hybridray.actors.roles.local_search import LocalSearch
+from hybridray.actors.roles.memetic_island import MemeticIsland
+from hybridray.actors.roles.memetic_search import Epoch, MemeticSearch
+from hybridray.actors.roles.portfolio import Portfolio
+from hybridray.actors.roles.sub_coordinator import with_sub_coordinators
 from hybridray.methods import ma_beam, trees
 from hybridray.methods.method import Method, Run, Unused, because
 from hybridray.methods.parameters import parameter

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hybridray.actors.role import ActorSpec
-from hybridray.actors.slave import Slave
-from hybridray.actors.sub_coordinator import with_sub_coordinators
+from hybridray.actors.roles.slave import Slave
+from hybridray.actors.roles.sub_coordinator import with_sub_coordinators
 from hybridray.methods import trees
 from hybridray.methods.method import Method, Run, Unused, always, because, construction
 from hybridray.methods.parameters import parameter

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from hybridray.actors.clm_island import CLMIsland, CLMSettings
 from hybridray.actors.role import ActorSpec
+from hybridray.actors.roles.clm_island import CLMIsland, CLMSettings
 from hybridray.methods import trees
 from hybridray.methods.method import Method, Run, Unused, always, because
 from hybridray.methods.parameters import parameter

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from hybridray.actors.bb_island import BBIsland
-from hybridray.actors.ga_island import GAIsland, GASettings
 from hybridray.actors.role import ActorSpec
-from hybridray.actors.slave import Slave
-from hybridray.actors.sub_coordinator import with_sub_coordinators
+from hybridray.actors.roles.bb_island import BBIsland
+from hybridray.actors.roles.ga_island import GAIsland, GASettings
+from hybridray.actors.roles.slave import Slave
+from hybridray.actors.roles.sub_coordinator import with_sub_coordinators
 from hybridray.methods import bb
 from hybridray.methods.method import Method, Run, Unused, always, because
 from hybridray.methods.parameters import parameter

@@ -6,10 +6,10 @@ from functools import partial
 from itertools import chain
 from typing import TypeVar
 
-from hybridray.actors.beam_worker import BeamSettings
-from hybridray.actors.ma_beam import Follower, Interleaving, Leader
-from hybridray.actors.memetic_island import MemeticIsland, MemeticSettings
 from hybridray.actors.role import ActorSpec
+from hybridray.actors.roles.beam_worker import BeamSettings
+from hybridray.actors.roles.ma_beam import Follower, Interleaving, Leader
+from hybridray.actors.roles.memetic_island import MemeticIsland, MemeticSettings
 from hybridray.methods.method import Method, Run, Unused, because
 from hybridray.methods.parameters import parameter
 from hybridray.problems.core.model import Model

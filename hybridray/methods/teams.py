@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from hybridray.actors.explorer import Cooperation, Explorer
-from hybridray.actors.head_node import HeadNode
 from hybridray.actors.role import ActorSpec
+from hybridray.actors.roles.explorer import Cooperation, Explorer
+from hybridray.actors.roles.head_node import HeadNode
 from hybridray.methods.method import Run, Unused, because
 from hybridray.methods.parameters import parameter
 

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybridray.actors.coordinator import Proof, Snapshot
-from hybridray.actors.message import Bulk
-from hybridray.actors.shared_state import Incumbent, Pool, SharedState
+from hybridray.actors.messages.message import Bulk
+from hybridray.actors.messages.shared_state import Incumbent, Pool, SharedState
+from hybridray.actors.roles.coordinator import Proof, Snapshot
 from hybridray.problems.core.components import Candidate
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.units import Cost

@@ -5,7 +5,7 @@ import time
 from contextlib import suppress
 from typing import NamedTuple
 
-from hybridray.actors.coordinator import Snapshot
+from hybridray.actors.roles.coordinator import Snapshot
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.units import Cost
 from hybridray.search.coded_tree import CodedTree

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
-from hybridray.actors.coordinator import Snapshot, Status
+from hybridray.actors.roles.coordinator import Snapshot, Status
 from hybridray.problems.core.best_known import best_known
 from hybridray.problems.core.catalog import answer_to
 from hybridray.problems.core.model import Model

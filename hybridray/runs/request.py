@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
-from hybridray.actors.coordinator import Snapshot
+from hybridray.actors.roles.coordinator import Snapshot
 from hybridray.methods.method import Run
 from hybridray.methods.parameters import number, settle
 from hybridray.methods.registry import find_method

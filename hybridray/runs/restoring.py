@@ -5,7 +5,7 @@ import warnings
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from hybridray.actors.coordinator import Proof, Snapshot
+from hybridray.actors.roles.coordinator import Proof, Snapshot
 from hybridray.problems.core.errors import InputError, InputWarning
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.problem import Problem

@@ -11,9 +11,9 @@ import numpy as np
 from numba.extending import is_jitted
 
 from hybridray.problems.core.components import Array
-from hybridray.problems.custom.chain import CURRENT, Chain, by_delta, turn
-from hybridray.problems.custom.moves import FIRST, LAST
-from hybridray.problems.custom.scan import BASE, Scan, begin_step, change_of, end_step
+from hybridray.problems.custom.heuristics.chain import CURRENT, Chain, by_delta, turn
+from hybridray.problems.custom.heuristics.moves import FIRST, LAST
+from hybridray.problems.custom.heuristics.scan import BASE, Scan, begin_step, change_of, end_step
 from hybridray.problems.custom.values import CEILING, BadCost, BadDelta, checked
 
 

@@ -10,12 +10,12 @@ from hybridray.problems.core.components import Array, Beam, Genes, Population, T
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.mix import Mix, Polish
 from hybridray.problems.core.units import Cost, Units
-from hybridray.problems.custom.branching import PrefixBeam, Prefixes, PrefixTree
+from hybridray.problems.custom.heuristics.walks import MultiMove, SwapScan
 from hybridray.problems.custom.loops import Loops, loops_around
 from hybridray.problems.custom.pace import Pace
+from hybridray.problems.custom.proofs.branching import PrefixBeam, Prefixes, PrefixTree
 from hybridray.problems.custom.recall import Recall
 from hybridray.problems.custom.values import CEILING, checked
-from hybridray.problems.custom.walks import MultiMove, SwapScan
 from hybridray.problems.kernels.jit import kernel, preload
 from hybridray.problems.kernels.steady_state import Pool, SteadyState, admit, choose_parents
 from hybridray.problems.permutation.model import MOST_PROVED, PermutationModel

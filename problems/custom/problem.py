@@ -15,7 +15,7 @@ from hybridray.problems.core.problem import Problem, fingerprint_of
 from hybridray.problems.core.solution_file import format_indices, parse_indices
 from hybridray.problems.core.text import Text
 from hybridray.problems.core.units import Cost
-from hybridray.problems.custom.identity import identify
+from hybridray.problems.custom.proofs.identity import identify
 from hybridray.problems.custom.recall import Recall
 from hybridray.problems.custom.values import checked
 

@@ -4,9 +4,9 @@ from functools import partial
 
 from hybridray.problems.core.catalog import Declaration
 from hybridray.problems.flowshop.answer import Schedule
-from hybridray.problems.flowshop.generator import INSTANCES, taillard
 from hybridray.problems.flowshop.problem import FlowShop
-from hybridray.problems.flowshop.reader import FlowShopReader
+from hybridray.problems.flowshop.reading.generator import INSTANCES, taillard
+from hybridray.problems.flowshop.reading.reader import FlowShopReader
 
 DECLARATION = Declaration(
     FlowShop,

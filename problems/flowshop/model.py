@@ -10,18 +10,18 @@ from hybridray.problems.core.errors import require_size, unknown
 from hybridray.problems.core.mix import Heuristic, Mix, Polish, Widen
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.units import Cost, Units
-from hybridray.problems.flowshop import insertion
-from hybridray.problems.flowshop.beam import TwoEndedBeam
+from hybridray.problems.flowshop.heuristics import insertion
+from hybridray.problems.flowshop.heuristics.beam import TwoEndedBeam
+from hybridray.problems.flowshop.heuristics.moves import Moves
 from hybridray.problems.flowshop.horizon import longest_makespan
-from hybridray.problems.flowshop.moves import Moves
 from hybridray.problems.flowshop.order_model import (
     MOST_FOR_PROVER_ALONE,
     MOST_FOR_TREE,
     OrderModel,
     lane_type,
 )
-from hybridray.problems.flowshop.prefix_tree import PrefixTree
-from hybridray.problems.flowshop.tree import TwoEndedTree, least_ends
+from hybridray.problems.flowshop.proofs.prefix_tree import PrefixTree
+from hybridray.problems.flowshop.proofs.two_ended_tree import TwoEndedTree, least_ends
 
 TREES = {"two-ended": TwoEndedTree, "lb1": PrefixTree}
 

@@ -10,9 +10,9 @@ import numpy as np
 from hybridray.problems.core.components import Array, Genes, Population, Walk
 from hybridray.problems.core.model import BeamDefaults
 from hybridray.problems.core.units import Units
-from hybridray.problems.flowshop.iterated_greedy import IteratedGreedy
-from hybridray.problems.flowshop.memetic import Breeder
-from hybridray.problems.flowshop.moves import Gap, Moves, shift
+from hybridray.problems.flowshop.heuristics.iterated_greedy import IteratedGreedy
+from hybridray.problems.flowshop.heuristics.memetic import Breeder
+from hybridray.problems.flowshop.heuristics.moves import Gap, Moves, shift
 from hybridray.problems.kernels.steady_state import SteadyState
 from hybridray.problems.permutation.model import PermutationModel
 

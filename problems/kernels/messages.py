@@ -1,7 +1,7 @@
 """The arithmetic of message passing in 16-bit lanes, which the RLT bounds of QAP and Q3AP share.
 
 A *cell* is one decision, such as a facility at a location. It sends messages that shift cost
-between its own *slack* and the *rests* of its pairs with other cells: see `qap/rlt/node.py`.
+between its own *slack* and the *rests* of its pairs with other cells: see `qap/proofs/rlt/node.py`.
 """
 
 from typing import Any

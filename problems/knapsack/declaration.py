@@ -5,7 +5,7 @@ import numpy as np
 from hybridray.problems.core.catalog import Declaration
 from hybridray.problems.knapsack.answer import Selection
 from hybridray.problems.knapsack.problem import Knapsack
-from hybridray.problems.knapsack.reader import KnapsackReader
+from hybridray.problems.knapsack.reading.reader import KnapsackReader
 
 
 def _everyday() -> Knapsack:

@@ -14,17 +14,17 @@ from hybridray.problems.core.mix import Evolve, Heuristic, Mix, Polish, Widen
 from hybridray.problems.core.model import BeamDefaults, Model
 from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels.steady_state import SteadyState
-from hybridray.problems.knapsack import memetic
-from hybridray.problems.knapsack.beam import LPBeam
-from hybridray.problems.knapsack.enumeration import Enumeration, first_fit, is_tiny
-from hybridray.problems.knapsack.hyperplane_tabu import HyperplaneTabu
+from hybridray.problems.knapsack.heuristics import memetic
+from hybridray.problems.knapsack.heuristics.beam import LPBeam
+from hybridray.problems.knapsack.heuristics.enumeration import Enumeration, first_fit, is_tiny
+from hybridray.problems.knapsack.heuristics.hyperplane_tabu import HyperplaneTabu
+from hybridray.problems.knapsack.heuristics.rebalancing import penalty
 from hybridray.problems.knapsack.items import undecided
-from hybridray.problems.knapsack.nodes import Bounder
 from hybridray.problems.knapsack.packing import Packing, packing
 from hybridray.problems.knapsack.program import Program, exact_dot
-from hybridray.problems.knapsack.rebalancing import penalty
-from hybridray.problems.knapsack.relaxation import Relaxation
-from hybridray.problems.knapsack.tree import HyperplaneTree
+from hybridray.problems.knapsack.proofs.nodes import Bounder
+from hybridray.problems.knapsack.proofs.relaxation import Relaxation
+from hybridray.problems.knapsack.proofs.tree import HyperplaneTree
 
 MOST_FOR_TREE = 5000  # items, of which one with copies counts once for each binary digit
 MOST_LISTED = 10**7  # copies in a solution

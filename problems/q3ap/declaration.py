@@ -5,8 +5,8 @@ from functools import partial
 from hybridray.problems.core.catalog import Declaration
 from hybridray.problems.q3ap.answer import TwoPlaces
 from hybridray.problems.q3ap.problem import Q3AP
-from hybridray.problems.q3ap.reader import Q3APReader
-from hybridray.problems.qap.generator import SIZES, taillard
+from hybridray.problems.q3ap.reading.reader import Q3APReader
+from hybridray.problems.qap.reading.generator import SIZES, taillard
 
 
 def _from_taillard(size: int) -> Q3AP:

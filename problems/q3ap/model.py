@@ -17,10 +17,10 @@ from hybridray.problems.permutation.rounding import is_coarse
 from hybridray.problems.permutation.swap_table import swap_table
 from hybridray.problems.permutation.two_trees import RLT, TwoTreeModel
 from hybridray.problems.q3ap.form import costs, product_form, table_form
-from hybridray.problems.q3ap.rlt.node import MOST_SIZE as MOST_RLT
-from hybridray.problems.q3ap.rlt.tree import RLTTree
-from hybridray.problems.q3ap.swaps import SwapWalk
-from hybridray.problems.q3ap.tree import MOST_SIZE, Q3APTree
+from hybridray.problems.q3ap.heuristics.swaps import SwapWalk
+from hybridray.problems.q3ap.proofs.axial_tree import MOST_SIZE, Q3APTree
+from hybridray.problems.q3ap.proofs.rlt.node import MOST_SIZE as MOST_RLT
+from hybridray.problems.q3ap.proofs.rlt.tree import RLTTree
 
 MOST_TINY = 5  # up to this size `auto` tries every solution
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from hybridray.problems.core.catalog import Declaration
 from hybridray.problems.qap.answer import Layout
-from hybridray.problems.qap.generator import SIZES, taillard
 from hybridray.problems.qap.problem import QAP
-from hybridray.problems.qap.reader import QAPReader
+from hybridray.problems.qap.reading.generator import SIZES, taillard
+from hybridray.problems.qap.reading.reader import QAPReader
 
 DECLARATION = Declaration(
     QAP,

@@ -16,20 +16,21 @@ from hybridray.problems.kernels.depth_first import DepthFirstTree
 from hybridray.problems.permutation.model import ENUMERATION, MOST_VARIED
 from hybridray.problems.permutation.rounding import is_coarse
 from hybridray.problems.permutation.two_trees import RLT, TwoTreeModel
-from hybridray.problems.qap import eigenvalue_bound, gilmore_lawler, version_1, walks
-from hybridray.problems.qap.blocks import Blocks, find_blocks
-from hybridray.problems.qap.construction import is_sparse
-from hybridray.problems.qap.dnn import root as dnn_root
-from hybridray.problems.qap.dnn import tree as dnn_tree
 from hybridray.problems.qap.form import Form, costs
-from hybridray.problems.qap.lanes import SharedLanes
+from hybridray.problems.qap.heuristics import walks
+from hybridray.problems.qap.heuristics.blocks import Blocks, find_blocks
+from hybridray.problems.qap.heuristics.construction import is_sparse
+from hybridray.problems.qap.heuristics.lanes import SharedLanes
+from hybridray.problems.qap.heuristics.multilevel import Multilevel
+from hybridray.problems.qap.heuristics.rounds import ConstructionRounds, MeanFieldRounds
 from hybridray.problems.qap.matching import Clash, Matching
-from hybridray.problems.qap.multilevel import Multilevel
+from hybridray.problems.qap.proofs import eigenvalue_bound, gilmore_lawler, version_1
+from hybridray.problems.qap.proofs.dnn import root as dnn_root
+from hybridray.problems.qap.proofs.dnn import tree as dnn_tree
+from hybridray.problems.qap.proofs.rlt.node import MOST_SIZE as MOST_RLT
+from hybridray.problems.qap.proofs.rlt.tree import RLTTree
+from hybridray.problems.qap.proofs.root_bound import root_bound
 from hybridray.problems.qap.reduction import Reduction, ordered_product, quick_product
-from hybridray.problems.qap.rlt.node import MOST_SIZE as MOST_RLT
-from hybridray.problems.qap.rlt.tree import RLTTree
-from hybridray.problems.qap.root_bound import root_bound
-from hybridray.problems.qap.rounds import ConstructionRounds, MeanFieldRounds
 
 BLOCKS = "blocks"  # a walk that only an instance with blocks has
 CONSTRUCTION = "construction"  # one for sparse tables

@@ -15,12 +15,12 @@ from hybridray.problems.core.numeric import frozen
 from hybridray.problems.core.units import Cost, Units
 from hybridray.problems.kernels.random import random_state
 from hybridray.problems.kernels.steady_state import SteadyState
-from hybridray.problems.supersequence import merging
-from hybridray.problems.supersequence.beam import PrefixBeam
-from hybridray.problems.supersequence.bounds import PAIRED, Tables, counting_bound, tables
-from hybridray.problems.supersequence.realign import Realign
-from hybridray.problems.supersequence.tree import PrefixTree
-from hybridray.problems.supersequence.windows import Windows
+from hybridray.problems.supersequence.heuristics import merging
+from hybridray.problems.supersequence.heuristics.beam import PrefixBeam
+from hybridray.problems.supersequence.heuristics.realign import Realign
+from hybridray.problems.supersequence.heuristics.windows import Windows
+from hybridray.problems.supersequence.proofs.bounds import PAIRED, Tables, counting_bound, tables
+from hybridray.problems.supersequence.proofs.tree import PrefixTree
 
 _NOTHING = np.zeros(0, np.int32)
 _TINY = 10**5  # states, all of which a beam can visit in a moment

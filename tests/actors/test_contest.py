@@ -5,10 +5,10 @@ import cases
 import numpy as np
 import pytest
 
-from hybridray.actors.contest import Contest
 from hybridray.actors.context import Context
-from hybridray.actors.memetic_search import Epoch, MemeticSearch
-from hybridray.actors.shared_state import Incumbent, SharedState
+from hybridray.actors.messages.shared_state import Incumbent, SharedState
+from hybridray.actors.roles.contest import Contest
+from hybridray.actors.roles.memetic_search import Epoch, MemeticSearch
 
 
 @pytest.mark.parametrize(

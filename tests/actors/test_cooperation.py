@@ -9,13 +9,13 @@ import pytest
 
 import hybridray as hr
 from hybridray.actors.actor import Actor, RunSettings
-from hybridray.actors.bb_island import GAReport, OpenIntervals
-from hybridray.actors.beam_worker import ToExpand
-from hybridray.actors.coordinator import Proof, Snapshot, build_coordinator
-from hybridray.actors.head_node import Visited
-from hybridray.actors.ma_beam import Follower
-from hybridray.actors.message import Message
-from hybridray.actors.shared_state import Incumbent, SharedState
+from hybridray.actors.messages.message import Message
+from hybridray.actors.messages.shared_state import Incumbent, SharedState
+from hybridray.actors.roles.bb_island import GAReport, OpenIntervals
+from hybridray.actors.roles.beam_worker import ToExpand
+from hybridray.actors.roles.coordinator import Proof, Snapshot, build_coordinator
+from hybridray.actors.roles.head_node import Visited
+from hybridray.actors.roles.ma_beam import Follower
 from hybridray.methods.parameters import settle
 from hybridray.methods.registry import METHODS
 from hybridray.search.coded_tree import CodedTree
@@ -170,7 +170,7 @@ def test_a_stolen_interval_is_explored_once(monkeypatch):
 @pytest.mark.parametrize("method", ["bb", "auto"])
 @pytest.mark.slow
 def test_many_workers_share_a_proof_through_sub_coordinators(monkeypatch, method):
-    monkeypatch.setattr("hybridray.actors.sub_coordinator.MOST_WORKERS", 3)
+    monkeypatch.setattr("hybridray.actors.roles.sub_coordinator.MOST_WORKERS", 3)
     problem = cases.qap("asymmetric", 0, 12)
     _, actors = actors_of(problem, method, 8)
     assert {each.spec.parent for each in actors.values() if each.spec.worker} == {

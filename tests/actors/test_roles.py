@@ -8,11 +8,11 @@ import pytest
 
 import hybridray as hr
 from hybridray.actors.actor import RunSettings
-from hybridray.actors.bb_island import NodeDispatcher
-from hybridray.actors.coordinator import Proof, Snapshot
-from hybridray.actors.pacing import BUSY, Pacer
-from hybridray.actors.shared_state import Incumbent, SharedState
-from hybridray.actors.work_stealing import Dispatcher, LeaseReport
+from hybridray.actors.messages.pacing import BUSY, Pacer
+from hybridray.actors.messages.shared_state import Incumbent, SharedState
+from hybridray.actors.messages.work_stealing import Dispatcher, LeaseReport
+from hybridray.actors.roles.bb_island import NodeDispatcher
+from hybridray.actors.roles.coordinator import Proof, Snapshot
 from hybridray.engines.engine import Topology
 from hybridray.engines.local import LocalEngine
 from hybridray.methods.parameters import settle

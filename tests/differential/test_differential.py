@@ -1,4 +1,4 @@
-"""The first trials of experiments/differential_run.py."""
+"""The first trials of experiments/checks/differential_run.py."""
 
 from collections import Counter
 

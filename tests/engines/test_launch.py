@@ -12,10 +12,10 @@ import sys
 import venv
 from pathlib import Path
 
-import hosts
 import pandas as pd
 import pytest
 import yaml
+from clusters import hosts
 from programs import copy_of_checkout, shipped_cluster, wait_until
 
 from hybridray.runs.cpus import local_cpus

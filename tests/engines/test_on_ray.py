@@ -17,14 +17,14 @@ from programs import wait_until
 from ray._private.internal_api import memory_summary
 
 import hybridray as hr
-from hybridray.actors import ray_internals
-from hybridray.actors.beam_worker import ToExpand
-from hybridray.actors.clm_island import CLMIsland
-from hybridray.actors.dashboard import directions
-from hybridray.actors.explorer import Explorer
-from hybridray.actors.ma_beam import Follower, Leader
-from hybridray.actors.node_sharing import OpenNodes
-from hybridray.actors.slave import Slave
+from hybridray.actors.hosting import ray_internals
+from hybridray.actors.hosting.dashboard import directions
+from hybridray.actors.messages.node_sharing import OpenNodes
+from hybridray.actors.roles.beam_worker import ToExpand
+from hybridray.actors.roles.clm_island import CLMIsland
+from hybridray.actors.roles.explorer import Explorer
+from hybridray.actors.roles.ma_beam import Follower, Leader
+from hybridray.actors.roles.slave import Slave
 from hybridray.engines.on_ray import RayEngine
 from hybridray.search.tree_identity import identify_tree
 

@@ -7,9 +7,9 @@ import shlex
 import sys
 from pathlib import Path
 
-import hosts
 import pytest
 import yaml
+from clusters import hosts
 from programs import ROOT, start, wait_until
 
 EXAMPLES = ROOT / "examples" / "clusters"

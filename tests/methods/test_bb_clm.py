@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 
 import hybridray as hr
-from hybridray.actors.message import Bulk, Message
-from hybridray.actors.node_sharing import CanShare, NodeSharing, OpenNodes, Share
-from hybridray.actors.work_stealing import Dispatcher, LeaseReport
+from hybridray.actors.messages.message import Bulk, Message
+from hybridray.actors.messages.node_sharing import CanShare, NodeSharing, OpenNodes, Share
+from hybridray.actors.messages.work_stealing import Dispatcher, LeaseReport
 from hybridray.search.clm import CompleteLocalSearch, Thresholds
 from hybridray.search.coded_tree import CodedTree
 from hybridray.search.intervals import Interval, IntervalPool

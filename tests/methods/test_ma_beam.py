@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import hybridray as hr
-from hybridray.actors.memetic_island import MemeticIsland
-from hybridray.problems.knapsack.nodes import parts
+from hybridray.actors.roles.memetic_island import MemeticIsland
+from hybridray.problems.knapsack.proofs.nodes import parts
 from hybridray.search.beam import BeamSearch
 
 

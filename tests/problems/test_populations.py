@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import hybridray as hr
-from hybridray.problems.supersequence.generator import gapped_copies, random_strings
+from hybridray.problems.supersequence.reading.generator import gapped_copies, random_strings
 
 PROBLEMS = {
     "shop": lambda: cases.shop("plain", 0, 20),

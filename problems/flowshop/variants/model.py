@@ -11,16 +11,17 @@ from hybridray.problems.core.components import Array, Beam, Genes, Tree, Walk
 from hybridray.problems.core.errors import require_size
 from hybridray.problems.core.mix import Heuristic, Mix, Polish, Widen
 from hybridray.problems.core.units import Cost, Units
-from hybridray.problems.flowshop.moves import Moves
+from hybridray.problems.flowshop.heuristics.moves import Moves
 from hybridray.problems.flowshop.order_model import MOST_FOR_PROVER_ALONE, MOST_FOR_TREE, OrderModel
 from hybridray.problems.flowshop.rules import Rules
-from hybridray.problems.flowshop.variants import bounds, places, spans
-from hybridray.problems.flowshop.variants.beam import ForwardBeam
 from hybridray.problems.flowshop.variants.distances import distances
-from hybridray.problems.flowshop.variants.guides import Guide
+from hybridray.problems.flowshop.variants.heuristics import places, spans
+from hybridray.problems.flowshop.variants.heuristics.beam import ForwardBeam
+from hybridray.problems.flowshop.variants.heuristics.guides import Guide
+from hybridray.problems.flowshop.variants.heuristics.tour import TourWalk
+from hybridray.problems.flowshop.variants.proofs import bounds
+from hybridray.problems.flowshop.variants.proofs.tree import ForwardTree
 from hybridray.problems.flowshop.variants.shop import compiled
-from hybridray.problems.flowshop.variants.tour import TourWalk
-from hybridray.problems.flowshop.variants.tree import ForwardTree
 from hybridray.problems.permutation.model import MOST_PROVED
 
 MOST_FOR_GREEDY = 150  # jobs: beyond that a beam gets further in the same time

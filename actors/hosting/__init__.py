@@ -1,0 +1,1 @@
+"""The Ray actor that hosts a role, and all that it needs of Ray."""

@@ -1,0 +1,1 @@
+"""What each kind of actor does, as a plain class that knows no Ray."""

@@ -1,0 +1,83 @@
+"""One worker that divides its slices among heuristics and a prover."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from hybridray.actors.context import Context
+from hybridray.actors.messages.message import Message
+from hybridray.actors.role import Role
+from hybridray.actors.roles.slave import Slave
+
+EVEN_SLICES = 50  # at first the time is shared evenly, whatever the outlook
+IN_REACH = 20_000  # slices: a few minutes
+MOST_PROVING, TRIAL_PROVING, LEAST_PROVING = 0.9, 0.25, 0.02  # shares of a worker's slices
+
+
+class Portfolio(Role):
+    """The parts share one context, so each sees the others' solutions at once.
+
+    The prover waits for `head_start` slices, as its tree is frozen at the incumbent of that moment.
+    After that it gets most of the time while a proof looks in reach, and a trickle otherwise. A new
+    record buys the heuristics some more time either way.
+    """
+
+    def __init__(
+        self,
+        context: Context,
+        heuristics: Sequence[tuple[Callable[[Context], Role], float]],
+        head_start: int | None,
+    ) -> None:
+        """Each heuristic comes with its weight. Without a `head_start` there is no prover."""
+        super().__init__(context)
+        self._parts = [role(context) for role, _ in heuristics]
+        total = sum(weight for _, weight in heuristics)
+        self._weights = [weight / total for _, weight in heuristics]
+        self._waiting = None if head_start is None else Slave(context)
+        self._head_start = 0 if context.saved.counts["nodes"] else head_start
+        self._prover: Slave | None = None
+        self._credits = [0.0] * len(self._parts)
+        self._slices = self._record_at = 0
+        self._record, self._outlook = context.best.cost, 0.0
+
+    def step(self) -> bool:
+        if self._waiting and self._slices == self._head_start:
+            self._prover = self._waiting
+            self._parts.append(self._prover)
+            self._credits.append(0.0)
+        self._slices += 1
+        if self.context.best.cost < self._record:
+            self._record, self._record_at = self.context.best.cost, self._slices
+        proving = self._proving_share()
+        shares = [*(weight * (1 - proving) for weight in self._weights), proving]
+        self._credits = [min(c + share, 2) for c, share in zip(self._credits, shares, strict=False)]
+        for index in sorted(range(len(self._parts)), key=lambda each: -self._credits[each]):
+            if self._parts[index].step():
+                self._credits[index] = max(self._credits[index] - 1, -1)
+                return True
+        if self._waiting is None:  # no prover, and every heuristic has come to its end
+            self.context.finish()
+        return self._prover is None
+
+    def write(self, report: Message) -> None:
+        for part in self._parts:
+            part.write(report)
+
+    def read(self, reply: Message) -> None:
+        for part in self._parts:
+            part.read(reply)
+
+    def urgent(self) -> bool:
+        return any(part.urgent() for part in self._parts)
+
+    def describe(self) -> str:
+        return "; ".join(filter(None, (part.describe() for part in self._parts)))
+
+    def _proving_share(self) -> float:
+        if self._prover is None:
+            return 0
+        self._outlook = self._prover.outlook() or self._outlook
+        if math.isnan(self._outlook):
+            return TRIAL_PROVING
+        if self._outlook > IN_REACH + 30 * self._slices:
+            return LEAST_PROVING
+        return MOST_PROVING if self._slices > EVEN_SLICES + 2 * self._record_at else 0.5

@@ -1,0 +1,88 @@
+"""The slave, which searches the intervals that it is lent."""
+
+import math
+import time
+
+from hybridray.actors.context import Context
+from hybridray.actors.messages.message import Message
+from hybridray.actors.messages.work_stealing import LeaseReply, LeaseReport
+from hybridray.actors.role import Role
+from hybridray.problems.core.shares import percent
+from hybridray.search.coded_tree import CodedTree, Span
+from hybridray.search.interval_search import IntervalSearch
+from hybridray.search.intervals import Interval
+
+
+class Slave(Role):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._tree, self._code = context.model.tree(), CodedTree(context.model.radices())
+        self._search: IntervalSearch | None = None
+        self._slices = 0  # spent on this lease
+        self._closed: list[Span] = []
+        self._returned: list[Interval] = []
+        self._urgent = True
+
+    def step(self) -> bool:
+        if self._search is None:
+            return False
+        start = time.thread_time()
+        nodes, found = self._search.step(self.context.limit, self.context.allow(2**62))
+        self.context.outbox.proving_seconds += time.thread_time() - start
+        self._slices += 1
+        self.context.offer(found, "bb")
+        self.context.count("nodes", nodes)
+        self.context.spend(nodes)
+        if self._search.exhausted:
+            self._settle()
+            self._urgent = True
+        return True
+
+    def outlook(self) -> float:
+        """A guess at the slices that the lease still needs, or NaN if it is too early to say."""
+        if self._search is None or not self._slices:
+            return 0
+        done = self._tree.progress()
+        return self._slices * (1 - done) / done if done else math.inf
+
+    def write(self, report: Message) -> None:
+        held = self._settle()
+        report.put(
+            LeaseReport(self._closed, held, self._returned, not held and not self.context.finished)
+        )
+        self._closed, self._returned, self._urgent = [], [], False
+
+    def read(self, reply: Message) -> None:
+        grant = reply.get(LeaseReply)
+        if grant is None:
+            return
+        if grant.lease:
+            assert grant.reference is not None
+            self._tree.freeze(grant.reference)
+            self._search, self._slices = IntervalSearch(self._tree, self._code, grant.lease), 0
+        elif self._search and (grant.recall or self.context.finished):
+            self._returned += self._settle()
+            self._search, self._urgent = None, True
+        elif self._search and grant.share and (part := self._search.split(self.context.limit)):
+            self._returned.append(part)
+            self._urgent = True
+
+    def urgent(self) -> bool:
+        return self._urgent
+
+    def describe(self) -> str:
+        if self._search is None:
+            return "waiting for an interval"
+        return f"holds {percent(self._search.interval.size / self._code.size)} of the tree"
+
+    def _settle(self) -> list[Interval]:
+        """Books what has been explored as closed, and returns what has not."""
+        if self._search is None:
+            return []
+        lease, rest = self._search.interval, self._search.rest()
+        self._closed.append((lease.start, rest.start if rest else lease.end))
+        if rest is None:
+            self._search = None
+            return []
+        self._search.interval = rest
+        return [rest]

@@ -1,0 +1,1 @@
+"""Speed and quality on one machine, beside peers and best known values."""

@@ -1,0 +1,1 @@
+"""The walks over a user's cost function."""

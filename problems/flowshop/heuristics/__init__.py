@@ -1,0 +1,1 @@
+"""The plain shop's beam and moves, and the searches over any shop's moves."""

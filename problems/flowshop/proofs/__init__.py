@@ -1,0 +1,1 @@
+"""The plain shop's two trees. `prover.py` chooses between them."""

@@ -1,0 +1,1 @@
+"""Flow shops from tables, from benchmark files and from Taillard's seeds."""

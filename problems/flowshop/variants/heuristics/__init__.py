@@ -1,0 +1,1 @@
+"""The moves, the beam and the tour search of shops with rules."""

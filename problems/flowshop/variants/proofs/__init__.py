@@ -1,0 +1,1 @@
+"""The bounds and the tree of shops with rules."""

@@ -1,0 +1,1 @@
+"""The knapsack's tabu search, beam, memetic operators and repair."""

@@ -1,0 +1,1 @@
+"""The knapsack's linear relaxation, and the tree that it bounds."""

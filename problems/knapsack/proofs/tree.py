@@ -1,0 +1,53 @@
+"""The knapsack's tree: first the number of items, then the item nearest 1/2 in the LP."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hybridray.problems.core.components import Array
+from hybridray.problems.core.model import Model
+from hybridray.problems.kernels.depth_first import Cursor, DepthFirstTree, depth_first, keep, record
+from hybridray.problems.kernels.jit import inline, kernel
+from hybridray.problems.knapsack.proofs.nodes import ITEM, LEAF, UP, Bounder, assess, child, parts
+
+
+class Nodes(NamedTuple):
+    bounder: Bounder
+    planes: Array  # [rank, (least, most)]: the numbers of items in the root's children
+    path: Array  # [depth + 1]: a node. Before them all, the root as it was given
+
+
+class HyperplaneTree(DepthFirstTree):
+    def __init__(self, model: Model, bounder: Bounder, root: Array, planes: Array) -> None:
+        path = np.zeros((len(model.radices()) + 2, len(root)), root.dtype)
+        path[0] = root
+        super().__init__(model, search, Nodes(bounder, planes.copy(), path), model.size)
+
+    def branching(self, depth: int) -> tuple[Array, Array]:
+        """An item's lower half is 0, its upper 1. The number of items counts as one more gene."""
+        size = len(self.cursor.genes)
+        branch = parts(self.state.path[depth + 1], size).branch.astype(int)
+        values = branch[UP] ^ np.arange(2) if depth else self.state.planes[:, 0]
+        values = values[: 0 if branch[ITEM] == LEAF else None, None]
+        return np.full_like(values, branch[ITEM] if depth else size), values
+
+
+@kernel
+def search(nodes: Nodes, cursor: Cursor, effort: int, most: int) -> int:
+    return depth_first(_visit, nodes, cursor, effort, most)
+
+
+@inline
+def _visit(s: Nodes, cursor: Cursor, depth: int, rank: int) -> int:
+    """Items are fixed against the reference, which was an incumbent or a cutoff when it was set."""
+    size = len(cursor.genes)
+    node = child(s.path[depth], s.path[depth + 1], size, s.planes, rank, depth)
+    bound, cost = assess(s.bounder, node, cursor.limit[0], cursor.reference[0])
+    if cost < cursor.limit[0]:
+        for item in range(size):
+            cursor.genes[item] = s.bounder.genes[item]
+        record(cursor, cost, size)
+    if node.branch[ITEM] != LEAF:
+        for each in range(2 if depth else len(s.planes)):
+            keep(cursor, depth, each, bound)
+    return s.bounder.effort[0]

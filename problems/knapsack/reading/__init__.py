@@ -1,0 +1,1 @@
+"""Knapsacks from tables and from benchmark files."""

@@ -1,0 +1,1 @@
+"""The Q3AP's walks."""

@@ -1,0 +1,1 @@
+"""Q3APs from files."""

@@ -1,1 +1,0 @@
-"""The Q3AP's tree on the level-1 RLT bound. It works as `qap/rlt` does, with one axis more."""

@@ -1,0 +1,1 @@
+"""The QAP's bounds and trees. `prover.py` chooses among the trees."""

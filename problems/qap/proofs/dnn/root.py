@@ -1,0 +1,44 @@
+"""The DNN bound of a whole instance, which improves while a run goes on."""
+
+import math
+
+from hybridray.problems.core.blas import one_thread
+from hybridray.problems.core.components import Array
+from hybridray.problems.core.units import Cost
+from hybridray.problems.kernels.depth_first import SLICE
+from hybridray.problems.permutation.rounding import Rounding
+from hybridray.problems.qap.form import Form
+from hybridray.problems.qap.proofs.dnn.lifted import lift
+from hybridray.problems.qap.proofs.dnn.splitting import Splitting, step_effort
+
+MOST_QUICK = 36  # up to this size it settles within seconds
+MOST_SIZE = 50  # above this one, setting it up would not keep a time limit
+BOUND_EVERY, PATIENCE = 10, 100  # steps
+
+
+class DoublyNonnegative:
+    """A `Relaxation`."""
+
+    def __init__(self, form: Form, forbidden: Array, rounding: Rounding) -> None:
+        self._form, self._forbidden, self._rounding = form, forbidden, rounding
+        self.slices = 3 * step_effort(len(form.flow)) / SLICE  # a walk's slices are shorter
+        self._splitting: Splitting | None = None
+        self._steps = self._gained_at = 0
+        self._best = -math.inf
+
+    @property
+    def settled(self) -> bool:
+        return self._steps > self._gained_at + PATIENCE
+
+    @one_thread()
+    def step(self) -> Cost | None:
+        self._steps += 1
+        if self._splitting is None:
+            self._splitting = Splitting.cold(lift(self._form, self._forbidden))
+        elif self._steps % BOUND_EVERY:
+            self._splitting.step()
+        elif (bound := self._splitting.bound()) > -math.inf:
+            if bound > self._best + 1e-4 * abs(bound):
+                self._best, self._gained_at = bound, self._steps
+            return self._rounding.lift(bound)
+        return None

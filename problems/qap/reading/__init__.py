@@ -1,0 +1,1 @@
+"""QAPs from tables, from QAPLIB's files and from Taillard's seeds."""

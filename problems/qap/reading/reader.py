@@ -1,0 +1,111 @@
+"""Assignments from QAPLIB's files, and from tables by their roles."""
+
+from typing import Any
+
+from hybridray.problems.core.labels import Labelled
+from hybridray.problems.core.problem import Problem
+from hybridray.problems.core.text import Text
+from hybridray.problems.qap.problem import QAP
+from hybridray.problems.qap.reading import benchmarks, roles, table_roles, table_values
+from hybridray.problems.qap.reading.table_rules import PLACINGS, Placing
+from hybridray.problems.reading.account import Doubt, Meaning, counted, some
+from hybridray.problems.reading.context import Reading
+from hybridray.problems.reading.reader import Claim, Reader
+from hybridray.problems.reading.tables import Table
+from hybridray.problems.reading.words import Words
+
+_WHAT = {
+    "fixed": "these facilities must be in these places",
+    "forbidden": "these places are forbidden",
+    "linear": "it has the cost of each facility in each location",
+    "unit-cost": "it has the cost of each flow for a unit of distance",
+}
+
+
+class QAPReader(Reader):
+    title = "QAP"
+    options = ("metric", "maximize", "fix")
+    roles = dict.fromkeys(table_roles.ROLES, Words("")) | {"name": Words("")}
+    corners = table_roles.CORNERS
+
+    def resembles(self, text: Text) -> bool:
+        return benchmarks.resembles(text)
+
+    def parse(self, text: Text, reading: Reading) -> list[Problem]:
+        return [benchmarks.parse(text)]
+
+    def claim(self, reading: Reading) -> Claim:
+        return table_roles.claim(reading)
+
+    def build(self, reading: Reading) -> Problem:
+        found, rest = table_roles.sort_tables(reading)
+        flow = table_values.flows(reading, found["flow"])
+        _record(reading, "flow", found["flow"], flow)
+        distance = table_values.distances(reading, found["distance"])
+        _record(reading, "distance", found["distance"], distance)
+        placing = Placing(reading, flow, distance)
+        for titled, table in [*found.items(), *rest]:
+            role = titled if titled in table_roles.ROLES else _role(reading, placing, titled, table)
+            if role in PLACINGS:
+                (placing.from_marks if _is_marks(placing, table) else placing.from_list)(
+                    role, table
+                )
+            elif role == "linear" and placing.linear is None:
+                placing.from_costs(table)
+            elif role == "unit-cost":
+                flow = table_values.unit_costs(reading, table, flow)
+            elif role not in ("flow", "distance"):
+                reading.set_aside(table)
+                continue
+            reading.account.read.setdefault(role, table.name)
+        placing.from_notes()
+        maximize = table_roles.is_maximised(reading, found)
+        return QAP(flow, distance, maximize=maximize, **placing.arguments())
+
+    def amend(self, problem: Any, reading: Reading) -> Problem:
+        if not (reading.options.fix or reading.options.maximize):
+            return problem
+        rules = Placing(reading, Labelled(problem.flow), Labelled(problem.distance)).arguments()
+        return QAP(problem.flow, problem.distance, maximize=bool(reading.options.maximize), **rules)
+
+    def outline(self, problem: Any) -> str:
+        facilities = counted(len(problem.flow), "facility", "facilities")
+        rules = problem.describe().split(", ")[2:]
+        rules += [f"{len(problem.fixed)} fixed"] * bool(problem.fixed)
+        rules += ["maximised"] * problem.maximize
+        return ", ".join([f"{facilities} in {counted(len(problem.distance), 'location')}", *rules])
+
+
+def _record(reading: Reading, role: str, table: Table, values: Labelled) -> None:
+    names = some(values.rows or [f"{len(values.values)} without names"], 12)
+    reading.account.read[role] = f"{table.name} ({names})"
+    titles = [[text] for text in table.titles[:1] if roles.TABLES[role].match(text)]
+    reading.used_notes |= {k for k, note in enumerate(reading.notes) if note.words in titles}
+
+
+def _is_marks(placing: Placing, table: Table) -> bool:
+    return placing.is_grid(table) and not placing.is_list(table)
+
+
+def _role(reading: Reading, placing: Placing, titled: str | None, table: Table) -> str | None:
+    """For a further table whose title does not say. The released layout makes it `linear`."""
+    choices = []
+    if placing.is_list(table) and not (table.width > 2 and table.numeric[1:].all()):
+        choices = ["fixed", "forbidden"]
+    elif placing.is_grid(table) and not table.body[:, 1:].numeric.any():
+        choices = ["forbidden", "fixed"]
+    elif table_roles.is_chart(table) and table_roles.has_empty_diagonal(reading, table):
+        if not placing.is_grid(table) or titled == "cost":
+            choices = ["unit-cost", *["linear"] * placing.is_grid(table)]
+        else:
+            reading.account.assume(
+                f"{table.name} comes third, so it has the cost of each facility in each location: "
+                f"if it has a cost for each flow, add --use '{table.name}=unit-cost'"
+            )
+    if choices or (placing.is_grid(table) and placing.linear is not None):
+        raise Doubt(
+            f"{table.where}: what does this table hold?",
+            *(Meaning(_WHAT[role], use={table.name: role}) for role in choices),
+            Meaning("it plays no part", ignore=[table.name]),
+        )
+    return "linear" if placing.is_grid(table) else None

@@ -1,0 +1,1 @@
+"""The supersequence's merges, local searches and beam."""

@@ -1,0 +1,1 @@
+"""The supersequence's bounds, and the branching that its tree and beam share."""

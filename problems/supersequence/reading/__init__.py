@@ -1,0 +1,1 @@
+"""Strings from files and tables, and random ones."""
