@@ -11,7 +11,7 @@ from hybridray.actors.context import Context
 from hybridray.actors.messages.message import Message
 from hybridray.actors.messages.shared_state import Incumbent, SharedState
 from hybridray.actors.role import ActorSpec
-from hybridray.problems.core.model import Model
+from hybridray.problems.core.prover import SearchSpace
 from hybridray.problems.core.units import Cost, Units
 
 
@@ -35,7 +35,11 @@ class Actor:
     """
 
     def __init__(
-        self, spec: ActorSpec, settings: RunSettings, model: Callable[[], Model], saved: SharedState
+        self,
+        spec: ActorSpec,
+        settings: RunSettings,
+        space: Callable[[], SearchSpace],
+        saved: SharedState,
     ) -> None:
         # The steps so far are part of the seed, so that a resumed role takes a new course.
         entropy = [
@@ -49,7 +53,7 @@ class Actor:
         self.context = Context(
             spec.name,
             spec.parent,
-            model,
+            space,
             rng,
             saved,
             min(settings.cutoff, settings.ceiling),

@@ -9,6 +9,7 @@ from hybridray.actors.messages.message import Bulk
 from hybridray.actors.messages.shared_state import Incumbent, Pool, SharedState
 from hybridray.problems.core.components import Candidate
 from hybridray.problems.core.model import Model
+from hybridray.problems.core.prover import Prover, SearchSpace
 from hybridray.problems.core.units import Cost
 
 
@@ -19,7 +20,7 @@ class Context:
         self,
         name: str,
         parent: str,
-        model: Callable[[], Model],
+        space: Callable[[], SearchSpace],
         rng: np.random.Generator,
         saved: SharedState,
         cutoff: Cost,
@@ -34,14 +35,24 @@ class Context:
         self.outbox = SharedState()
         self.finished = False
         self.spent = 0  # iterations since this role began
-        self._model, self._cutoff, self._allowance = model, cutoff, allowance
+        self._build_space, self._cutoff, self._allowance = space, cutoff, allowance
         if allowance <= 0:
             self.finish()
 
     @cached_property
-    def model(self) -> Model:
+    def _space(self) -> SearchSpace:
         """Built at first use, so that roles which only pass messages load no kernels."""
-        return self._model()
+        return self._build_space()
+
+    @property
+    def model(self) -> Model:
+        return self._space.model
+
+    @property
+    def prover(self) -> Prover:
+        """That of the run's tree."""
+        assert self._space.prover is not None, "the method has checked that there is one"
+        return self._space.prover
 
     @property
     def best(self) -> Candidate:

@@ -11,6 +11,7 @@ from hybridray.engines.driver import Driver
 from hybridray.problems.core.catalog import declarations
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.problem import Problem
+from hybridray.problems.core.prover import SearchSpace
 from hybridray.problems.core.text import Text
 from hybridray.problems.reading.read import read
 from hybridray.runs.checkpoint import Checkpoint
@@ -159,14 +160,15 @@ def _search(
     request: Request, clock: Clock, recorder: Recorder, initial: Any, saved: Checkpoint | None
 ) -> str:
     problem, snapshot = request.problem, None
-    model = problem.model()
+    space = SearchSpace.of(problem.model())
     if saved:
-        model, snapshot, stored, trusted = restore(saved, problem, model, request.method)
+        space, snapshot, stored, trusted = restore(saved, problem, space, request.method)
         initial = stored if initial is None else initial
         if not trusted:
             recorder.forget_trace()
+    model = space.model
     model.user_explorers = problem.explorers
     model.holds_gil = model.holds_gil or bool(problem.explorers)
     recorder.model = model
     start = None if initial is None else model.candidate(model.encode(initial))
-    return Driver(request, model, clock, recorder).run(start, snapshot)
+    return Driver(request, space, clock, recorder).run(start, snapshot)

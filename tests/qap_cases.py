@@ -40,10 +40,12 @@ def grid(size, seed):
     return hr.QAP(flow + flow.T, abs(x - x[:, None]) + abs(y - y[:, None]))
 
 
-def rlt_model(problem):
-    model = problem.model()
-    model.use_tree("rlt")
-    return model
+def rlt_prover(problem):
+    return problem.model().prover().named("rlt")
+
+
+def rlt_tree(model):
+    return model.prover().named("rlt").tree()
 
 
 def every_solution(model):

@@ -19,7 +19,7 @@ from hybridray.actors.messages.pacing import CALM, HURRIED, Pacer, next_report
 from hybridray.actors.role import COORDINATOR, ActorSpec
 from hybridray.actors.roles.coordinator import Snapshot, Status, build_coordinator
 from hybridray.problems.core.errors import InputError
-from hybridray.problems.core.model import Model
+from hybridray.problems.core.prover import SearchSpace
 
 
 class RayActor:
@@ -31,7 +31,7 @@ class RayActor:
         """`model` holds a reference. Within a list, Ray leaves it to the actor to fetch."""
         self._spec, self._sender, self._run, self._settings = spec, sender, run, settings
         (self._model_reference,) = model
-        self._shared: Model | None = None
+        self._shared: SearchSpace | None = None
         self._started, self._wake, self._ended = asyncio.Event(), asyncio.Event(), asyncio.Event()
         self._news = asyncio.Event()
         self._halting = False
@@ -55,12 +55,13 @@ class RayActor:
                 self._compiling = CompileWatch()
                 self._compiling.start()
                 self._shared = shipped.unpack()
-                if proof and proof.tree and not proof.tree.fits(self._model()):
+                prover = self._shared.prover
+                if proof and proof.tree and not (prover and proof.tree.fits(prover)):
                     raise InputError(
                         f"{socket.gethostname()} builds another search tree than the driver, so "
                         "it cannot share the proof. Install the same hybridray on every node"
                     )
-                Actor(self._spec, self._settings, self._model, state)
+                Actor(self._spec, self._settings, self._space, state)
         return ray.get_runtime_context().get_node_id()
 
     async def run(self, snapshot: bytes) -> None:
@@ -69,7 +70,7 @@ class RayActor:
             if self._spec.name == COORDINATOR:
                 self._actor, self._coordinator = build_coordinator(self._settings, saved)
             else:
-                self._actor = Actor(self._spec, self._settings, self._model, saved.state)
+                self._actor = Actor(self._spec, self._settings, self._space, saved.state)
         self._display = Display(self._run, self._actor, self._settings)
         self._started.set()
         await asyncio.gather(self._work_to_the_end(), self._keep_watch())
@@ -118,7 +119,7 @@ class RayActor:
         await self._started.wait()
         asyncio.get_running_loop().call_later(0.01, self._display.show)
 
-    def _model(self) -> Model:
+    def _space(self) -> SearchSpace:
         assert self._shared is not None, "only workers are given the model"
         return self._shared
 

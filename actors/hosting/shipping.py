@@ -1,4 +1,4 @@
-"""The model on its way to the actors, with the user's own modules."""
+"""The model and its prover on their way to the actors, with the user's own modules."""
 
 import pickle
 import site
@@ -14,7 +14,7 @@ import cloudpickle
 import numpy as np
 
 from hybridray.problems.core.components import Array
-from hybridray.problems.core.model import Model
+from hybridray.problems.core.prover import SearchSpace
 
 _registry = threading.Lock()  # cloudpickle's list of modules is one for the whole process
 
@@ -30,18 +30,18 @@ class ShippedModel(NamedTuple):
     search_path: list[str]  # for what the user's functions import only when they are called
 
     @classmethod
-    def of(cls, model: Model) -> "ShippedModel":
+    def of(cls, space: SearchSpace) -> "ShippedModel":
         buffers: list[pickle.PickleBuffer] = []
         folders = _user_folders()
         with _registry, ExitStack() as undo:
             for module in _modules_in(folders):
                 cloudpickle.register_pickle_by_value(module)
                 undo.callback(cloudpickle.unregister_pickle_by_value, module)
-            pickled = cloudpickle.dumps(model, protocol=5, buffer_callback=buffers.append)
+            pickled = cloudpickle.dumps(space, protocol=5, buffer_callback=buffers.append)
         arrays = [np.frombuffer(each.raw(), np.uint8) for each in buffers]
         return cls(pickled, arrays, list(map(str, folders)))
 
-    def unpack(self) -> Model:
+    def unpack(self) -> SearchSpace:
         sys.path += [folder for folder in self.search_path if folder not in sys.path]
         return pickle.loads(self.pickled, buffers=self.arrays)
 

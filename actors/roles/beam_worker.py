@@ -2,11 +2,12 @@
 
 import math
 from collections import deque
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from hybridray.actors.context import Context
 from hybridray.actors.messages.message import Bulk, Message
 from hybridray.actors.role import Role
+from hybridray.problems.core.capabilities import HasBeam
 from hybridray.problems.core.components import Children
 from hybridray.search.beam import BeamSearch, Chunk, Key
 
@@ -36,7 +37,7 @@ class BeamWorker(Role):
 
     def __init__(self, context: Context, beam_settings: BeamSettings) -> None:
         super().__init__(context)
-        self.beam = context.model.beam(beam_settings.guide)
+        self.beam = cast(HasBeam, context.model).beam(beam_settings.guide)
         self._widest = (
             int(beam_settings.megabytes * 2**20) // self.beam.node_bytes
             if beam_settings.widen
@@ -90,7 +91,7 @@ class BeamHelper(Role):
 
     def __init__(self, context: Context, guide: str) -> None:
         super().__init__(context)
-        self.beam = context.model.beam(guide)
+        self.beam = cast(HasBeam, context.model).beam(guide)
         self._chunks: deque[Chunk] = deque()
         self._results: list[Bulk[tuple[Key, Children]]] = []
         self._fed = False

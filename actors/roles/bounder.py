@@ -1,7 +1,10 @@
 """The role that works on a relaxation."""
 
+from typing import cast
+
 from hybridray.actors.context import Context
 from hybridray.actors.role import Role
+from hybridray.problems.core.capabilities import HasRelaxation
 
 HEAD_START = 500  # slices: a short run is better spent on solutions
 
@@ -11,7 +14,7 @@ class Bounder(Role):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self._relaxation = context.model.relaxation()
+        self._relaxation = cast(HasRelaxation, context.model).relaxation()
         self._saved = -float(HEAD_START)
 
     def step(self) -> bool:

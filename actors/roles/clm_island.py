@@ -45,7 +45,7 @@ class CLMIsland(Role):
             plan,
             islands,
         )
-        self._tree = self._model.tree()
+        self._tree = context.prover.tree()
         kind = TabuSearch if plan.local_search == "tabu" else CompleteLocalSearch
         self._search = kind(self._model, thresholds, plan.memory)
         if self._model.size <= 50:  # which loads its kernel; larger shops would only lose time
@@ -93,7 +93,7 @@ class CLMIsland(Role):
             given = reply.get(OpenNodes)
             inherited = given.nodes.value if given else None
             self._nodes = NodeList(
-                self._model, self._tree, grant.lease, plan.memory, plan.width, inherited
+                self.context.prover, self._tree, grant.lease, plan.memory, plan.width, inherited
             )
             self._work, self._bound = self._rounds(self._nodes), grant.lease.bound
             if inherited:

@@ -14,7 +14,7 @@ from hybridray.actors.messages.work_stealing import Dispatcher, LeaseReport
 from hybridray.actors.role import COORDINATOR, ActorSpec, Role
 from hybridray.actors.roles.head_node import Diversify, TeamBest
 from hybridray.problems.core.components import Candidate
-from hybridray.problems.core.model import Model
+from hybridray.problems.core.prover import SearchSpace
 from hybridray.problems.core.shares import percent, rough_time
 from hybridray.problems.core.units import Cost
 from hybridray.search.elite import distance
@@ -131,7 +131,7 @@ def build_coordinator(settings: RunSettings, saved: Snapshot) -> tuple[Actor, Co
     return actor, cast(Coordinator, actor.role)
 
 
-def _no_model() -> Model:
+def _no_model() -> SearchSpace:
     raise AssertionError("the coordinator has no use for the model")
 
 

@@ -42,13 +42,13 @@ class GAIsland(Role):
         super().__init__(context)
         self._genetics, self._partner, self._alone = genetics, partner, alone
         model = cast(PermutationModel, context.model)
-        self._ga = IntervalGA(model, context.rng, genetics.crossover, genetics.mutation)
+        self._ga = IntervalGA(context.prover, context.rng, genetics.crossover, genetics.mutation)
         self._slave = Slave(context)
         effort = 30_000 + genetics.population * (800 + 2 * model.count * model.size**2)
         self._stride = max(1, 10**7 // effort)
         self._unexplored: OpenIntervals | None = None
         if partner is None:
-            whole = Interval(0, math.prod(model.radices()))
+            whole = Interval(0, math.prod(context.prover.radices()))
             self._unexplored = OpenIntervals(context.limit, [whole])
         self._population: Population | None = None
         self._age = self._turn = 0

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from hybridray.actors.context import Context
 from hybridray.actors.messages.message import Message
 from hybridray.actors.messages.migration import Migrant
 from hybridray.actors.role import Role
+from hybridray.problems.core.capabilities import HasPopulation
 from hybridray.problems.core.components import Candidate, Genes
 
 SAVE_EVERY = 50  # slices
@@ -26,7 +27,9 @@ class MemeticIsland(Role):
     def __init__(self, context: Context, memetics: MemeticSettings) -> None:
         super().__init__(context)
         self._memetics = memetics
-        self._population = context.model.population(memetics.size, context.rng, **memetics.rates)
+        self._population = cast(HasPopulation, context.model).population(
+            memetics.size, context.rng, **memetics.rates
+        )
         self._arriving: Iterator[Candidate] | None = None
         self._slices = self._since_migrant = 0
         self.running = False

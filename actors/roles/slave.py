@@ -16,7 +16,7 @@ from hybridray.search.intervals import Interval
 class Slave(Role):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self._tree, self._code = context.model.tree(), CodedTree(context.model.radices())
+        self._tree, self._code = context.prover.tree(), CodedTree(context.prover.radices())
         self._search: IntervalSearch | None = None
         self._slices = 0  # spent on this lease
         self._closed: list[Span] = []

@@ -72,9 +72,7 @@ def times(options: Any) -> None:
 
 
 def rlt_tree(problem: Any, optimum: int) -> Any:
-    model = problem.model()
-    model.use_tree("rlt")
-    tree = model.tree()
+    tree = problem.model().prover().named("rlt").tree()
     tree.freeze(optimum)
     return tree
 
@@ -86,7 +84,7 @@ def estimates(options: Any) -> None:
     """
     for name in options.names or ["nug27", "nug28", "nug30"]:
         problem, optimum = relabelled(name, options.seed)
-        tree, code = rlt_tree(problem, optimum), CodedTree(problem.model().radices())
+        tree, code = rlt_tree(problem, optimum), CodedTree(problem.model().prover().radices())
         nodes = [()]
         for _ in range(2):
             nodes = [(*node, rank) for node in nodes for rank in open_ranks(tree, node, optimum)]

@@ -30,6 +30,7 @@ from hybridray.actors.messages.pacing import HURRIED, Pacer, next_report
 from hybridray.actors.messages.shared_state import Incumbent, SharedState
 from hybridray.actors.roles.coordinator import Proof, Snapshot, build_coordinator
 from hybridray.methods import bb
+from hybridray.problems.core.prover import SearchSpace
 from hybridray.search.intervals import Interval
 
 SLICE = 0.01  # seconds
@@ -65,12 +66,15 @@ class Simulation:
     def __init__(self, problem: Any, optimum: Any, workers: int, costs: Costs) -> None:
         """The proof starts from the optimum, so that its tree is the same for any workers."""
         model = problem.model()
-        size, settings = math.prod(model.radices()), RunSettings(0, model.units)
+        size, settings = math.prod(model.prover().radices()), RunSettings(0, model.units)
         state = SharedState(Incumbent(model.candidate(model.encode(optimum)), "initial"))
         proof = Proof(size, [Interval(0, size)], None)
         root, self._coordinator = build_coordinator(settings, Snapshot(state, proof))
         specs = bb.topology(model, bb.Params(), workers)
-        actors = [root, *(Actor(spec, settings, model.for_worker, state) for spec in specs)]
+        actors = [
+            root,
+            *(Actor(spec, settings, SearchSpace.of(model).for_worker, state) for spec in specs),
+        ]
         self.now, self._costs, self.counts = 0.0, costs, Counter[str]()
         self._events: list[tuple[float, int, Callable[..., None], tuple[Any, ...]]] = []
         self._order = itertools.count()

@@ -15,7 +15,7 @@ from hybridray.engines.engine import Engine, Topology, is_from_ray
 from hybridray.engines.handover import Handover
 from hybridray.engines.local import LocalEngine
 from hybridray.problems.core.components import Candidate
-from hybridray.problems.core.model import Model
+from hybridray.problems.core.prover import Plan, Prover, SearchSpace
 from hybridray.problems.core.units import Cost
 from hybridray.runs.clock import Clock
 from hybridray.runs.cpus import local_cpus
@@ -31,8 +31,11 @@ SIGNAL_SECONDS = 0.3  # by which a scheduler's signal may reach Ray's processes 
 
 
 class Driver:
-    def __init__(self, request: Request, model: Model, clock: Clock, recorder: Recorder) -> None:
-        self._request, self._model, self._clock, self._recorder = request, model, clock, recorder
+    def __init__(
+        self, request: Request, space: SearchSpace, clock: Clock, recorder: Recorder
+    ) -> None:
+        self._request, self._space, self._clock, self._recorder = request, space, clock, recorder
+        self._model = model = space.model
         units = model.units
         self._settings = RunSettings(
             request.seed,
@@ -49,7 +52,6 @@ class Driver:
         model.repeatable = request.iterations is not None
         self._proves = request.definition.proves(model)  # or refuses, before anything is saved
         self._handover = Handover(request, model.holds_gil)
-        self._forecaster = Forecaster(model, self._settings.cutoff)
         self._engine: Engine | None = None
         self._first: Snapshot  # the state that the search begins from
 
@@ -57,9 +59,11 @@ class Driver:
         """Searches, and returns what stopped it."""
         request = self._request
         self._recorder.workers = workers = request.workers or local_cpus()
-        topology = self._topology(workers)
-        request.warn_of_unused_parameters(self._model, workers, saved)
+        specs = self._topology(workers).specs
+        request.warn_of_unused_parameters(self._space, workers, saved)
         status = self._begin(initial, saved)
+        topology = Topology(self._space, self._settings, specs)  # with the tree that was chosen
+        self._forecaster = Forecaster(self._space, self._settings.cutoff)
         if reason := self._reason(status, finished=request.iterations == 0 or not topology.specs):
             return reason
         if self._handover.possible and workers > max(MOST_WHILE_WAITING, local_cpus()):
@@ -104,7 +108,7 @@ class Driver:
 
     def _topology(self, workers: int) -> Topology:
         specs = self._request.definition.topology(self._model, self._request.params, workers)
-        return Topology(self._model, self._settings, specs)
+        return Topology(self._space, self._settings, specs)
 
     def _opening(self, state: SharedState, proof: Proof | None, resumed: bool) -> Snapshot:
         """Adds a first bound, a first solution and the tree, where the state lacks them."""
@@ -121,24 +125,27 @@ class Driver:
                 if self._late() or self._suffices(candidate.cost, state.bound):
                     break
         if self._proves and not (proof and proof.has_begun):
-            self._plan(state)
-            size = math.prod(model.radices())
+            prover = self._plan(state)
+            self._space, size = SearchSpace.proved_by(prover), math.prod(prover.radices())
             settled = state.incumbent and state.incumbent.candidate.cost <= state.bound
             proof = Proof(size, [] if settled else [Interval(0, size)], None)
         return Snapshot(state, proof)
 
-    def _plan(self, state: SharedState) -> None:
+    def _plan(self, state: SharedState) -> Prover:
         """Settles which tree the proof will search."""
-        request = self._request
-        assert state.incumbent is not None
-        best, rng = state.incumbent.candidate, np.random.default_rng([request.seed, 1])
-        steps = request.definition.planning(
-            self._model, request.params, best, self._settings.cutoff, rng
-        )
-        while not (self._late() or self._suffices(best.cost, state.bound)):
-            if (found := next(steps, None)) is None:
+        request, prover = self._request, self._space.prover
+        assert state.incumbent is not None and prover is not None
+        if (name := request.definition.bound(prover, request.params)) is not None:
+            prover = prover.named(name)
+        plan = Plan(state.incumbent.candidate, prover)
+        rng = np.random.default_rng([request.seed, 1])
+        steps = request.definition.planning(plan, request.params, self._settings.cutoff, rng)
+        while not (self._late() or self._suffices(plan.best.cost, state.bound)):
+            if (step := next(steps, None)) is None:
                 break
-            state.add(SharedState(Incumbent(best := found, "opening")))
+            plan = step
+            state.add(SharedState(Incumbent(plan.best, "opening")))
+        return plan.prover
 
     def _search(self, local: LocalEngine, status: Status) -> str:
         """Even for Ray the roles are first built here, which compiles what the actors will need."""
@@ -207,8 +214,9 @@ class Driver:
 
     @cached_property
     def _tree(self) -> TreeIdentity:
-        assert self._first.state.incumbent is not None
-        return identify_tree(self._model, self._first.state.incumbent.candidate.cost)
+        incumbent, prover = self._first.state.incumbent, self._space.prover
+        assert incumbent is not None and prover is not None
+        return identify_tree(prover, incumbent.candidate.cost)
 
     def _suffices(self, cost: Cost, bound: Cost) -> bool:
         return cost <= bound or (cost <= self._goal and cost < self._model.ceiling)

@@ -5,13 +5,13 @@ from typing import NamedTuple, Protocol
 from hybridray.actors.actor import RunSettings
 from hybridray.actors.role import ActorSpec
 from hybridray.actors.roles.coordinator import Snapshot, Status
-from hybridray.problems.core.model import Model
+from hybridray.problems.core.prover import SearchSpace
 
 
 class Topology(NamedTuple):
     """All that an engine is given to run."""
 
-    model: Model
+    space: SearchSpace
     settings: RunSettings
     specs: list[ActorSpec]
 

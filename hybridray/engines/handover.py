@@ -126,11 +126,11 @@ class Handover:
         if not workers and self._running:
             workers = ray.call("hybridray.engines.placement:cluster_cpus")
         workers = workers or local_cpus()
-        model, settings, specs = topology(workers)
+        space, settings, specs = topology(workers)
         if request.dashboard:
             log.warning(ray.call("hybridray.actors.hosting.dashboard:directions"))
         label = request.problem.name or request.problem.kind
-        arguments = specs, settings, ShippedModel.of(model), saved, label
+        arguments = specs, settings, ShippedModel.of(space), saved, label
         engine = ray.create("hybridray.engines.on_ray:RayEngine", *arguments)
         while not self._closed.is_set() and not engine.ready():
             pass

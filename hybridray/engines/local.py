@@ -37,17 +37,17 @@ class LocalEngine:
         self._awaiting: set[str] = set()  # children whose report lies in a mailbox
         self._replies: dict[str, Message] = {}  # by child, until it is between turns
         self._stopped = stopped = threading.Event()
-        self._stopping = lambda: stopped.is_set() or topology.model.time_is_up()
+        self._stopping = lambda: stopped.is_set() or topology.space.model.time_is_up()
         self._repeatable = topology.settings.iterations < math.inf
-        threads = 1 if topology.model.holds_gil else min(len(self._workers), local_cpus())
+        threads = 1 if topology.space.model.holds_gil else min(len(self._workers), local_cpus())
         self._pool = TurnPool(threads if threads > 1 else 0, self._repeatable)
 
     def ready(self) -> bool:
         """Builds one more actor, which may take a moment, and says whether all are there."""
         if self._unbuilt:
-            model, settings, _ = self._topology
+            space, settings, _ = self._topology
             spec = self._unbuilt.popleft()
-            self.actors[spec.name] = Actor(spec, settings, model.for_worker, self._saved.state)
+            self.actors[spec.name] = Actor(spec, settings, space.for_worker, self._saved.state)
             self._idle += [self.actors[spec.name]] * spec.worker
         return not self._unbuilt
 

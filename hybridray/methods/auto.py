@@ -19,9 +19,10 @@ from hybridray.actors.roles.sub_coordinator import with_sub_coordinators
 from hybridray.methods import ma_beam, trees
 from hybridray.methods.method import Method, Run, Unused, because
 from hybridray.methods.parameters import parameter
-from hybridray.problems.core.components import Candidate
+from hybridray.problems.core.capabilities import HasBeam, HasPopulation
 from hybridray.problems.core.mix import Breed, Enumerate, Evolve, Heuristic, Polish, Relax, Widen
 from hybridray.problems.core.model import Model
+from hybridray.problems.core.prover import HasProver, Plan, Prover, can_prove
 
 
 @dataclass(frozen=True)
@@ -59,16 +60,26 @@ def _role(model: Model, heuristic: Heuristic) -> Callable[[Context], Role]:
             return Bounder
 
 
-def planning(model: Model, params: Params, *rest: Any) -> Iterator[Candidate]:
-    return trees.planning(model, params, *rest) if _has_prover(model, params) else iter(())
+def bound(prover: Prover, params: Params) -> str | None:
+    return params.bound if _has_prover(prover.model, params) else None
+
+
+def planning(plan: Plan, params: Params, *rest: Any) -> Iterator[Plan]:
+    has_prover = _has_prover(plan.prover.model, params)
+    return trees.planning(plan, params, *rest) if has_prover else iter(())
+
+
+def needs(model: type[Model]) -> bool:
+    """Any component that finds solutions."""
+    return bool(model.walks) or issubclass(model, (HasProver, HasBeam, HasPopulation))
 
 
 def _has_prover(model: Model, params: Params) -> bool:
-    return params.prove and model.can_bound and model.mix(1).head_start is not None
+    return params.prove and can_prove(model) and model.mix(1).head_start is not None
 
 
 def unused(run: Run) -> Unused:
-    if not run.model.can_bound or run.model.mix(run.workers).head_start is None:
+    if not can_prove(run.model) or run.model.mix(run.workers).head_start is None:
         yield from because("no prover takes part for this instance", "prove", "bound")
     elif not run.params.prove:
         yield from because("prove=false leaves out the prover", "bound")
@@ -80,8 +91,9 @@ AUTO = Method(
     "the strongest mix, with a prover where a proof is in reach",
     Params,
     topology,
-    needs=lambda model: bool(model.walks) or model.offers("tree"),
-    proves=lambda model: model.can_bound and model.mix(1).uses_tree,
+    needs,
+    proves=lambda model: can_prove(model) and model.mix(1).uses_tree,
+    bound=bound,
     planning=planning,
     unused=unused,
 )

@@ -13,6 +13,7 @@ from hybridray.methods.method import Method, Run, Unused, always, because, const
 from hybridray.methods.parameters import parameter
 from hybridray.problems.core.components import Candidate
 from hybridray.problems.core.model import Model
+from hybridray.problems.core.prover import HasProver, Plan
 from hybridray.problems.core.units import Cost
 
 
@@ -33,23 +34,21 @@ def warm_up(model: Model, params: Params, rng: np.random.Generator) -> Iterator[
             yield walk.best()
 
 
-def planning(
-    model: Model, params: Params, best: Candidate, cutoff: Cost, rng: np.random.Generator
-) -> Iterator[Candidate]:
+def planning(plan: Plan, params: Params, cutoff: Cost, rng: np.random.Generator) -> Iterator[Plan]:
     """Before a long proof the warm-up goes on, until it has found nothing better for a while."""
     if not params.warm_up:
-        yield from trees.quiet_planning(model, params, best, cutoff, rng)
+        yield from trees.quiet_planning(plan, params, cutoff, rng)
         return
-    latest = best
-    for latest in trees.planning(model, params, best, cutoff, rng):
+    latest, model = plan, plan.prover.model
+    for latest in trees.planning(plan, params, cutoff, rng):
         yield latest
-    if model.patience:
+    if latest.patience:
         walk, stale = model.walk(model.walks[0], rng), 0
-        walk.restart(latest.genes)
-        while stale < model.patience:
+        walk.restart(latest.best.genes)
+        while stale < latest.patience:
             walk.advance(walk.stride)
-            stale = 0 if walk.best().cost < latest.cost else stale + 1
-            yield (latest := walk.best())
+            stale = 0 if walk.best().cost < latest.best.cost else stale + 1
+            yield (latest := latest._replace(best=walk.best()))
 
 
 def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
@@ -68,9 +67,10 @@ BB = Method(
     "branch and bound",
     Params,
     topology,
-    lambda model: model.offers("tree"),
+    lambda model: issubclass(model, HasProver),
     always,
     opening=warm_up,
+    bound=trees.bound,
     planning=planning,
     unused=unused,
 )

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -11,8 +11,8 @@ from hybridray.actors.roles.clm_island import CLMIsland, CLMSettings
 from hybridray.methods import trees
 from hybridray.methods.method import Method, Run, Unused, always, because
 from hybridray.methods.parameters import parameter
-from hybridray.problems.core.components import Candidate
 from hybridray.problems.core.model import Model
+from hybridray.problems.core.prover import HasProver, Plan, Prover
 from hybridray.problems.permutation.model import PermutationModel
 from hybridray.search.clm import Thresholds
 
@@ -51,10 +51,14 @@ def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
     return [ActorSpec(f"island-{number}", island) for number in range(workers)]
 
 
-def planning(model: Model, params: Params, *rest: Any) -> Iterator[Candidate]:
-    if params.bound is None and PAPERS_BOUND in model.tree_names:
-        params = replace(params, bound=PAPERS_BOUND)
-    return trees.quiet_planning(model, params, *rest) if params.tree else iter(())
+def bound(prover: Prover, params: Params) -> str | None:
+    papers = PAPERS_BOUND if PAPERS_BOUND in prover.names else None
+    return (params.bound or papers) if params.tree else None
+
+
+def planning(plan: Plan, params: Params, *rest: Any) -> Iterator[Plan]:
+    is_open = params.tree and bound(plan.prover, params) is None
+    return trees.quiet_planning(plan, params, *rest) if is_open else iter(())
 
 
 def unused(run: Run) -> Unused:
@@ -71,7 +75,7 @@ def unused(run: Run) -> Unused:
 
 
 def needs(model: type[Model]) -> bool:
-    return issubclass(model, PermutationModel) and model.count == 1 and model.offers("tree")
+    return issubclass(model, PermutationModel) and model.count == 1 and issubclass(model, HasProver)
 
 
 BB_CLM = Method(
@@ -80,6 +84,7 @@ BB_CLM = Method(
     topology,
     needs,
     always,
+    bound=bound,
     planning=planning,
     unused=unused,
 )

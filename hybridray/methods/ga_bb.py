@@ -13,8 +13,8 @@ from hybridray.actors.roles.sub_coordinator import with_sub_coordinators
 from hybridray.methods import bb
 from hybridray.methods.method import Method, Run, Unused, always, because
 from hybridray.methods.parameters import parameter
-from hybridray.problems.core.components import Candidate
 from hybridray.problems.core.model import Model
+from hybridray.problems.core.prover import HasProver, Plan, prover_of
 from hybridray.problems.permutation.model import PermutationModel
 
 
@@ -42,7 +42,7 @@ def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
         return with_sub_coordinators([ActorSpec(f"ga-island-{k}", alone) for k in range(workers)])
     island = partial(
         BBIsland,
-        radices=model.radices(),
+        radices=prover_of(model).radices(),
         couples=couples,
         smallest=params.population * params.generations,
         patience=params.patience,
@@ -59,8 +59,8 @@ def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
     return specs
 
 
-def planning(model: Model, params: Params, *rest: Any) -> Iterator[Candidate]:
-    return bb.planning(model, params, *rest) if params.prove else iter(())
+def planning(plan: Plan, params: Params, *rest: Any) -> Iterator[Plan]:
+    return bb.planning(plan, params, *rest) if params.prove else iter(())
 
 
 def unused(run: Run) -> Unused:
@@ -79,7 +79,7 @@ def _couples(params: Params, workers: int) -> int:
 
 
 def needs(model: type[Model]) -> bool:
-    return issubclass(model, PermutationModel) and model.offers("tree")
+    return issubclass(model, PermutationModel) and issubclass(model, HasProver)
 
 
 GA_BB = Method(
@@ -89,6 +89,7 @@ GA_BB = Method(
     needs,
     always,
     opening=bb.warm_up,
+    bound=lambda prover, params: params.bound if params.prove else None,
     planning=planning,
     unused=unused,
 )

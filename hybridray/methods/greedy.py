@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
+from typing import cast
 
 import numpy as np
 
 from hybridray.methods.method import Method
 from hybridray.methods.parameters import parameter
+from hybridray.problems.core.capabilities import HasConstructions
 from hybridray.problems.core.components import Candidate
 from hybridray.problems.core.model import Model
 
@@ -19,8 +21,10 @@ class Params:
 
 def greedy(name: str, summary: str) -> Method:
     def tries(model: Model, params: Params, rng: np.random.Generator) -> Iterator[Candidate]:
-        return map(model.candidate, islice(model.construct(name, rng), params.restarts))
+        endless = cast(HasConstructions, model).construct(name, rng)
+        return map(model.candidate, islice(endless, params.restarts))
 
-    return Method(
-        summary, Params, lambda *_: [], lambda model: name in model.constructions, opening=tries
-    )
+    def needs(model: type[Model]) -> bool:
+        return issubclass(model, HasConstructions) and name in model.construction_names()
+
+    return Method(summary, Params, lambda *_: [], needs, opening=tries)

@@ -12,6 +12,7 @@ from hybridray.actors.roles.ma_beam import Follower, Interleaving, Leader
 from hybridray.actors.roles.memetic_island import MemeticIsland, MemeticSettings
 from hybridray.methods.method import Method, Run, Unused, because
 from hybridray.methods.parameters import parameter
+from hybridray.problems.core.capabilities import HasBeam, HasPopulation
 from hybridray.problems.core.model import Model
 
 Value = TypeVar("Value")
@@ -58,12 +59,13 @@ def memetics(params: MemeticParams, stable: int = sys.maxsize) -> MemeticSetting
 def beam_settings(model: Model, params: BeamParams, widens_by_default: bool) -> BeamSettings:
     widen = _or(params.complete, widens_by_default)
     literal = params.guide == "paper" and not _or(params.refine, widen)
-    guide = model.literal_guide if literal else params.guide
-    return BeamSettings(guide, params.k or model.beam_defaults().width, widen, params.memory)
+    usual = model.ma_beam_defaults()
+    guide = usual.literal_guide if literal else params.guide
+    return BeamSettings(guide, params.k or usual.width, widen, params.memory)
 
 
 def hybrid_topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
-    usual = model.beam_defaults()
+    usual = model.ma_beam_defaults()
     interleaving = Interleaving(
         _or(params.l0, usual.first_levels), params.l or usual.levels, params.asynchronous
     )
@@ -72,7 +74,7 @@ def hybrid_topology(model: Model, params: Params, workers: int) -> list[ActorSpe
 
 
 def beam_topology(model: Model, params: BeamParams, workers: int) -> list[ActorSpec]:
-    beam = beam_settings(model, params, model.beam_defaults().widen)
+    beam = beam_settings(model, params, model.ma_beam_defaults().widen)
     return _specs(beam, Interleaving(0, 1, False), None, workers)
 
 
@@ -84,9 +86,10 @@ def island_topology(model: Model, params: MemeticParams, workers: int) -> list[A
 def unused_in_beam(run: Run, widens_by_default: bool) -> Unused:
     if not _or(run.params.complete, widens_by_default):
         yield from because("it limits the doubling, which needs complete=true", "memory")
-    if not run.model.guides_differ:
+    usual = run.model.ma_beam_defaults()
+    if not usual.guides_differ:
         yield from because("this problem has one guide", "guide")
-    if run.model.literal_guide == "paper":
+    if usual.literal_guide == "paper":
         yield from because("the paper has no beam for this problem", "refine")
     elif run.params.guide == "strong":
         yield from because("the strong guide is always refined", "refine")
@@ -95,7 +98,7 @@ def unused_in_beam(run: Run, widens_by_default: bool) -> Unused:
 def unused_in_islands(run: Run) -> Unused:
     if run.workers == 1:
         yield from because("there is only one island", "migration")
-    if not run.model.descends:
+    if not run.model.ma_beam_defaults().descends:
         yield from because("this problem's population has no descent", "local_search")
 
 
@@ -125,20 +128,20 @@ MA_BEAM = Method(
     "memetic algorithm and beam search by turns",
     Params,
     hybrid_topology,
-    lambda model: model.offers("beam") and model.offers("population"),
+    lambda model: issubclass(model, HasBeam) and issubclass(model, HasPopulation),
     unused=lambda run: chain(unused_in_beam(run, False), unused_in_islands(run)),
 )
 BEAM = Method(
     "beam search",
     BeamParams,
     beam_topology,
-    lambda model: model.offers("beam"),
-    unused=lambda run: unused_in_beam(run, run.model.beam_defaults().widen),
+    lambda model: issubclass(model, HasBeam),
+    unused=lambda run: unused_in_beam(run, run.model.ma_beam_defaults().widen),
 )
 MA = Method(
     "memetic algorithm",
     MemeticParams,
     island_topology,
-    lambda model: model.offers("population"),
+    lambda model: issubclass(model, HasPopulation),
     unused=unused_in_islands,
 )

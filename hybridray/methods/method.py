@@ -9,16 +9,21 @@ import numpy as np
 from hybridray.actors.role import ActorSpec
 from hybridray.problems.core.components import Candidate
 from hybridray.problems.core.model import Model
+from hybridray.problems.core.prover import Plan, Prover, SearchSpace, prover_of
 
 
 class Run(NamedTuple):
     """What decides whether a parameter has any effect."""
 
-    model: Model
+    space: SearchSpace
     params: Any
     workers: int
     resumed: bool
     proof_has_begun: bool
+
+    @property
+    def model(self) -> Model:
+        return self.space.model
 
 
 Unused = Iterator[tuple[str, str]]  # the names of parameters, each with why it has no effect
@@ -34,8 +39,8 @@ def construction(model: Model, params: Any, rng: np.random.Generator) -> Iterato
 
 def always(model: Model) -> bool:
     """For a method that is nothing without the tree. Where there is none, `tree` says why."""
-    if not model.can_bound:
-        model.tree()
+    if not (prover := prover_of(model)).available:
+        prover.tree()
     return True
 
 
@@ -51,8 +56,9 @@ class Method:
         needs: Whether a kind of model has the components that the method needs.
         proves: Whether its roles lease intervals of this model's tree from the coordinator.
         opening: Yields the first solutions of a new run, one a slice.
-        planning: `planning(model, params, best, cutoff, rng)` settles the tree of a proof that has
-            not begun, and yields the best solution after each slice.
+        bound: Names the tree that these parameters ask for, among those of a prover, if any.
+        planning: `planning(plan, params, cutoff, rng)` prepares a proof that has not begun. After
+            each slice it yields the plan so far.
         unused: Yields the parameters that have no effect in a run.
     """
 
@@ -62,5 +68,6 @@ class Method:
     needs: Callable[[type[Model]], bool]
     proves: Callable[[Model], bool] = lambda model: False
     opening: Callable[[Model, Any, np.random.Generator], Iterator[Candidate]] = construction
-    planning: Callable[..., Iterator[Candidate]] = lambda *_: iter(())
+    bound: Callable[[Prover, Any], str | None] = lambda prover, params: None
+    planning: Callable[..., Iterator[Plan]] = lambda *_: iter(())
     unused: Callable[[Run], Unused] = lambda run: iter(())

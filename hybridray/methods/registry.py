@@ -33,6 +33,10 @@ def find_method(name: str, problem: Problem) -> Method:
     suitable = methods_for(problem)
     if not isinstance(name, str) or name not in METHODS:
         raise unknown("method", name, suitable)
+    if not suitable:
+        raise InputError(
+            f"no method solves {problem.kind}: its model has no walk, beam, population or prover"
+        )
     if name not in suitable:
         raise InputError(f"{name} does not solve {problem.kind}. Valid: {', '.join(suitable)}")
     return METHODS[name]

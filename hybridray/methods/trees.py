@@ -7,8 +7,7 @@ import numpy as np
 
 from hybridray.methods.method import Run, Unused, because
 from hybridray.methods.parameters import parameter
-from hybridray.problems.core.components import Candidate
-from hybridray.problems.core.model import Model
+from hybridray.problems.core.prover import Plan, Prover
 from hybridray.problems.core.units import Cost
 
 
@@ -19,25 +18,24 @@ class Params:
     )
 
 
-def planning(
-    model: Model, params: Params, best: Candidate, cutoff: Cost, rng: np.random.Generator
-) -> Iterator[Candidate]:
-    if params.bound is None:
-        return model.probe(best.genes, cutoff, rng)
-    model.use_tree(params.bound)
-    return iter(())
+def bound(prover: Prover, params: Params) -> str | None:
+    return params.bound
+
+
+def planning(plan: Plan, params: Params, cutoff: Cost, rng: np.random.Generator) -> Iterator[Plan]:
+    return plan.prover.probe(plan.best, cutoff, rng) if params.bound is None else iter(())
 
 
 def quiet_planning(
-    model: Model, params: Params, best: Candidate, cutoff: Cost, rng: np.random.Generator
-) -> Iterator[Candidate]:
+    plan: Plan, params: Params, cutoff: Cost, rng: np.random.Generator
+) -> Iterator[Plan]:
     """For a method that must find its own solutions: it is not told those of the probe."""
-    return (best for _ in planning(model, params, best, cutoff, rng))
+    return (step._replace(best=plan.best) for step in planning(plan, params, cutoff, rng))
 
 
 def unused(run: Run) -> Unused:
     """It also refuses a bound that the model lacks, before anything is saved."""
-    if run.params.bound is not None:
-        run.model.for_worker().use_tree(run.params.bound)
-        if run.proof_has_begun and run.params.bound != run.model.tree_name:
+    if (name := run.params.bound) is not None and (prover := run.space.prover):
+        prover.named(name)
+        if run.proof_has_begun and name != prover.name:
             yield from because("a stored proof goes on in the tree that it began in", "bound")

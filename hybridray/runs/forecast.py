@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from hybridray.actors.roles.coordinator import Snapshot
-from hybridray.problems.core.model import Model
+from hybridray.problems.core.prover import Prover, SearchSpace
 from hybridray.problems.core.units import Cost
 from hybridray.search.coded_tree import CodedTree
 from hybridray.search.tree_size import Leaves, TreeSample
@@ -40,10 +40,11 @@ class Forecaster:
     A better incumbent shrinks the tree, so only the work since the last one is a guide.
     """
 
-    def __init__(self, model: Model, cutoff: Cost) -> None:
+    def __init__(self, space: SearchSpace, cutoff: Cost) -> None:
         self.latest: Forecast | None = None
-        self._model, self._cutoff = model, min(cutoff, model.ceiling)
-        self._possible = model.can_bound and not model.holds_gil
+        model, prover = space
+        self._cutoff = min(cutoff, model.ceiling)
+        self._prover = prover if prover and prover.available and not model.holds_gil else None
         self._sample: TreeSample | None = None
         self._since: _Mark | None = None
         self._made: tuple[_Mark, Forecast] | None = None  # it is counted down until the next
@@ -53,15 +54,15 @@ class Forecaster:
 
     def due(self, seconds: float) -> bool:
         busy = self._thread is not None and self._thread.is_alive()
-        return self._possible and seconds >= self._due_at and not busy
+        return self._prover is not None and seconds >= self._due_at and not busy
 
     def update(self, saved: Snapshot, seconds: float) -> None:
         state, proof = saved
         self._due_at = max(seconds + PAUSE, 1.02 * seconds)
-        if not (proof and state.incumbent and proof.reference is not None):
+        if not (self._prover and proof and state.incumbent and proof.reference is not None):
             return
-        if len(self._model.radices()) > MOST_LEVELS:  # asked only now, as it may compile a kernel
-            self._possible = False
+        if len(self._prover.radices()) > MOST_LEVELS:  # asked only now, as it may compile a kernel
+            self._prover = None
             return
         limit = min(state.incumbent.candidate.cost, self._cutoff)
         leaves = Leaves([interval[:2] for interval in proof.intervals])
@@ -69,7 +70,7 @@ class Forecaster:
         if self._since is None or self._since.limit != limit:
             self._since = now
         elif now.core_seconds > self._since.core_seconds:
-            arguments = self._since, now, proof.reference
+            arguments = self._prover, self._since, now, proof.reference
             self._thread = threading.Thread(target=self._estimate, args=arguments, daemon=True)
             self._thread.start()
 
@@ -82,11 +83,11 @@ class Forecaster:
         """The CPU seconds that sampling may still take."""
         return SHARE * proving + dear * EARLY_SHARE * min(proving, EARLY) - self._spent
 
-    def _estimate(self, since: _Mark, now: _Mark, reference: Cost) -> None:
+    def _estimate(self, prover: Prover, since: _Mark, now: _Mark, reference: Cost) -> None:
         start = time.thread_time()
         with suppress(Exception):  # what is wrong in the user's functions, the search will meet too
             if self._sample is None:
-                tree, code = self._model.for_worker().tree(), CodedTree(self._model.radices())
+                tree, code = prover.for_worker().tree(), CodedTree(prover.radices())
                 tree.freeze(reference)
                 self._sample = TreeSample(tree, code, self._closed.is_set)
             seconds = self._allowance(now.core_seconds, self._sample.dear)

@@ -5,7 +5,7 @@ from typing import Any
 from hybridray.problems.core.errors import InputError
 
 # A change to the stored fields needs a new version, and a step here. A change to a problem's
-# branching, genes or cost units needs a new `Model.tree_version` instead.
+# branching, genes or cost units needs a new `Prover.version` instead.
 FORMAT_VERSION = 2
 
 

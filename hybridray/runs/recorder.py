@@ -10,6 +10,7 @@ from hybridray.actors.roles.coordinator import Snapshot, Status
 from hybridray.problems.core.best_known import best_known
 from hybridray.problems.core.catalog import answer_to
 from hybridray.problems.core.model import Model
+from hybridray.problems.core.prover import can_prove
 from hybridray.problems.core.units import Cost
 from hybridray.runs.checkpoint import Checkpoint
 from hybridray.runs.clock import Clock
@@ -123,7 +124,7 @@ class Recorder:
         nodes = counts.pop("nodes", 0)
         bound, forecast = self._bound(), None if stopped_by == "proof" else self.forecast
         unexplored = status.unexplored if status else None
-        if stopped_by == "proof" and self.model and self.model.can_bound:
+        if stopped_by == "proof" and self.model and can_prove(self.model):
             unexplored = 0.0
         return Result(
             problem=request.problem.kind,

@@ -11,8 +11,8 @@ from hybridray.methods.method import Run
 from hybridray.methods.parameters import number, settle
 from hybridray.methods.registry import find_method
 from hybridray.problems.core.errors import InputError, InputWarning, unknown
-from hybridray.problems.core.model import Model
 from hybridray.problems.core.problem import Problem
+from hybridray.problems.core.prover import SearchSpace
 from hybridray.problems.core.units import Cost
 
 DEFAULT_SECONDS = 30
@@ -64,9 +64,11 @@ class Request:
         drawn = secrets.randbelow(2**31) if seed is None else seed
         self.seed: int = number("seed", drawn, int, 0, 2**63 - 1)
 
-    def warn_of_unused_parameters(self, model: Model, workers: int, saved: Snapshot | None) -> None:
+    def warn_of_unused_parameters(
+        self, space: SearchSpace, workers: int, saved: Snapshot | None
+    ) -> None:
         proving = bool(saved and saved.proof and saved.proof.has_begun)
-        run = Run(model, self.params, workers, saved is not None, proving)
+        run = Run(space, self.params, workers, saved is not None, proving)
         unused = dict(self.definition.unused(run))
         for name in self._given:
             if name in unused:

@@ -5,11 +5,12 @@ that this node fixes, and neither operator touches them.
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from hybridray.problems.core.components import Array, Candidate, Genes, Path
+from hybridray.problems.core.prover import Prover
 from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels.jit import inline, kernel, preload
 from hybridray.problems.kernels.random import RandomState, below, random_state, uniform
@@ -32,10 +33,11 @@ class Population(NamedTuple):
 
 class IntervalGA:
     def __init__(
-        self, model: PermutationModel, rng: np.random.Generator, crossover: float, mutation: float
+        self, prover: Prover, rng: np.random.Generator, crossover: float, mutation: float
     ) -> None:
+        model = cast(PermutationModel, prover.model)
         self._model, self._rng, self._rates = model, rng, (crossover, mutation)
-        self._tree, self._code = model.tree(), CodedTree(model.radices())
+        self._tree, self._code = prover.tree(), CodedTree(prover.radices())
         self._random = random_state(rng)
         self._reference: Cost | None = None
         self._branchings: dict[Path, tuple[Array, Array]] = {}

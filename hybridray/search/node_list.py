@@ -5,11 +5,12 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from operator import attrgetter
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from hybridray.problems.core.components import Array, Candidate, Genes, Path, Tree
+from hybridray.problems.core.prover import Prover
 from hybridray.problems.core.units import Cost
 from hybridray.problems.permutation.model import PermutationModel
 from hybridray.search.coded_tree import CodedTree
@@ -39,7 +40,7 @@ class NodeList:
 
     def __init__(
         self,
-        model: PermutationModel,
+        prover: Prover,
         tree: Tree,
         interval: Interval,
         memory: int,
@@ -47,7 +48,8 @@ class NodeList:
         nodes: list[Node] | None = None,
     ) -> None:
         """It begins at the root, or with the `nodes` that another list gave up in `split`."""
-        self._model, self._tree, self._code = model, tree, CodedTree(model.radices())
+        self._model = cast(PermutationModel, prover.model)
+        self._tree, self._code = tree, CodedTree(prover.radices())
         self.interval, self._memory, self._width = interval, memory, width
         self._heap, self._stack = list[Node](), list[Node]()
         self.push(nodes or [Node((), (), interval.bound)])

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridray.problems.core.components import Array, Path
-from hybridray.problems.core.model import Model
+from hybridray.problems.core.prover import Prover
 from hybridray.problems.core.units import Cost
 
 WALKS = 3
@@ -20,28 +20,31 @@ class TreeIdentity(NamedTuple):
     reference: Cost  # what the tree was frozen at for the fingerprint
     fingerprint: str | None  # None in a migrated checkpoint: format 1 stored none
 
-    def fits(self, model: Model) -> bool:
-        """Whether this model, on this machine, branches in the same way."""
-        return self.fingerprint in (None, identify_tree(model, self.reference).fingerprint)
+    def fits(self, prover: Prover) -> bool:
+        """Whether this prover, on this machine, branches in the same way."""
+        return self.fingerprint in (None, identify_tree(prover, self.reference).fingerprint)
 
 
-def identify_tree(model: Model, reference: Cost) -> TreeIdentity:
+def identify_tree(prover: Prover, reference: Cost) -> TreeIdentity:
     """Hashes the tree's shape, and its branching along fixed walks from the root.
 
     Bounds are left out, as they may differ between CPUs where they only prune.
     """
-    digest = hashlib.sha256(repr(list(map(int, model.radices()))).encode())
-    for decided in () if model.branches_blindly else _walk(model, reference):
+    radices = list(map(int, prover.radices()))
+    digest, levels = hashlib.sha256(repr(radices).encode()), prover.identity_levels
+    if levels is None:
+        levels = len(radices) if len(radices) <= MOST_WALKED else LEVELS
+    for decided in _walk(prover, reference, levels) if levels else ():
         digest.update(np.asarray(decided, "<i8").tobytes())
-    return TreeIdentity(model.tree_name, model.tree_version, reference, digest.hexdigest()[:16])
+    return TreeIdentity(prover.name, prover.version, reference, digest.hexdigest()[:16])
 
 
-def _walk(model: Model, reference: Cost) -> Iterator[Array]:
-    tree, levels = model.for_worker().tree(), len(model.radices())
+def _walk(prover: Prover, reference: Cost, levels: int) -> Iterator[Array]:
+    tree = prover.for_worker().tree()
     tree.freeze(reference)
     for walk in range(WALKS):
         node: Path = ()
-        for depth in range(model.identity_levels or (levels if levels <= MOST_WALKED else LEVELS)):
+        for depth in range(levels):
             ranks = tree.expand(node).ranks
             if not len(ranks):
                 break

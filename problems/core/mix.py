@@ -61,3 +61,9 @@ class Mix(NamedTuple):
     workers: Sequence[Sequence[Heuristic]]  # what each worker divides its time among
     head_start: int | None  # slices before a prover joins each worker, or None for no prover
     uses_tree: bool = True  # false where its proofs come from enumeration, or a full beam
+
+    def beside(self, others: Sequence[Heuristic]) -> "Mix":
+        """With these too. Every worker gets a population, but two would only repeat a beam."""
+        each = [heuristic for heuristic in others if isinstance(heuristic, Evolve)]
+        first, *rest = self.workers
+        return self._replace(workers=[[*first, *others], *([*own, *each] for own in rest)])

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import pkgutil
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from functools import cached_property
@@ -41,6 +42,7 @@ class Problem(ABC):
     """An instance: validated, read-only data. It imports no kernel until `model` is called."""
 
     kind: ClassVar[str]  # its package, and its name on the command line
+    model_class: ClassVar[type[Model] | str]  # or `module:Class`, to put off the import of numba
     maximize: bool = False
     name: str | None = None  # for people only: no search reads it
     labels: Mapping[str, list[str] | None] = {}  # the user's names for jobs, items and the like
@@ -55,9 +57,11 @@ class Problem(ABC):
         """Its size in a few words, such as "20 jobs, 5 machines"."""
 
     @classmethod
-    @abstractmethod
-    def model_type(cls) -> type[Model]:
-        """The class of its model. Importing that here spares readers the import of numba."""
+    def model_type(cls) -> type[Any]:
+        """The class of its model, or a base of all that `model` may return. It says what methods
+        can solve the problem."""
+        given = cls.model_class
+        return pkgutil.resolve_name(given) if isinstance(given, str) else given
 
     def model(self) -> Model:
         """A new model of it for the searches: by default, built from its `arrays`."""

@@ -1,19 +1,26 @@
 """A user's problem for the searches. Our kernels choose the moves; their code rates them."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numba.extending import is_jitted
 
-from hybridray.problems.core.components import Array, Beam, Genes, Population, Tree, Walk
+from hybridray.problems.core.capabilities import BeamDefaults, HasBeam, HasPopulation
+from hybridray.problems.core.components import Array, Beam, Genes, Population, Walk
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.mix import Mix, Polish
+from hybridray.problems.core.prover import HasProver, Prover
 from hybridray.problems.core.units import Cost, Units
 from hybridray.problems.custom.heuristics.walks import MultiMove, SwapScan
 from hybridray.problems.custom.loops import Loops, loops_around
 from hybridray.problems.custom.pace import Pace
-from hybridray.problems.custom.proofs.branching import PrefixBeam, Prefixes, PrefixTree
+from hybridray.problems.custom.proofs.branching import (
+    PrefixBeam,
+    Prefixes,
+    PrefixProver,
+)
 from hybridray.problems.custom.recall import Recall
 from hybridray.problems.custom.values import CEILING, checked
 from hybridray.problems.kernels.jit import kernel, preload
@@ -24,27 +31,17 @@ from hybridray.problems.permutation.orders import breed_order
 CHILDREN = 200  # of a population, in a slice
 
 
-class CustomModel(PermutationModel):
+class CustomModel(PermutationModel, HasProver, HasBeam, HasPopulation):
     walks = ("multimove", "rots", "eo")
-    branches_blindly = True
-    tree_name = "prefixes"
     ceiling = CEILING
-    guides_differ = False
 
     def __init__(
         self, size: int, cost: Any, bound: Any, delta: Any, maximize: bool, recall: Recall | None
     ) -> None:
         self.size, self._sign = size, -1 if maximize else 1
         self.units = Units(self._sign, whole=False, decimal=True, exact=False)
-        self.can_bound = bound is not None
         self._cost, self._bound, self._delta, self._recall = cost, bound, delta, recall
         self.holds_gil = not all(is_jitted(each) for each in (cost, bound, delta) if each)
-
-    def encode(self, solution: Any) -> Genes:
-        return np.array(solution, np.int32)
-
-    def decode(self, genes: Genes) -> list[int]:
-        return genes.tolist()
 
     def cost(self, genes: Genes) -> Cost:
         value = checked((self._recall or self._cost)(genes.astype(np.int64)), genes, self._sign)
@@ -61,13 +58,14 @@ class CustomModel(PermutationModel):
         costs = super().neighbour_costs(genes)
         return np.where(costs < CEILING, costs, np.inf)
 
-    def bound(self) -> Cost | None:
-        return self.cost(np.zeros(1, np.int32)) if self.size == 1 else None
+    def bounds(self) -> Iterator[Cost]:
+        if self.size == 1:
+            yield self.cost(np.zeros(1, np.int32))
 
     def mix(self, workers: int) -> Mix:
         """Annealing. A delta says that swaps matter, so tabu search then has most of the time."""
         annealing = Polish("multimove", weight=0.5)
-        swapping = super().mix(workers)
+        swapping = self.breeding(workers)
         mixes = [[annealing, *each] if self._delta else [annealing] for each in swapping.workers]
         return Mix(mixes, swapping.head_start, uses_tree=self.size <= MOST_PROVED)
 
@@ -77,11 +75,15 @@ class CustomModel(PermutationModel):
             return MultiMove(self, self._loops, calls, rng)
         return SwapScan(self, self._loops, calls, name, rng, **settings)
 
-    def tree(self) -> Tree:
-        return PrefixTree(self._prefixes())
+    def prover(self) -> Prover:
+        """Its branching is the same whatever the data, so its shape alone identifies it."""
+        return PrefixProver(self, "prefixes", available=self._bound is not None, identity_levels=0)
 
     def beam(self, guide: str) -> Beam:
-        return PrefixBeam(self._prefixes())
+        return PrefixBeam(self.prefixes())
+
+    def ma_beam_defaults(self) -> BeamDefaults:
+        return BeamDefaults(guides_differ=False)
 
     def population(self, size: int, rng: np.random.Generator, **rates: Any) -> Population:
         kept, pace = np.zeros(self.size, bool), Pace(self)
@@ -113,7 +115,7 @@ class CustomModel(PermutationModel):
         compiled = all(is_jitted(each) for each in functions if each)
         return (10**7 if compiled else 10**5) // (50 + self.size)
 
-    def _prefixes(self) -> Prefixes:
+    def prefixes(self) -> Prefixes:
         if self._bound is None:
             raise InputError(
                 "this method needs a lower bound, which this problem does not have: "

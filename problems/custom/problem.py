@@ -38,6 +38,7 @@ class PermutationProblem(Problem):
     """
 
     kind = "custom"
+    model_class = "hybridray.problems.custom.model:CustomModel"
     _recall: Recall | None = None  # these two are set in the copy for a run
     _original: "PermutationProblem | None" = None
 
@@ -70,12 +71,6 @@ class PermutationProblem(Problem):
 
     def describe(self) -> str:
         return f"{self.size} items"
-
-    @classmethod
-    def model_type(cls) -> type[Any]:
-        from hybridray.problems.custom.model import CustomModel
-
-        return CustomModel
 
     def model(self) -> Model:
         functions = self.cost, self.bound, self.delta

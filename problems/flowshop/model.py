@@ -1,14 +1,13 @@
 """The plain flow shop for the searches: the makespan, with no other rule."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from hybridray.problems.core.components import Array, Beam, Path, Tree
-from hybridray.problems.core.errors import require_size, unknown
+from hybridray.problems.core.components import Array, Beam
 from hybridray.problems.core.mix import Heuristic, Mix, Polish, Widen
-from hybridray.problems.core.model import Model
+from hybridray.problems.core.prover import Prover
 from hybridray.problems.core.units import Cost, Units
 from hybridray.problems.flowshop.heuristics import insertion
 from hybridray.problems.flowshop.heuristics.beam import TwoEndedBeam
@@ -20,16 +19,11 @@ from hybridray.problems.flowshop.order_model import (
     OrderModel,
     lane_type,
 )
-from hybridray.problems.flowshop.proofs.prefix_tree import PrefixTree
-from hybridray.problems.flowshop.proofs.two_ended_tree import TwoEndedTree, least_ends
-
-TREES = {"two-ended": TwoEndedTree, "lb1": PrefixTree}
+from hybridray.problems.flowshop.proofs.prover import FlowShopProver
+from hybridray.problems.flowshop.proofs.two_ended_tree import least_ends
 
 
 class FlowShopModel(OrderModel):
-    tree_name = "two-ended"
-    tree_names = tuple(TREES)
-
     def __init__(self, times: Array, units: Units) -> None:
         longest_first = np.argsort(-times.sum(axis=1), kind="stable")
         super().__init__(units, longest_first, float(times.mean()))
@@ -39,27 +33,13 @@ class FlowShopModel(OrderModel):
     def moves(self) -> Moves:
         return insertion.moves(self.times, self.lane)
 
-    def bound(self) -> Cost | None:
+    def bounds(self) -> Iterator[Cost]:
         front, back = least_ends(self.times)
-        return int(max((front + self.times.sum(axis=0) + back).max(), self.times.sum(axis=1).max()))
+        yield int(max((front + self.times.sum(axis=0) + back).max(), self.times.sum(axis=1).max()))
 
-    def tree(self) -> Tree:
-        require_size(self.size, MOST_FOR_TREE, "jobs in a tree search")
-        return TREES[self.tree_name](self, self.times, self.lane)
-
-    def use_tree(self, name: str) -> None:
-        if name not in TREES:
-            raise unknown("bound", name, TREES)
-        self.tree_name = name
-
-    def earlier_tree(
-        self, name: str, version: int, edges: Sequence[Path], reference: Cost | None
-    ) -> Model | None:
-        if name not in TREES or version != self.tree_version:
-            return None
-        stored = self.for_worker()
-        stored.use_tree(name)
-        return stored
+    def prover(self) -> Prover:
+        available = self.size <= MOST_FOR_TREE
+        return FlowShopProver(self, available=available, times=self.times, lane=self.lane)
 
     def beam(self, guide: str) -> Beam:
         return TwoEndedBeam(self, self.times, self.longest, guide)

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from hybridray.problems.core.capabilities import BeamDefaults, HasBeam, HasPopulation
 from hybridray.problems.core.components import Array, Genes, Population, Walk
-from hybridray.problems.core.model import BeamDefaults
+from hybridray.problems.core.prover import HasProver
 from hybridray.problems.core.units import Units
 from hybridray.problems.flowshop.heuristics.iterated_greedy import IteratedGreedy
 from hybridray.problems.flowshop.heuristics.memetic import Breeder
@@ -26,26 +27,17 @@ def lane_type(longest: float) -> np.dtype[Any]:
     return next(np.dtype(kind) for kind in kinds if longest < np.iinfo(kind).max)
 
 
-class OrderModel(PermutationModel):
+class OrderModel(PermutationModel, HasProver, HasBeam, HasPopulation):
     walks: tuple[str, ...] = ("ig",)
-    descends = True
-    guides_differ = False
 
     def __init__(self, units: Units, priority: Array, delay: float) -> None:
         """NEH inserts the jobs in the order of `priority`. `delay` is the unit of temperatures."""
         self.units, self.priority, self.delay = units, priority.astype(np.int32), delay
         self.size = len(priority)
-        self.can_bound = self.size <= MOST_FOR_TREE
 
     @abstractmethod
     def moves(self) -> Moves:
         """With a state of its own."""
-
-    def encode(self, solution: Any) -> Genes:
-        return np.array(solution, np.int32)
-
-    def decode(self, genes: Genes) -> list[int]:
-        return genes.tolist()
 
     def costs(self, population: Genes) -> Array:
         moves, result = self._moves, np.zeros(len(population), np.int64)
@@ -98,8 +90,8 @@ class OrderModel(PermutationModel):
     def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
         return IteratedGreedy(self, self.moves(), self.delay, rng, **settings)
 
-    def beam_defaults(self) -> BeamDefaults:
-        return BeamDefaults(width=100, first_levels=0, levels=1, stable=10_000, widen=True)
+    def ma_beam_defaults(self) -> BeamDefaults:
+        return BeamDefaults(stable=10_000, guides_differ=False, descends=True)
 
     def population(self, size: int, rng: np.random.Generator, **rates: Any) -> Population:
         moves = self.moves()

@@ -51,6 +51,7 @@ class FlowShop(Problem):
     """
 
     kind = "flowshop"
+    model_class = "hybridray.problems.flowshop.order_model:OrderModel"
 
     def __init__(
         self,
@@ -123,16 +124,12 @@ class FlowShop(Problem):
         parts += [self.buffer] * (self.buffer != BUFFERS[0])
         return ", ".join(parts)
 
-    @classmethod
-    def model_type(cls) -> type[Any]:
-        from hybridray.problems.flowshop.model import FlowShopModel
-
-        return FlowShopModel
-
     def model(self) -> Model:
         rules, _, units = self._ticks
         if rules.plain:
-            return self.model_type()(rules.times, units)
+            from hybridray.problems.flowshop.model import FlowShopModel
+
+            return FlowShopModel(rules.times, units)
         from hybridray.problems.flowshop.variants.model import VariantModel
 
         return VariantModel(rules, units)

@@ -25,6 +25,7 @@ from numpy.typing import DTypeLike
 from hybridray.problems.core.components import Array, Candidate, Expansion, Genes, Path, Pending
 from hybridray.problems.core.errors import require_memory
 from hybridray.problems.core.model import Model
+from hybridray.problems.core.prover import prover_of
 from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels.jit import inline, preload, signed
 
@@ -51,6 +52,11 @@ class Cursor(NamedTuple):
     spent: Array  # [0]: the effort of all visits so far
 
 
+def infinity(dtype: DTypeLike) -> Cost:
+    """What stands for "no limit" among bounds of this type."""
+    return np.inf if np.dtype(dtype).kind == "f" else 2**63 - 1
+
+
 @inline
 def keep(cursor: Cursor, depth: int, rank: int, bound: Any) -> None:
     """Lists a child of the node at `depth`, unless it is hopeless. Call in rising order of rank."""
@@ -68,8 +74,8 @@ def record(cursor: Cursor, cost: Any, length: int) -> None:
 
 
 @inline
-def offer(cursor: Cursor, cost: Any, genes: Genes) -> None:
-    """Records a solution if it beats the limit."""
+def offer(cursor: Any, cost: Any, genes: Array) -> None:
+    """Records a solution if it beats the limit: in a `Cursor`, or in a beam's `Offspring`."""
     if cost < cursor.limit[0]:
         for place in range(len(genes)):
             cursor.genes[place] = genes[place]
@@ -155,12 +161,15 @@ class DepthFirstTree:
         state: Any,
         most_genes: int,
         dtype: DTypeLike = np.int64,
+        *,
+        radices: Sequence[int] | None = None,
     ) -> None:
-        radices = model.radices()
+        """`dtype` is that of its bounds. By default the `radices` are the model's prover's."""
+        radices = prover_of(model).radices() if radices is None else radices
         rows, width = len(radices) + 2, max(radices, default=1)
         require_memory(12 * rows * width, "the tree")
         self.state, self._search, self._model = state, search, model
-        self._infinity = np.inf if np.dtype(dtype).kind == "f" else 2**63 - 1
+        self._infinity = infinity(dtype)
         self._expanded: list[tuple[int, Expansion]] = []  # each node from the root that `state` has
         self.cursor = Cursor(
             np.zeros((rows, width), np.int32),

@@ -8,12 +8,15 @@ kernels do without it: they compile or run more slowly, and give the same result
 """
 
 import pkgutil
+import zlib
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.extending import is_jitted, register_jitable
+
+from hybridray.problems.kernels.allocation import explaining
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -46,7 +49,16 @@ def kernel(function: Function) -> Function:
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
     if _cache_on_disk and is_jitted(dispatcher):
         _cache_on_disk(dispatcher)
+    if is_jitted(dispatcher):
+        dispatcher.compile = explaining(dispatcher.compile, function)
     return cast(Function, dispatcher)
+
+
+def kernel_for(closure: Function, *pieces: Callable[..., Any]) -> Function:
+    """The kernel of a closure over these pieces. They give it a name of its own in the cache."""
+    names = " ".join(f"{each.__module__}.{each.__qualname__}" for each in pieces)
+    closure.__qualname__ = f"{closure.__name__}_{zlib.crc32(names.encode()):08x}"
+    return kernel(closure)
 
 
 def inline(function: Function) -> Function:

@@ -9,9 +9,8 @@ from numpy.typing import DTypeLike
 from hybridray.problems.core.components import Array, Children, Genes
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.units import Cost
-from hybridray.problems.kernels.jit import inline, signed
-
-_NONE = 2**63 - 1
+from hybridray.problems.kernels.depth_first import infinity
+from hybridray.problems.kernels.jit import inline
 
 
 class Offspring(NamedTuple):
@@ -27,30 +26,34 @@ class Offspring(NamedTuple):
     found: Array  # [0]: its length, or -1
 
 
-def offspring(most: int, move_size: int, move_type: DTypeLike, most_genes: int) -> Offspring:
+def offspring(
+    most: int, move_size: int, move_type: DTypeLike, most_genes: int, dtype: DTypeLike = np.int64
+) -> Offspring:
+    """With room for `most` children, whose bounds have this `dtype`."""
     return Offspring(
         np.zeros(most, np.int64),
         np.zeros((most, move_size), move_type),
         np.zeros(most),
-        np.zeros(most, np.int64),
+        np.zeros(most, dtype),
         listed=np.zeros(1, np.int64),
-        limit=np.zeros(1, np.int64),
-        threshold=np.zeros(1),
-        cut=np.zeros(1, np.int64),
+        limit=np.zeros(1, dtype),
+        threshold=np.full(1, np.inf),
+        cut=np.zeros(1, dtype),
         genes=np.zeros(most_genes, np.int32),
         found=np.zeros(1, np.int64),
     )
 
 
 def reset(out: Offspring, limit: Cost, threshold: float) -> Offspring:
-    out.listed[0], out.cut[0], out.found[0] = 0, _NONE, -1
-    out.limit[0], out.threshold[0] = max(-_NONE, min(limit, _NONE)), threshold
+    none = infinity(out.cut.dtype)
+    out.listed[0], out.cut[0], out.found[0] = 0, none, -1
+    out.limit[0], out.threshold[0] = max(-none, min(limit, none)), threshold
     return out
 
 
 def collect(out: Offspring, model: Model) -> Children:
     parents, moves, guides, bounds = (array[: out.listed[0]].copy() for array in out[:4])
-    cut = math.inf if out.cut[0] == _NONE else int(out.cut[0])
+    cut = math.inf if out.cut[0] == infinity(out.cut.dtype) else out.cut[0].item()
     found = None if out.found[0] < 0 else model.candidate(out.genes[: out.found[0]])
     return Children(parents, moves, guides, bounds, cut, found)
 
@@ -61,7 +64,7 @@ def enlist(out: Offspring, parent: int, guide: Any, bound: Any) -> int:
     if bound >= out.limit[0]:
         return -1
     if guide > out.threshold[0]:
-        out.cut[0] = min(out.cut[0], signed(bound))
+        out.cut[0] = min(out.cut[0], out.cut.dtype.type(bound))
         return -1
     row = out.listed[0]
     out.listed[0] += 1

@@ -28,6 +28,11 @@ class Items(NamedTuple):
         """More than any choice of items can cost."""
         return 1 - int(np.minimum(self.profits, 0) @ self.copies)
 
+    @property
+    def levels(self) -> int:
+        """The choices between two that settle all counts: one for each of their binary digits."""
+        return int(np.frexp(self.copies)[1].sum())
+
     def extreme_loads(self) -> tuple[Array, Array]:
         """The least and the most that each row can add up to."""
         least = np.minimum(self.weights, 0) @ self.copies

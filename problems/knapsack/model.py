@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from hybridray.problems.core.components import Array, Beam, Genes, Population, Tree, Walk
+from hybridray.problems.core.capabilities import BeamDefaults, HasBeam, HasPopulation
+from hybridray.problems.core.components import Array, Beam, Genes, Population, Walk
 from hybridray.problems.core.errors import require_size
 from hybridray.problems.core.mix import Evolve, Heuristic, Mix, Polish, Widen
-from hybridray.problems.core.model import BeamDefaults, Model
+from hybridray.problems.core.model import Model
+from hybridray.problems.core.prover import HasProver, Prover
 from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels.steady_state import SteadyState
 from hybridray.problems.knapsack.heuristics import memetic
@@ -23,18 +25,15 @@ from hybridray.problems.knapsack.items import undecided
 from hybridray.problems.knapsack.packing import Packing, packing
 from hybridray.problems.knapsack.program import Program, exact_dot
 from hybridray.problems.knapsack.proofs.nodes import Bounder
+from hybridray.problems.knapsack.proofs.prover import hyperplane_prover
 from hybridray.problems.knapsack.proofs.relaxation import Relaxation
-from hybridray.problems.knapsack.proofs.tree import HyperplaneTree
 
-MOST_FOR_TREE = 5000  # items, of which one with copies counts once for each binary digit
 MOST_LISTED = 10**7  # copies in a solution
 NEAR_PLANES = 8
-_SURROGATE = 2  # added to the version of a tree whose LP has surrogate rows
 
 
-class KnapsackModel(Model):
+class KnapsackModel(Model, HasProver, HasBeam, HasPopulation):
     walks: tuple[str, ...] = ("hyperplane",)
-    literal_guide = "literal"
 
     def __init__(self, program: Program) -> None:
         self.items, self._kept = undecided(program)
@@ -43,14 +42,9 @@ class KnapsackModel(Model):
         self.units = replace(program.units, scale=-program.units.scale, offset=-fixed_profit)
         if not self._plain:
             self.ceiling = self.items.ceiling
-        self._levels = int(np.frexp(self.items.copies)[1].sum())
-        self.can_bound = self._levels <= MOST_FOR_TREE
         self._tolls, self._tiny = self.items.tolls(), is_tiny(self.items)
         self._shared = None if self._tiny else Relaxation(self.items)
-        self.tree_name = "hyperplanes" if self._plain else "ranges"
-        self.tree_version = 1 + program.rescaled
-        if self._shared and self._shared.is_surrogate:
-            self.tree_version += _SURROGATE
+        self._rescaled = program.rescaled
         if not self.size:
             self.walks = ()
 
@@ -77,57 +71,52 @@ class KnapsackModel(Model):
         if self._plain:
             fits = weights[:, order].cumsum(axis=1) <= capacities[:, None]
             return self.repaired(fits[:, order.argsort()].all(axis=0))
-        share = self._relaxation.solved.values.sum() / max(copies.sum(), 1)
+        share = self.lp.solved.values.sum() / max(copies.sum(), 1)
         return self.repaired(rng.binomial(copies, min(share, 1)))
 
     def opening(self, rng: np.random.Generator) -> Genes:
-        return self.repaired(np.rint(self._relaxation.solved.values))
+        return self.repaired(np.rint(self.lp.solved.values))
 
     def openings(self, rng: np.random.Generator) -> Iterator[Genes]:
         yield first_fit(self.items) if self._tiny else self.opening(rng)
 
-    def bound(self) -> Cost:
-        return max(self._loose_bound(), self._relaxation.solved.bound)
-
     def bounds(self) -> Iterator[Cost]:
-        yield self._loose_bound() if self._tiny else self.bound()
-
-    def radices(self) -> list[int]:
-        return [len(self._tree_planes), *[2] * self._levels]
+        loose = self._loose_bound()
+        yield loose if self._tiny else max(loose, self.lp.solved.bound)
 
     def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
         planes = self._near_planes[:NEAR_PLANES]
-        arguments = self.items, self._bounder(), self._relaxation.root, planes, self.repaired
+        arguments = self.items, self.bounder(), self.lp.root, planes, self.repaired
         return HyperplaneTabu(self, *arguments, rng, **settings)
 
-    def tree(self) -> Tree:
-        require_size(self._levels, MOST_FOR_TREE, "items in a tree search")
-        return HyperplaneTree(self, self._bounder(), self._relaxation.root, self._tree_planes)
+    def prover(self) -> Prover:
+        surrogate = bool(self._shared and self._shared.is_surrogate)
+        return hyperplane_prover(self, self._rescaled, surrogate)
 
-    def earlier_tree(self, name: str, version: int, *_: Any) -> Model | None:
-        """A proof that began with all rows in its LP keeps them, however slow that is."""
-        if (name, version + _SURROGATE) != (self.tree_name, self.tree_version):
-            return self if (name, version) == (self.tree_name, self.tree_version) else None
-        earlier = self.for_worker()
-        earlier._shared, earlier.tree_version = Relaxation(self.items, math.inf), version
-        return earlier
+    def with_all_rows(self) -> "KnapsackModel":
+        """A copy whose LP has no surrogate, however slow that is."""
+        own = self.for_worker()
+        own._shared = Relaxation(self.items, math.inf)
+        return own
 
     def beam(self, guide: str) -> Beam:
         if guide == "all":
             return Enumeration(self, self.items)
         is_papers = guide in ("literal", "paper")
-        planes = self._relaxation.whole_space() if is_papers else self._near_planes
-        root, fixes = self._relaxation.root, guide != "literal"
-        return LPBeam(self, self._bounder(), root, planes, self._plain, fixes)
+        planes = self.lp.whole_space() if is_papers else self._near_planes
+        root, fixes = self.lp.root, guide != "literal"
+        return LPBeam(self, self.bounder(), root, planes, self._plain, fixes)
 
-    def beam_defaults(self) -> BeamDefaults:
-        return BeamDefaults(width=100, first_levels=0, levels=1, stable=200_000)
+    def ma_beam_defaults(self) -> BeamDefaults:
+        return BeamDefaults(stable=200_000, widen=False, literal_guide="literal")
 
     def population(self, size: int, rng: np.random.Generator, **rates: Any) -> Population:
         rows = len(self.items.capacities)
         run = memetic.run_plain if self._plain else memetic.run_with_rules
         effort = (
-            300 + self.size * (3 + rows // 16) if self._plain else self._levels * (20 + 4 * rows)
+            300 + self.size * (3 + rows // 16)
+            if self._plain
+            else self.items.levels * (20 + 4 * rows)
         )
         bound = partial(run, self._packing)
         return SteadyState(self, bound, max(1, 10**7 // effort), (size, self.size), rng, **rates)
@@ -154,21 +143,21 @@ class KnapsackModel(Model):
         return -int(np.maximum(profits, 0) @ copies)
 
     @cached_property
-    def _relaxation(self) -> Relaxation:
+    def lp(self) -> Relaxation:
         """A tiny knapsack has none until a search asks, as its kernels take long to compile."""
         return self._shared or Relaxation(self.items)
 
     @cached_property
     def _packing(self) -> Packing:
-        return packing(self.items, self._relaxation.order())
+        return packing(self.items, self.lp.order())
 
     @cached_property
     def _near_planes(self) -> Array:
-        return self._relaxation.planes(NEAR_PLANES)
+        return self.lp.planes(NEAR_PLANES)
 
     @cached_property
-    def _tree_planes(self) -> Array:
-        return self._relaxation.planes(self.size + 1 if self._plain else 2 * NEAR_PLANES)
+    def tree_planes(self) -> Array:
+        return self.lp.planes(self.size + 1 if self._plain else 2 * NEAR_PLANES)
 
-    def _bounder(self) -> Bounder:
-        return self._relaxation.bounder(self._packing)
+    def bounder(self) -> Bounder:
+        return self.lp.bounder(self._packing)

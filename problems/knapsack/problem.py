@@ -38,6 +38,7 @@ class Knapsack(Problem):
     """
 
     kind = "knapsack"
+    model_class = "hybridray.problems.knapsack.model:KnapsackModel"
     maximize = True
 
     def __init__(
@@ -130,12 +131,6 @@ class Knapsack(Problem):
         used = ", ".join(name for name, rule in rules.items() if rule is not None)
         size = "{1} items, {0} constraints".format(*self.weights.shape)
         return f"{size}, with {used}" if used else size
-
-    @classmethod
-    def model_type(cls) -> type[Any]:
-        from hybridray.problems.knapsack.model import KnapsackModel
-
-        return KnapsackModel
 
     def model(self) -> Model:
         return self.model_type()(self.program)

@@ -2,12 +2,15 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 
+from hybridray.problems.core.capabilities import other_heuristics
 from hybridray.problems.core.components import Array, Genes
 from hybridray.problems.core.mix import Breed, Enumerate, Mix, Settings
 from hybridray.problems.core.model import Model
+from hybridray.problems.core.prover import Prover
 from hybridray.problems.core.units import Cost
 
 # The walks that `auto` chooses among, as far as a model has them.
@@ -43,9 +46,6 @@ class PermutationModel(Model):
         orders = [rng.permutation(self.size) for _ in range(self.count)]
         return np.concatenate(orders).astype(np.int32)
 
-    def radices(self) -> Sequence[int]:
-        return [free**self.count for free in range(self.size, 0, -1)]
-
     def neighbour(self, genes: Genes, i: int, j: int) -> Genes:
         """The result of a move: by default, a swap."""
         moved = genes.copy()
@@ -71,11 +71,13 @@ class PermutationModel(Model):
         return genes
 
     def mix(self, workers: int) -> Mix:
-        return self.breeding(workers, [])
+        if any(name in self.walks for name, _ in WALKS):
+            return self.breeding(workers).beside(other_heuristics(self))
+        return super().mix(workers)
 
-    def breeding(self, workers: int, own_walks: list[tuple[str, Settings]]) -> Mix:
+    def breeding(self, workers: int, own_walks: Sequence[tuple[str, Settings]] = ()) -> Mix:
         """Memetic populations over short walks: wide and shallow ones, and narrow and deep ones."""
-        walks = own_walks + [each for each in WALKS if each[0] in self.walks]
+        walks = [*own_walks, *(each for each in WALKS if each[0] in self.walks)]
         if not walks:
             return super().mix(workers)
         if self.size > MOST_VARIED:
@@ -87,3 +89,14 @@ class PermutationModel(Model):
         styles = [wide, deep] if workers > 1 else [between]
         head_start = 3 if self.size <= MOST_PROVED else None
         return Mix([[styles[k % len(styles)]] for k in range(workers)], head_start)
+
+
+class PermutationProver(Prover):
+    """Its tree places one item at each level, in all the permutations at once."""
+
+    def radices(self) -> Sequence[int]:
+        return permutation_radices(cast(PermutationModel, self.model))
+
+
+def permutation_radices(model: PermutationModel) -> list[int]:
+    return [free**model.count for free in range(model.size, 0, -1)]

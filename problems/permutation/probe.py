@@ -29,7 +29,7 @@ def is_quick(cheap: DepthFirstTree, limit: Cost, rng: np.random.Generator) -> bo
 
 class Race:
     strong_wins = False
-    patience = 0  # see `Model.patience`
+    patience = 0  # see `Plan.patience`
 
     def __init__(
         self,

@@ -1,29 +1,39 @@
-"""A model with a choice of two trees: one on a cheap bound, and one on the RLT bound."""
+"""A choice of two trees: one on a cheap bound, and one on the RLT bound."""
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
 
 import numpy as np
 
-from hybridray.problems.core.components import Candidate, Genes, Path, Tree
-from hybridray.problems.core.errors import InputError, unknown
-from hybridray.problems.core.model import Model
+from hybridray.problems.core.components import Candidate, Path, Tree
+from hybridray.problems.core.errors import InputError
+from hybridray.problems.core.prover import Plan, Prover
 from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels.depth_first import DepthFirstTree
-from hybridray.problems.permutation.model import PermutationModel
+from hybridray.problems.permutation.model import PermutationProver
 from hybridray.problems.permutation.probe import QUICK, Race, is_quick
+from hybridray.problems.permutation.rounding import is_coarse
 
 RLT = "rlt"
 MOST_WALKED = 24  # above this size a walk down the RLT tree would hold up the start of a run
 WARM_UP = 2  # slices of local search, which give the probe a limit to prune with
 
 
-class TwoTreeModel(PermutationModel):
-    """The first of its `tree_names` is the cheap tree's, which it uses unless told otherwise."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TwoTreeProver(PermutationProver):
+    """The first of its `names` is the cheap tree's, which it uses unless told otherwise."""
 
-    cheap_version = 1
-    rlt_version = 1  # rises with any change that could reach that tree's branching
-    most_unprobed: int  # up to this size the cheap tree takes less than the probe would
+    rlt_version: ClassVar[int] = 1  # rises with any change that could reach that tree's branching
+    most_unprobed: ClassVar[int]  # up to this size the cheap tree takes less than the probe would
+    form: Any  # the instance as its kernels see it, which knows their `rounding`
+    magnitude: float  # no sum of its terms is larger
+
+    def __post_init__(self) -> None:
+        """The version follows from the tree and the instance."""
+        version = self.rlt_version if self.name == RLT else 1 + self.needs_version_2()
+        object.__setattr__(self, "version", version)
 
     @abstractmethod
     def cheap_tree(self) -> DepthFirstTree: ...
@@ -35,44 +45,48 @@ class TwoTreeModel(PermutationModel):
     def rlt_obstacle(self) -> str | None:
         """Why this instance cannot have the RLT bound, if it cannot."""
 
+    def needs_version_2(self) -> bool:
+        """Whether the arithmetic in version 1 of the cheap tree could go wrong on this instance."""
+        return is_coarse(self.model.units, self.magnitude)
+
+    def trusts_version_1(self, edges: Sequence[Path], reference: Cost | None) -> bool:
+        """Whether a proof that began in that version may go on nonetheless."""
+        return self.form.rounding(self.magnitude).as_in_version_1(self.magnitude, reference)
+
     def tree(self) -> Tree:
-        return self.rlt_tree() if self.tree_name == RLT else self.cheap_tree()
+        return self.rlt_tree() if self.name == RLT else self.cheap_tree()
 
-    def use_tree(self, name: str) -> None:
-        if name not in self.tree_names:
-            raise unknown("bound", name, self.tree_names)
-        if name == RLT and (obstacle := self.rlt_obstacle()):
+    def named(self, name: str) -> Prover:
+        if super().named(name).name == RLT and (obstacle := self.rlt_obstacle()):
             raise InputError(f"the bound {RLT} {obstacle}")
-        if name == RLT and self.size > 1:  # with fewer there is no pair, and nothing to search
-            self.tree_name, self.tree_version = RLT, self.rlt_version
-        else:
-            self.tree_name, self.tree_version = self.tree_names[0], self.cheap_version
-        self.identity_levels = 1 if name == RLT and self.size > MOST_WALKED else None
+        if name != RLT or self.model.size < 2:  # then there is no pair, and nothing to search
+            return replace(self, name=self.names[0], identity_levels=None)
+        return replace(self, name=RLT, identity_levels=1 if self.model.size > MOST_WALKED else None)
 
-    def probe(self, start: Genes, cutoff: Cost, rng: np.random.Generator) -> Iterator[Candidate]:
-        if self.size <= self.most_unprobed or self.rlt_obstacle():
+    def probe(self, best: Candidate, cutoff: Cost, rng: np.random.Generator) -> Iterator[Plan]:
+        model = self.model
+        if model.size <= self.most_unprobed or self.rlt_obstacle():
             return
-        cheap, most = self.cheap_tree(), min(cutoff, self.ceiling)
-        if is_quick(cheap, min(self.cost(start), most), rng):
+        cheap, most = self.cheap_tree(), min(cutoff, model.ceiling)
+        if is_quick(cheap, min(best.cost, most), rng):
             return
-        walk = self.walk(self.walks[0], rng)
-        walk.restart(start)
+        walk = model.walk(model.walks[0], rng)
+        walk.restart(best.genes)
         for _ in range(WARM_UP):
             walk.advance(walk.stride)
-            yield (best := walk.best())
+            yield Plan(best := walk.best(), self)
         # The RLT tree's top nodes alone take longer and longer, as they try all their cells.
-        dearness = max(min(self.size, 32) / (1.5 * self.most_unprobed), 1) ** 6
+        dearness = max(min(model.size, 32) / (1.5 * self.most_unprobed), 1) ** 6
         race = Race(cheap, self.rlt_tree, min(best.cost, most), rng)
         for _ in race.run(QUICK * dearness):
-            yield best
-        self.use_tree(RLT if race.strong_wins else self.tree_names[0])
-        self.patience = race.patience
+            yield Plan(best, self)
+        yield Plan(best, self.named(RLT if race.strong_wins else self.names[0]), race.patience)
 
-    def earlier_tree(
+    def earlier(
         self, name: str, version: int, edges: Sequence[Path], reference: Cost | None
-    ) -> Model | None:
-        if (name, version) != (RLT, self.rlt_version) or self.rlt_obstacle():
-            return super().earlier_tree(name, version, edges, reference)
-        stored = self.for_worker()
-        stored.use_tree(RLT)
-        return stored
+    ) -> Prover | None:
+        if name == RLT and self.rlt_obstacle():
+            return None
+        if (name, version) == (self.names[0], 1) and self.needs_version_2():
+            return self.named(name) if self.trusts_version_1(edges, reference) else None
+        return super().earlier(name, version, edges, reference)

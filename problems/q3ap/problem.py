@@ -27,6 +27,7 @@ class Q3AP(Problem):
     """
 
     kind = "q3ap"
+    model_class = "hybridray.problems.q3ap.model:Q3APModel"
 
     def __init__(self, costs: Any, linear: Any = None) -> None:
         require_size(max(shape_of(costs), default=0), MOST_TABLE_SIZE, "items in a table")
@@ -80,12 +81,6 @@ class Q3AP(Problem):
 
     def describe(self) -> str:
         return f"size {self.size}"
-
-    @classmethod
-    def model_type(cls) -> type[Any]:
-        from hybridray.problems.q3ap.model import Q3APModel
-
-        return Q3APModel
 
     def model(self) -> Model:
         return self.model_type()(self.terms)

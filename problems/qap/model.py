@@ -1,22 +1,20 @@
 """Any QAP as a square minimisation over its free facilities."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from hybridray.problems.core.components import Array, Genes, Path, Relaxation, Walk
+from hybridray.problems.core.capabilities import HasRelaxation
+from hybridray.problems.core.components import Array, Genes, Relaxation, Walk
 from hybridray.problems.core.mix import Mix, Relax
-from hybridray.problems.core.model import Model
 from hybridray.problems.core.polynomial import Polynomial
+from hybridray.problems.core.prover import HasProver, Prover
 from hybridray.problems.core.units import Cost
-from hybridray.problems.kernels.depth_first import DepthFirstTree
-from hybridray.problems.permutation.model import ENUMERATION, MOST_VARIED
-from hybridray.problems.permutation.rounding import is_coarse
-from hybridray.problems.permutation.two_trees import RLT, TwoTreeModel
-from hybridray.problems.qap.form import Form, costs
+from hybridray.problems.permutation.model import ENUMERATION, MOST_VARIED, PermutationModel
+from hybridray.problems.qap.form import costs
 from hybridray.problems.qap.heuristics import walks
 from hybridray.problems.qap.heuristics.blocks import Blocks, find_blocks
 from hybridray.problems.qap.heuristics.construction import is_sparse
@@ -26,9 +24,7 @@ from hybridray.problems.qap.heuristics.rounds import ConstructionRounds, MeanFie
 from hybridray.problems.qap.matching import Clash, Matching
 from hybridray.problems.qap.proofs import eigenvalue_bound, gilmore_lawler, version_1
 from hybridray.problems.qap.proofs.dnn import root as dnn_root
-from hybridray.problems.qap.proofs.dnn import tree as dnn_tree
-from hybridray.problems.qap.proofs.rlt.node import MOST_SIZE as MOST_RLT
-from hybridray.problems.qap.proofs.rlt.tree import RLTTree
+from hybridray.problems.qap.proofs.prover import QAPProver
 from hybridray.problems.qap.proofs.root_bound import root_bound
 from hybridray.problems.qap.reduction import Reduction, ordered_product, quick_product
 
@@ -40,16 +36,13 @@ MOST_TINY = 8  # up to this size `auto` tries every solution
 MOST_QUICK = 1000  # above this one a walk takes seconds to set up
 
 
-class QAPModel(TwoTreeModel):
+class QAPModel(PermutationModel, HasProver, HasRelaxation):
     """Gene i is the place of free facility i among the free locations.
 
     Genes that use forbidden places cost the ceiling, and a little more for each.
     """
 
     walks = tuple(walks.WALKS)
-    tree_name = "gilmore-lawler"
-    tree_names = (tree_name, RLT)
-    most_unprobed = 12
 
     def __init__(
         self, terms: Polynomial, fixed: dict[int, int], forbidden: Array, maximize: bool
@@ -58,8 +51,8 @@ class QAPModel(TwoTreeModel):
         reduction = Reduction(terms, fixed, sign)
         self._facilities, self._locations, self._fixed = reduction.free, reduction.vacant, fixed
         self.size, self.magnitude = len(reduction.vacant), terms.magnitude
-        self.can_bound = self.size <= gilmore_lawler.MOST_SIZE
-        self.form = reduction.form(ordered_product if self.can_bound else quick_product)
+        self._has_tree = self.size <= gilmore_lawler.MOST_SIZE
+        self.form = reduction.form(ordered_product if self._has_tree else quick_product)
         self.units = replace(terms.units, scale=sign * terms.units.scale, offset=reduction.offset())
 
         self._misfixed = any(forbidden[pair] for pair in fixed.items())
@@ -71,12 +64,8 @@ class QAPModel(TwoTreeModel):
         if self._matching:
             self.ceiling = self.form.flow.dtype.type(1.001 * self.magnitude + 1).item()
 
-        doubtful = (
-            self.can_bound and not self.units.whole and not version_1.has_one_shape(reduction)
-        )
-        self._doubtful = reduction if doubtful else None
-        self.cheap_version = 2 if doubtful or is_coarse(self.units, self.magnitude) else 1
-        self.tree_version = self.cheap_version
+        rounded = self._has_tree and not self.units.whole
+        self._doubtful = reduction if rounded and not version_1.has_one_shape(reduction) else None
 
     def encode(self, solution: Any) -> Genes:
         places = np.searchsorted(self._locations, np.array(solution, int)[self._facilities])
@@ -127,17 +116,25 @@ class QAPModel(TwoTreeModel):
         barred = self.forbidden[:, genes]
         return np.where(barred | barred.T, np.inf, self.cost(genes) + self.form.swap_deltas(genes))
 
-    def bound(self) -> Cost | None:
+    def bounds(self) -> Iterator[Cost]:
         any_genes = self.repaired(np.arange(self.size, dtype=np.int32))
         if self.size < 2 or self.violations(any_genes):
-            return min(self.cost(any_genes), self.ceiling)
-        return self.form.rounding(self.magnitude).lift(root_bound(self.form, self.forbidden))
-
-    def bounds(self) -> Iterator[Cost]:
-        yield from super().bounds()
+            yield min(self.cost(any_genes), self.ceiling)
+        else:
+            yield self.form.rounding(self.magnitude).lift(root_bound(self.form, self.forbidden))
         if MOST_TINY < self.size <= eigenvalue_bound.MOST_SIZE:
             bound = eigenvalue_bound.eigenvalue_bound(self.form, self.forbidden)
             yield self.form.rounding(self.magnitude).lift(bound)
+
+    def prover(self) -> Prover:
+        return QAPProver(
+            self,
+            available=self._has_tree,
+            form=self.form,
+            magnitude=self.magnitude,
+            forbidden=self.forbidden,
+            doubtful=self._doubtful,
+        )
 
     def relaxation(self) -> Relaxation:
         rounding = self.form.rounding(self.magnitude)
@@ -169,31 +166,3 @@ class QAPModel(TwoTreeModel):
     @cached_property
     def _blocks(self) -> Blocks:
         return find_blocks(self.form)
-
-    def cheap_tree(self) -> DepthFirstTree:
-        return self._tree_of(self.form)
-
-    def rlt_tree(self) -> DepthFirstTree:
-        rounding = self.form.rounding(self.magnitude)
-        if self.size in dnn_tree.SIZES:
-            return dnn_tree.DNNTree(self, self.form, self.forbidden, rounding)
-        return RLTTree(self, self.form, self.forbidden, rounding.step)
-
-    def rlt_obstacle(self) -> str | None:
-        too_large = f"takes at most {MOST_RLT} free locations, and there are {self.size}"
-        return too_large if self.size > MOST_RLT else None
-
-    def earlier_tree(
-        self, name: str, version: int, edges: Sequence[Path], reference: Cost | None
-    ) -> Model | None:
-        if (name, version, self.tree_version) != (self.tree_name, 1, 2):
-            return super().earlier_tree(name, version, edges, reference)
-        if self._doubtful:
-            alike = version_1.branches_alike(self._doubtful, self._tree_of, edges, reference or 0)
-        else:
-            alike = self.form.rounding(self.magnitude).as_in_version_1(self.magnitude, reference)
-        return self if alike else None
-
-    def _tree_of(self, form: Form) -> DepthFirstTree:
-        rounding = form.rounding(self.magnitude)
-        return gilmore_lawler.GilmoreLawlerTree(self, form, self.forbidden, rounding)

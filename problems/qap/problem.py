@@ -31,6 +31,7 @@ class QAP(Problem):
     """
 
     kind = "qap"
+    model_class = "hybridray.problems.qap.model:QAPModel"
 
     def __init__(
         self,
@@ -87,12 +88,6 @@ class QAP(Problem):
         count = int(self.forbidden.sum())
         rule = f", {count:,} forbidden place{'s' * (count > 1)}" if count else ""
         return f"{len(self.flow)} facilities, {len(self.distance)} locations{rule}"
-
-    @classmethod
-    def model_type(cls) -> type[Any]:
-        from hybridray.problems.qap.model import QAPModel
-
-        return QAPModel
 
     def model(self) -> Model:
         return self.model_type()(self.terms, self.fixed, self.forbidden, self.maximize)

@@ -7,12 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from hybridray.problems.core.capabilities import BeamDefaults, HasConstructions, HasPopulation
 from hybridray.problems.core.components import Array, Beam, Genes, Population, Tree, Walk
 from hybridray.problems.core.errors import require_size
 from hybridray.problems.core.mix import Heuristic, Mix, Polish, Widen
-from hybridray.problems.core.model import BeamDefaults, Model
+from hybridray.problems.core.model import Model
 from hybridray.problems.core.numeric import frozen
-from hybridray.problems.core.units import Cost, Units
+from hybridray.problems.core.prover import Prover
+from hybridray.problems.core.units import Cost
+from hybridray.problems.kernels.branching import Branching, BranchingProver, HasBranching
 from hybridray.problems.kernels.random import random_state
 from hybridray.problems.kernels.steady_state import SteadyState
 from hybridray.problems.supersequence.heuristics import merging
@@ -20,7 +23,7 @@ from hybridray.problems.supersequence.heuristics.beam import PrefixBeam
 from hybridray.problems.supersequence.heuristics.realign import Realign
 from hybridray.problems.supersequence.heuristics.windows import Windows
 from hybridray.problems.supersequence.proofs.bounds import PAIRED, Tables, counting_bound, tables
-from hybridray.problems.supersequence.proofs.tree import PrefixTree
+from hybridray.problems.supersequence.proofs.branching import prefixes
 
 _NOTHING = np.zeros(0, np.int32)
 _TINY = 10**5  # states, all of which a beam can visit in a moment
@@ -31,16 +34,12 @@ _LEVEL_BYTES = 2**27
 _NUMBERING_BYTES = 2**28  # each worker has a copy, and so has the forecast
 
 
-class SupersequenceModel(Model):
+class SupersequenceModel(Model, HasBranching, HasPopulation, HasConstructions):
     walks = ("realign",)
-    constructions = ("mm", "wmm", "al")
-    descends = True
-    literal_guide = "literal"
-    tree_name = "prefixes"
 
     def __init__(self, codes: Array, lengths: Array, alphabet: Sequence[Any]) -> None:
         """`codes` has all strings in a row. They are kept as `text`, the longest first."""
-        self.alphabet, self.units = alphabet, Units()
+        self.alphabet = alphabet
         self._codes = {symbol: code for code, symbol in enumerate(alphabet)}
         text = np.full((len(lengths), lengths.max() + 1), len(alphabet), np.int16)
         text[np.arange(text.shape[1]) < lengths[:, None]] = codes
@@ -51,8 +50,7 @@ class SupersequenceModel(Model):
         self._genes = min(int(lengths.sum()), _MOST_DRAWN * self.size)  # the paper's λ
         self._is_long = self.size * int(lengths.max()) > _MOST_ALIGNED
         # Numbering the nodes takes, for each level, an integer with a digit for each level below.
-        self._most_depth = int(math.sqrt(16 * _NUMBERING_BYTES / math.log2(max(len(alphabet), 2))))
-        self.can_bound = self.size <= self._most_depth
+        self.most_depth = int(math.sqrt(16 * _NUMBERING_BYTES / math.log2(max(len(alphabet), 2))))
 
     def encode(self, solution: Any) -> Genes:
         return np.array([self._codes[each] for each in solution if each in self._codes], np.int32)
@@ -71,6 +69,10 @@ class SupersequenceModel(Model):
         length = merging.merged(self._merger, start.astype(np.int32), weighted, random_state(rng))
         return self._merger.buffers[0, :length].copy()
 
+    @classmethod
+    def construction_names(cls) -> tuple[str, ...]:
+        return "mm", "wmm", "al"
+
     def construct(self, name: str, rng: np.random.Generator) -> Iterator[Genes]:
         """Majority Merge, its weighted form, or Alphabet-Leftmost with ever other orders."""
         order = np.arange(len(self.alphabet))
@@ -87,9 +89,6 @@ class SupersequenceModel(Model):
     def opening(self, rng: np.random.Generator) -> Genes:
         return self._first.copy()
 
-    def bound(self) -> Cost | None:
-        return max(self.bounds())
-
     def bounds(self) -> Iterator[Cost]:
         yield counting_bound(self.text, len(self.alphabet))
         longest = tables(self.text[:PAIRED], self.lengths[:PAIRED], len(self.alphabet))
@@ -100,22 +99,23 @@ class SupersequenceModel(Model):
             return Windows(self, self.text, self.lengths, rng, **settings)
         return Realign(self, self.text, self.lengths, self._first, rng, **settings)
 
-    def radices(self) -> list[int]:
-        return [len(self.alphabet)] * self.size
+    def branching(self) -> Branching:
+        return prefixes(self._tables, self.size)
 
-    def tree(self) -> Tree:
-        require_size(self.size, self._most_depth, "levels in a tree search over these symbols")
-        return PrefixTree(self, self._tables, self.size)
+    def prover(self) -> Prover:
+        available = self.size <= self.most_depth
+        return _Prover(self, "prefixes", version=self.branching_version, available=available)
 
     def beam(self, guide: str) -> Beam:
         t = self._tables
         t = t if guide == "pairs" else t._replace(pairs=t.pairs[:0], shortest=t.shortest[:0])
         return PrefixBeam(self, t, guide, self.size, self._finish)
 
-    def beam_defaults(self) -> BeamDefaults:
+    def ma_beam_defaults(self) -> BeamDefaults:
         """The paper's width, unless the nodes are too large for it."""
         width = min(10_000, _LEVEL_BYTES // (4 * (len(self.text) + self.size)))
-        return BeamDefaults(width, first_levels=int(0.7 * self.size), levels=10, stable=20_000)
+        papers = BeamDefaults(width, first_levels=int(0.7 * self.size), levels=10, stable=20_000)
+        return papers._replace(widen=False, literal_guide="literal", descends=True)
 
     def population(self, size: int, rng: np.random.Generator, **rates: Any) -> Population:
         run = partial(merging.run, self._merger)
@@ -151,3 +151,14 @@ class SupersequenceModel(Model):
     @cached_property
     def _tables(self) -> Tables:
         return tables(self.text, self.lengths, len(self.alphabet))
+
+
+class _Prover(BranchingProver):
+    def radices(self) -> list[int]:
+        """Known without the tables, which take a while."""
+        return [len(self.model.alphabet)] * self.model.size
+
+    def tree(self) -> Tree:
+        model = self.model
+        require_size(model.size, model.most_depth, "levels in a tree search over these symbols")
+        return super().tree()

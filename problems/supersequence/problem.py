@@ -31,6 +31,7 @@ class Supersequence(Problem):
     """
 
     kind = "supersequence"
+    model_class = "hybridray.problems.supersequence.model:SupersequenceModel"
 
     def __init__(self, strings: Any) -> None:
         if hasattr(strings, "iloc") and strings.ndim == 2:
@@ -71,12 +72,6 @@ class Supersequence(Problem):
         if self.has_tokens:
             return f"{len(self.strings)} lists over {len(self.alphabet)} tokens"
         return f"{len(self.strings)} strings over {len(self.alphabet)} symbols"
-
-    @classmethod
-    def model_type(cls) -> type[Any]:
-        from hybridray.problems.supersequence.model import SupersequenceModel
-
-        return SupersequenceModel
 
     def model(self) -> Model:
         return self.model_type()(self._codes(), self._lengths(), self.alphabet)

@@ -9,6 +9,7 @@ from hybridray.actors.context import Context
 from hybridray.actors.messages.shared_state import Incumbent, SharedState
 from hybridray.actors.roles.contest import Contest
 from hybridray.actors.roles.memetic_search import Epoch, MemeticSearch
+from hybridray.problems.core.prover import SearchSpace
 
 
 @pytest.mark.parametrize(
@@ -22,7 +23,7 @@ from hybridray.actors.roles.memetic_search import Epoch, MemeticSearch
 def test_the_better_of_the_two_gets_most_slices(walk, annealing, winner):
     model, rng = cases.qap("symmetric", 0, 41).model(), np.random.default_rng(0)
     state = SharedState(Incumbent(model.candidate(model.random(rng)), "opening"))
-    context = Context("worker", "", lambda: model, rng, state, math.inf, math.inf)
+    context = Context("worker", "", lambda: SearchSpace.of(model), rng, state, math.inf, math.inf)
     memetic = partial(MemeticSearch, walks=[walk], first_epoch=Epoch(4, 5, generations=5))
     contest = Contest(context, memetic, annealing)
     for _ in range(20):

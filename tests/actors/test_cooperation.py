@@ -18,6 +18,7 @@ from hybridray.actors.roles.head_node import Visited
 from hybridray.actors.roles.ma_beam import Follower
 from hybridray.methods.parameters import settle
 from hybridray.methods.registry import METHODS
+from hybridray.problems.core.prover import SearchSpace
 from hybridray.search.coded_tree import CodedTree
 from hybridray.search.interval_search import IntervalSearch
 from hybridray.search.intervals import Interval
@@ -27,12 +28,14 @@ def actors_of(problem, method, workers, start=None, **params):
     """The model, and the method's actors by name."""
     model, definition = problem.model(), METHODS[method]
     genes = model.random(np.random.default_rng(0)) if start is None else model.encode(start)
-    size = math.prod(model.radices())
+    size = math.prod(model.prover().radices())
     state = SharedState(Incumbent(model.candidate(genes), "opening"))
     settings = RunSettings(0, model.units)
     root, _ = build_coordinator(settings, Snapshot(state, Proof(size, [Interval(0, size)], None)))
     specs = definition.topology(model, settle(definition.params, params, method), workers)
-    actors = {spec.name: Actor(spec, settings, model.for_worker, state) for spec in specs}
+    actors = {
+        spec.name: Actor(spec, settings, SearchSpace.of(model).for_worker, state) for spec in specs
+    }
     return model, actors | {"coordinator": root}
 
 
@@ -103,7 +106,9 @@ def test_a_promising_node_is_what_the_slave_explores_next(marked):
     actors["bb-island-0"].answer("ga-island-0", message(GAReport(1, False, [(0, node)] * marked)))
     for _ in range(2):
         report(actors, "slave-1")
-    assert (slave.role._search.interval[:2] == CodedTree(model.radices()).range(node)) == marked
+    assert (
+        slave.role._search.interval[:2] == CodedTree(model.prover().radices()).range(node)
+    ) == marked
 
 
 def named_to_the_ga(island):
@@ -113,7 +118,7 @@ def named_to_the_ga(island):
 
 def test_the_ga_goes_on_until_the_intervals_are_too_small():
     model, actors = actors_of(cases.qap("asymmetric", 0, 12), "ga-bb", 2)
-    island, size = actors["bb-island-0"], math.prod(model.radices())
+    island, size = actors["bb-island-0"], math.prod(model.prover().radices())
     pool = island.role._dispatcher.pool
     for _ in range(2):
         report(actors, "slave-1")

@@ -18,6 +18,7 @@ from hybridray.engines.local import LocalEngine
 from hybridray.methods.parameters import settle
 from hybridray.methods.registry import METHODS
 from hybridray.problems.core.components import Candidate
+from hybridray.problems.core.prover import SearchSpace
 from hybridray.search.coded_tree import CodedTree
 from hybridray.search.elite import ElitePool
 from hybridray.search.intervals import Interval, IntervalPool
@@ -103,14 +104,14 @@ def test_promising_nodes_interrupt_the_sequence_and_go_first():
 @pytest.mark.parametrize("method", ["bb", "ga-bb"])
 def test_open_intervals_only_shrink_and_stay_disjoint(method):
     model = cases.qap("symmetric", 0, 13).model()
-    size, definition = math.prod(model.radices()), METHODS[method]
+    size, definition = math.prod(model.prover().radices()), METHODS[method]
     start = Incumbent(model.candidate(model.random(np.random.default_rng(0))), "opening")
     specs = definition.topology(
         model, settle(definition.params, {"couples": 2} if method != "bb" else {}, ""), 5
     )
     saved = Snapshot(SharedState(start), Proof(size, [Interval(0, size)], None))
     engine, before = (
-        LocalEngine(Topology(model, RunSettings(0, model.units), specs), saved),
+        LocalEngine(Topology(SearchSpace.of(model), RunSettings(0, model.units), specs), saved),
         saved.proof.intervals,
     )
     while before:

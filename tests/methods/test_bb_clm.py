@@ -22,10 +22,8 @@ from hybridray.search.node_list import Node, NodeList
 PROOF = {"patience": 0, "kc": 2}
 
 
-def prefix_model(problem):
-    model = problem.model()
-    model.use_tree("lb1")
-    return model
+def prefix_prover(problem):
+    return problem.model().prover().named("lb1")
 
 
 def ends(times, order):
@@ -49,8 +47,8 @@ def lb1(times, prefix):
     ("kind", "jobs"), [*((kind, 6) for kind in cases.SHOP_KINDS), ("plain", 35), ("huge", 11)]
 )
 def test_a_node_fixes_a_prefix_and_its_bound_is_lb1(kind, jobs):
-    model, rng = prefix_model(cases.shop(kind, 0, jobs)), np.random.default_rng(0)
-    tree, path, prefix = model.tree(), (), []
+    prover, rng = prefix_prover(cases.shop(kind, 0, jobs)), np.random.default_rng(0)
+    model, tree, path, prefix = prover.model, prover.tree(), (), []
     for depth in range(model.size):
         places, values = tree.choices(path)
         free = values.ravel().tolist()
@@ -105,9 +103,9 @@ def test_live_takes_every_improving_neighbour_and_when_full_keeps_the_best(memor
     assert search.iterate(lambda _: False, math.inf).cost == model.neighbour_costs(best.genes).min()
 
 
-def opened_list(model, limit, nodes, memory=1000):
-    size = math.prod(model.radices())
-    tree = NodeList(model, model.tree(), Interval(0, size), memory, None)
+def opened_list(prover, limit, nodes, memory=1000):
+    size = math.prod(prover.radices())
+    tree = NodeList(prover, prover.tree(), Interval(0, size), memory, None)
     for _ in range(nodes):
         children, _ = tree.open(tree.pop(), limit)
         tree.push([Node((bound,), path, bound) for bound, path in children])
@@ -115,10 +113,10 @@ def opened_list(model, limit, nodes, memory=1000):
 
 
 def test_only_children_that_are_fathomed_at_birth_are_forbidden():
-    model = prefix_model(cases.shop("plain", 0))
-    bounds = [lb1(model.times, [job]) for job in range(6)]
+    prover = prefix_prover(cases.shop("plain", 0))
+    bounds = [lb1(prover.times, [job]) for job in range(6)]
     limit = sorted(bounds)[3]
-    nodes = opened_list(model, limit, 1)
+    nodes = opened_list(prover, limit, 1)
     nodes.update(min(bounds))
     forbidden = [nodes.is_forbidden(np.roll(np.arange(6), -job)) for job in range(6)]
     assert forbidden == [bound >= limit for bound in bounds] and not len(nodes)
@@ -126,8 +124,8 @@ def test_only_children_that_are_fathomed_at_birth_are_forbidden():
 
 @pytest.mark.parametrize("memory", [1000, 12])
 def test_a_split_parts_the_nodes_where_it_parts_the_interval(memory):
-    model = prefix_model(cases.shop("plain", 2, 9))
-    nodes, code = opened_list(model, math.inf, 5, memory), CodedTree(model.radices())
+    prover = prefix_prover(cases.shop("plain", 2, 9))
+    nodes, code = opened_list(prover, math.inf, 5, memory), CodedTree(prover.radices())
     before = len(nodes)
     part, given = nodes.split()
     kept = list(iter(nodes.pop, None))

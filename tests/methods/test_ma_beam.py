@@ -38,7 +38,7 @@ def test_the_papers_beam_for_strings_keeps_the_nodes_that_embed_most_repeats_and
         found = levels(model.beam(guide), width)
         return [list(map(tuple, nodes[:, :4].tolist())) for depth, nodes in found if depth < 6]
 
-    literal = states(model.literal_guide)
+    literal = states(model.ma_beam_defaults().literal_guide)
     for depth, (level, following) in enumerate(itertools.pairwise(literal), 1):
         born = (child for at in level for child in children(at))
         embedded = sorted(
@@ -58,7 +58,7 @@ def test_the_papers_beam_for_a_knapsack_fixes_one_item_a_level():
             for low, high, *_ in (parts(row, model.size) for row in nodes):
                 yield (low == high)[:-1].sum() - max(depth - 1, 0)
 
-    assert set(beyond_branching(model.literal_guide)) == {0}
+    assert set(beyond_branching(model.ma_beam_defaults().literal_guide)) == {0}
     assert max(beyond_branching("paper")) > 0
 
 

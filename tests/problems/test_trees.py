@@ -24,14 +24,14 @@ def model(request):
 
 
 def frozen_tree(model):
-    tree = model.tree()
+    tree = model.prover().tree()
     tree.freeze(model.cost(model.random(np.random.default_rng(0))))
     return tree
 
 
 def leaves(model, tree):
     """The solution at each leaf, in order, by the choices on the way to it."""
-    code = CodedTree(model.radices())
+    code = CodedTree(model.prover().radices())
     for number in range(code.size):
         path, genes = code.leaf(number), np.zeros(model.count * model.size, np.int32)
         for depth, rank in enumerate(path):
@@ -41,12 +41,12 @@ def leaves(model, tree):
 
 
 def test_no_bound_exceeds_its_subtrees_optimum(model):
-    tree, code = frozen_tree(model), CodedTree(model.radices())
+    tree, code = frozen_tree(model), CodedTree(model.prover().radices())
     solutions = list(leaves(model, tree))
     assert len({each.genes.tobytes() for each in solutions}) == code.size
     costs = [each.cost for each in solutions]
     tolerance = 0 if model.units.whole else 1e-9
-    assert model.bound() <= min(costs) + tolerance
+    assert max(model.bounds()) <= min(costs) + tolerance
     waiting = [()]
     while waiting:
         node = waiting.pop()
@@ -58,7 +58,7 @@ def test_no_bound_exceeds_its_subtrees_optimum(model):
 
 def test_intervals_searched_apart_find_the_optimum(model):
     """Each under another limit, split on the way: a number must mean the same to all of them."""
-    tree, code = frozen_tree(model), CodedTree(model.radices())
+    tree, code = frozen_tree(model), CodedTree(model.prover().radices())
     costs = sorted(each.cost for each in leaves(model, tree))
     rng = np.random.default_rng(1)
     cuts = sorted({0, code.size, *rng.integers(code.size, size=4).tolist()})
@@ -77,10 +77,10 @@ def test_intervals_searched_apart_find_the_optimum(model):
 
 
 def test_offspring_stay_inside_their_interval(model):
-    tree, code = frozen_tree(model), CodedTree(model.radices())
+    tree, code = frozen_tree(model), CodedTree(model.prover().radices())
     numbers = {each.genes.tobytes(): at for at, each in enumerate(leaves(model, tree))}
     rng = np.random.default_rng(2)
-    ga = IntervalGA(model, rng, crossover=1.0, mutation=0.6)
+    ga = IntervalGA(model.prover(), rng, crossover=1.0, mutation=0.6)
     ga.freeze(tree.cursor.reference[0].item())
     for _ in range(5):
         start, end = sorted(rng.choice(code.size + 1, 2, replace=False).tolist())

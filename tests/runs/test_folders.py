@@ -201,7 +201,7 @@ def test_a_proof_in_doubt_begins_anew(tmp_path, change):
 def test_a_fingerprint_repeats_and_tells_trees_apart(make):
     def fingerprint(seed):
         model = make(seed).model()
-        return identify_tree(model, model.cost(model.opening(np.random.default_rng(0))))
+        return identify_tree(model.prover(), model.cost(model.opening(np.random.default_rng(0))))
 
     assert fingerprint(0) == fingerprint(0)
     assert fingerprint(0).fingerprint != fingerprint(1).fingerprint

@@ -46,8 +46,8 @@ def test_mutation_swaps_two_free_items_in_either_permutation_or_in_both():
 @pytest.mark.parametrize("problem", [cases.q3ap("symmetric", 0, 5), cases.qap("float", 0, 7)])
 def test_the_best_distinct_individuals_survive(problem):
     model = problem.model()
-    ga = IntervalGA(model, np.random.default_rng(0), crossover=1.0, mutation=0.6)
-    population = ga.evolve(ga.draw(Interval(0, math.prod(model.radices())), 20))
+    ga = IntervalGA(model.prover(), np.random.default_rng(0), crossover=1.0, mutation=0.6)
+    population = ga.evolve(ga.draw(Interval(0, math.prod(model.prover().radices())), 20))
     for _ in range(30):
         before, population = population, ga.evolve(population)
         assert len(np.unique(population.genes, axis=0)) == 20

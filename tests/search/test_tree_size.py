@@ -28,7 +28,7 @@ def test_a_fifth_of_a_proof_tells_the_size_of_the_rest(dear, seed, monkeypatch):
     problem = cases.qap("symmetric", seed, 13)
     model = problem.model()
     limit = model.cost(model.encode(hr.solve(problem, "bb", workers=1, seed=0).solution))
-    tree, code = model.tree(), CodedTree(model.radices())
+    tree, code = model.prover().tree(), CodedTree(model.prover().radices())
     tree.freeze(limit)
     search, marks = IntervalSearch(tree, code, Interval(0, code.size)), []
     while rest := search.rest():
@@ -43,7 +43,7 @@ def test_a_beam_as_wide_as_the_tree_counts_it_exactly(monkeypatch):
     monkeypatch.setattr(tree_size, "DEAR", math.inf)
     monkeypatch.setattr(tree_size, "LEAST_WIDTH", 10**6)
     model = cases.qap("symmetric", 0, 5).model()
-    tree, code = model.tree(), CodedTree(model.radices())
+    tree, code = model.prover().tree(), CodedTree(model.prover().radices())
     whole, left = Leaves([(0, code.size)]), Leaves([(code.weight(1), code.size)])
     assert TreeSample(tree, code, lambda: False).left_per_done(whole, left, math.inf, 1) == 4
 

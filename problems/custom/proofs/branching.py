@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hybridray.problems.core.components import Array, Children, Genes
+from hybridray.problems.core.components import Array, Children, Genes, Tree
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.numeric import frozen
 from hybridray.problems.core.units import Cost
@@ -20,6 +20,7 @@ from hybridray.problems.kernels.depth_first import (
     record,
 )
 from hybridray.problems.kernels.jit import preload
+from hybridray.problems.permutation.model import PermutationProver
 
 
 class Prefixes:
@@ -44,6 +45,13 @@ def _extended(order: Array, depth: int, rank: int) -> Array:
         order[depth : depth + rank],
     )
     return child
+
+
+class PrefixProver(PermutationProver):
+    model: Any  # a `CustomModel`
+
+    def tree(self) -> Tree:
+        return PrefixTree(self.model.prefixes())
 
 
 class PrefixTree(DepthFirstTree):

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from hybridray.problems.core.components import Array, Beam, Genes, Tree, Walk
-from hybridray.problems.core.errors import require_size
+from hybridray.problems.core.components import Array, Beam, Genes, Walk
 from hybridray.problems.core.mix import Heuristic, Mix, Polish, Widen
+from hybridray.problems.core.prover import Prover
 from hybridray.problems.core.units import Cost, Units
 from hybridray.problems.flowshop.heuristics.moves import Moves
 from hybridray.problems.flowshop.order_model import MOST_FOR_PROVER_ALONE, MOST_FOR_TREE, OrderModel
@@ -20,7 +20,7 @@ from hybridray.problems.flowshop.variants.heuristics.beam import ForwardBeam
 from hybridray.problems.flowshop.variants.heuristics.guides import Guide
 from hybridray.problems.flowshop.variants.heuristics.tour import TourWalk
 from hybridray.problems.flowshop.variants.proofs import bounds
-from hybridray.problems.flowshop.variants.proofs.tree import ForwardTree
+from hybridray.problems.flowshop.variants.proofs.tree import ForwardProver
 from hybridray.problems.flowshop.variants.shop import compiled
 from hybridray.problems.permutation.model import MOST_PROVED
 
@@ -28,8 +28,6 @@ MOST_FOR_GREEDY = 150  # jobs: beyond that a beam gets further in the same time
 
 
 class VariantModel(OrderModel):
-    tree_name = "forward"
-
     def __init__(self, rules: Rules, units: Units) -> None:
         """The rules are in ticks."""
         self.shop, unavoidable = compiled(rules)
@@ -50,21 +48,21 @@ class VariantModel(OrderModel):
         if self.size > MOST_FOR_PROVER_ALONE:
             yield from super().openings(rng)
 
-    def bound(self) -> Cost | None:
+    def bounds(self) -> Iterator[Cost]:
         shop = self.shop
         free, paid = np.zeros_like(shop.times[0]), np.zeros_like(shop.weights)
         everyone = np.arange(self.size, dtype=np.int32)
         least = bounds.root_bound(shop, bounds.bounder(self.loads), free, paid, everyone)
-        return max(least, self._distances.bound) if self._distances else least
+        yield max(least, self._distances.bound) if self._distances else least
 
     def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
         if self._distances and name == "tour":
             return TourWalk(self, self.shop, self._distances, rng)
         return super().walk(name, rng, **settings)
 
-    def tree(self) -> Tree:
-        require_size(self.size, MOST_FOR_TREE, "jobs in a tree search")
-        return ForwardTree(self, self.shop, self.loads)
+    def prover(self) -> Prover:
+        available = self.size <= MOST_FOR_TREE
+        return ForwardProver(self, available=available, shop=self.shop, loads=self.loads)
 
     def beam(self, guide: str) -> Beam:
         return ForwardBeam(self, self.shop, Guide(self.shop, self.loads, guide))

@@ -8,6 +8,7 @@ from hybridray.problems.core.components import Array, Children, Genes
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.numeric import frozen
 from hybridray.problems.core.units import Cost
+from hybridray.problems.kernels.depth_first import offer
 from hybridray.problems.kernels.jit import inline, kernel, preload
 from hybridray.problems.kernels.offspring import Offspring, collect, enlist, offspring, reset
 from hybridray.problems.knapsack.heuristics.rebalancing import rebalance
@@ -20,6 +21,7 @@ from hybridray.problems.knapsack.proofs.nodes import (
     assess,
     assess_freely,
     child,
+    child_count,
     round_relaxation,
 )
 
@@ -70,16 +72,13 @@ def _expand(
 ) -> None:
     size = len(b.genes)
     for parent in range(len(nodes)):
-        for rank in range(2 if depth else len(planes)):
+        for rank in range(child_count(planes, depth)):
             node = child(nodes[parent], out.moves[out.listed[0]], size, planes, rank, depth + 1)
             fixing = out.limit[0] if fixes else b.packing.ceiling
             bound, cost = assess(b, node, out.limit[0], fixing)
             if node.branch[ITEM] != LEAF and cost > bound:
                 cost = complete(b)
-            if cost < out.limit[0]:
-                out.limit[0], out.found[0] = cost, size
-                for item in range(size):
-                    out.genes[item] = b.genes[item]
+            offer(out, cost, b.genes)
             if node.branch[ITEM] != LEAF:
                 enlist(out, parent, bound, bound)
 

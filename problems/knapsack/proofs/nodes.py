@@ -65,6 +65,12 @@ def child(parent: Array, row: Array, size: int, planes: Array, rank: int, depth:
     return node
 
 
+@inline
+def child_count(planes: Array, depth: int) -> int:
+    """Of a node at this depth that is no leaf."""
+    return 2 if depth else len(planes)
+
+
 @kernel
 def assess_freely(b: Bounder, row: Array) -> int:
     """`assess` with no limit. Returns the bound."""

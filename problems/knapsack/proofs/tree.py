@@ -6,9 +6,25 @@ import numpy as np
 
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.model import Model
-from hybridray.problems.kernels.depth_first import Cursor, DepthFirstTree, depth_first, keep, record
+from hybridray.problems.core.prover import prover_of
+from hybridray.problems.kernels.depth_first import (
+    Cursor,
+    DepthFirstTree,
+    depth_first,
+    keep,
+    offer,
+)
 from hybridray.problems.kernels.jit import inline, kernel
-from hybridray.problems.knapsack.proofs.nodes import ITEM, LEAF, UP, Bounder, assess, child, parts
+from hybridray.problems.knapsack.proofs.nodes import (
+    ITEM,
+    LEAF,
+    UP,
+    Bounder,
+    assess,
+    child,
+    child_count,
+    parts,
+)
 
 
 class Nodes(NamedTuple):
@@ -19,7 +35,7 @@ class Nodes(NamedTuple):
 
 class HyperplaneTree(DepthFirstTree):
     def __init__(self, model: Model, bounder: Bounder, root: Array, planes: Array) -> None:
-        path = np.zeros((len(model.radices()) + 2, len(root)), root.dtype)
+        path = np.zeros((len(prover_of(model).radices()) + 2, len(root)), root.dtype)
         path[0] = root
         super().__init__(model, search, Nodes(bounder, planes.copy(), path), model.size)
 
@@ -43,11 +59,8 @@ def _visit(s: Nodes, cursor: Cursor, depth: int, rank: int) -> int:
     size = len(cursor.genes)
     node = child(s.path[depth], s.path[depth + 1], size, s.planes, rank, depth)
     bound, cost = assess(s.bounder, node, cursor.limit[0], cursor.reference[0])
-    if cost < cursor.limit[0]:
-        for item in range(size):
-            cursor.genes[item] = s.bounder.genes[item]
-        record(cursor, cost, size)
+    offer(cursor, cost, s.bounder.genes)
     if node.branch[ITEM] != LEAF:
-        for each in range(2 if depth else len(s.planes)):
+        for each in range(child_count(s.planes, depth)):
             keep(cursor, depth, each, bound)
     return s.bounder.effort[0]

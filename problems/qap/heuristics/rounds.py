@@ -23,10 +23,10 @@ class Rounds:
 
     def __init__(self, tabu: RobustTabu, search: int, preparation: int = 0) -> None:
         self._tabu, self._preparation = tabu, preparation
-        self._best: Candidate | None = None  # of the earlier rounds
-        self._done = 0  # steps of this round
-        self._started = False  # whether its search has its start
-        self.round_steps, self.stride = preparation + search, tabu.stride
+        self._round_steps, self.stride = preparation + search, tabu.stride
+        self._best: Candidate  # before this round's search
+        self._done = 0  # steps since the restart
+        self._searched = -1  # the round that the tabu search is in
 
     def prepare(self, first: int, last: int) -> None:
         """Makes these steps of the preparation, if there is one."""
@@ -36,36 +36,39 @@ class Rounds:
 
     def plan(self, steps: int) -> int:
         """A round that is cut short would be wasted."""
-        return self.round_steps * max(1, round(steps / self.round_steps))
+        return self._round_steps * max(1, round(steps / self._round_steps))
 
     def restart(self, genes: Genes) -> None:
-        self._tabu.restart(genes)
-        self._best, self._done, self._started = None, 0, not self._preparation
+        model = self._tabu.model
+        self._best, self._done, self._searched = model.candidate(model.repaired(genes)), 0, -1
 
     def advance(self, steps: int) -> int:
-        left = steps
-        while left:
-            if self._done == self.round_steps:
-                self._done, self._started = 0, False
-            if self._done < self._preparation:
-                made = min(left, self._preparation - self._done)
-                self.prepare(self._done, self._done + made)
-            elif not (made := self._search(min(left, self.round_steps - self._done))):
+        first, last = self._done, self._done + steps
+        while self._done < last:
+            number, step = divmod(self._done, self._round_steps)
+            if step < self._preparation:
+                made = min(last - self._done, self._preparation - step)
+                self.prepare(step, step + made)
+            elif not (
+                made := self._search(number, min(last - self._done, self._round_steps - step))
+            ):
                 break
-            left, self._done = left - made, self._done + made
-        return steps - left
+            self._done += made
+        return self._done - first
 
     def current(self) -> Candidate:
-        return self._tabu.current()
+        return self._best if self._searched < 0 else self._tabu.current()
 
     def best(self) -> Candidate:
-        latest = self._tabu.best()
-        return self._best if self._best and self._best.cost < latest.cost else latest
+        if self._searched < 0:
+            return self._best
+        return min(self._tabu.best(), self._best, key=lambda each: each.cost)
 
-    def _search(self, steps: int) -> int:
-        if not self._started:
-            self._best, self._started = self.best(), True
-            self._tabu.restart(self.start())
+    def _search(self, number: int, steps: int) -> int:
+        if number != self._searched:
+            self._best = self.best()
+            self._tabu.restart(self.start() if number or self._preparation else self._best.genes)
+            self._searched = number
         return self._tabu.advance(steps)
 
 

@@ -110,9 +110,9 @@ def test_exact_methods_agree_with_brute_force(rules):
 def test_no_bound_exceeds_the_best_order_below_it(rules):
     problem = shop(rules, 1, jobs=5, machines=1 + len(rules[0]) % 3)
     model = problem.model()
-    tree, orders = model.tree(), np.array(list(itertools.permutations(range(5))))
+    tree, orders = model.prover().tree(), np.array(list(itertools.permutations(range(5))))
     costs = model.costs(orders).reshape(5, 4, 3, 2, 1)
-    assert model.bound() <= costs.min()
+    assert max(model.bounds()) <= costs.min()
     for depth in range(5):
         for node in np.ndindex(costs.shape[:depth]):
             assert tree.expand(node).bounds.max() <= costs[node].min()
@@ -134,7 +134,7 @@ def test_tree_beam_and_walks_agree_on_ten_jobs(rules):
     best = hr.solve(shop(rules, 3, jobs=10), workers=1, seed=0)
     cost = model.cost(model.encode(best.solution))
     assert best.status == "optimal"
-    assert model.bound() <= cost
+    assert max(model.bounds()) <= cost
     search, found = BeamSearch(model.beam("strong"), 50), []
     while not search.done:
         found += filter(None, search.step(2**60)[1:])
@@ -246,7 +246,7 @@ def test_each_variant_of_a_benchmark_has_its_own_record():
 def test_unused_due_dates_warn_and_keep_the_plain_tree():
     with pytest.warns(InputWarning, match="--objective tardiness"):
         problem = hr.FlowShop(NAMED, due=[3, 4, 5])
-    assert problem.model().tree_name == "two-ended"
+    assert problem.model().prover().name == "two-ended"
 
 
 def test_schedule_shows_setups_blocking_and_lateness():

@@ -113,11 +113,11 @@ def test_surrogate_rows_lose_no_solution(rules, monkeypatch):
 
 def test_a_proof_that_began_without_surrogate_rows_keeps_its_tree(monkeypatch):
     problem = hr.Knapsack(**knapsacks.draw((), 0, items=40))
-    before = identify_tree(problem.model(), 0)
+    before = identify_tree(problem.model().prover(), 0)
     monkeypatch.setattr(relaxation.Relaxation.__init__, "__defaults__", (1,))
-    model = problem.model()
-    assert model.tree_version != before.version
-    assert identify_tree(model.earlier_tree(before.name, before.version, [], 0), 0) == before
+    prover = problem.model().prover()
+    assert prover.version != before.version
+    assert identify_tree(prover.earlier(before.name, before.version, [], 0), 0) == before
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import math
 import cases
 import numpy as np
 import pytest
+from qap_cases import rlt_prover, rlt_tree
 
 import hybridray as hr
 from hybridray.problems.kernels.messages import EXCLUDED
@@ -25,23 +26,17 @@ def instance(kind, seed, size):
     return cases.q3ap(kind, seed, size)
 
 
-def rlt_model(problem):
-    model = problem.model()
-    model.use_tree("rlt")
-    return model
-
-
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("rank", [0, 5, 300, None])
 @pytest.mark.slow
 def test_no_bound_exceeds_its_subtrees_optimum(kind, rank):
     """Frozen at the optimum, near it, far from it, and at infinity."""
-    model = rlt_model(instance(kind, rank or 0, 5))
+    model = instance(kind, rank or 0, 5).model()
     orders = list(itertools.permutations(range(5)))
     genes = np.array([p + q for p in orders for q in orders], np.int32)
     costs = model.costs(genes)
     reference = math.inf if rank is None else np.sort(costs)[rank].item()
-    tree, waiting, best = model.tree(), [((), np.arange(len(genes)))], reference
+    tree, waiting, best = (rlt_tree(model), [((), np.arange(len(genes)))], reference)
     tree.freeze(reference)
     while waiting:
         node, under = waiting.pop()
@@ -60,8 +55,8 @@ def test_no_bound_exceeds_its_subtrees_optimum(kind, rank):
 def test_messages_keep_every_cost_and_end_with_nothing_negative(kind):
     """The proof of a bound, checked term by term where the cells fill more than one vector."""
     size, left, rng = 9, 8, np.random.default_rng(0)
-    model = rlt_model(instance(kind, 0, size))
-    scaled, tree = scale(model.form), model.tree()
+    model = instance(kind, 0, size).model()
+    scaled, tree = scale(model.form), rlt_tree(model)
     tree.freeze(math.inf)
     genes, (places, values) = np.zeros(2 * size, int), tree.choices(())
     genes[places[17]] = values[17]
@@ -109,5 +104,5 @@ def test_islands_can_use_it(size):
 
 def test_the_tree_is_the_same_on_every_cpu():
     """Whatever changes this must raise the tree's version too."""
-    identity = identify_tree(rlt_model(instance("symmetric", 0, 9)), 400_000)
+    identity = identify_tree(rlt_prover(instance("symmetric", 0, 9)), 400_000)
     assert (identity.version, identity.fingerprint) == (1, "d125bb24163f66c1")

@@ -88,7 +88,7 @@ def test_mixed_magnitudes_in_a_q3ap_are_exact_or_refused():
 
 def test_a_bound_above_2_to_the_53_is_valid():
     problem = hr.QAP([[1000000007]], [[100000002, 0], [0, 200000000]])
-    optimum, tree = 1000000007 * 100000002, problem.model().tree()
+    optimum, tree = 1000000007 * 100000002, problem.model().prover().tree()
     assert tree.expand(()).bounds.min().item() == optimum
     assert hr.solve(problem, "bb", cutoff=optimum + 1, initial=[1], workers=1).objective == optimum
 
@@ -131,7 +131,7 @@ def test_the_bound_of_large_instances_is_valid(monkeypatch):
     monkeypatch.setattr(root_bound, "MOST_PAIRED", 0)
     for seed in range(5):
         tables = np.random.default_rng(seed).integers(-seed, 9, (3, 5, 5))
-        assert hr.QAP(*tables).model().bound() <= qap_optimum(*tables, {}, False)
+        assert max(hr.QAP(*tables).model().bounds()) <= qap_optimum(*tables, {}, False)
 
 
 def test_a_walk_that_is_set_up_in_slices_takes_the_same_steps(monkeypatch):
@@ -179,14 +179,14 @@ def test_which_trees_of_version_1_are_trusted():
         ((flow, distance), {0: 3}),
         (np.rint(np.array([flow, distance]) * 4096) / 4096, several),
     ):
-        assert hr.QAP(*tables, fixed=fixed).model().tree_version == 1
+        assert hr.QAP(*tables, fixed=fixed).model().prover().version == 1
 
     def trusted(flow, distance):
         model = hr.QAP(flow, distance, fixed=several).model()
-        assert model.tree_version == 2
-        code, reference = CodedTree(model.radices()), model.cost(model.random(rng))
+        assert model.prover().version == 2
+        code, reference = CodedTree(model.prover().radices()), model.cost(model.random(rng))
         edges = [code.leaf(code.number(node)) for node in [(1,), (3, 2), (5, 1, 2)]]
-        return model.earlier_tree(model.tree_name, 1, edges, reference) is model
+        return model.prover().earlier("gilmore-lawler", 1, edges, reference) is not None
 
     assert trusted(flow, distance)
     # With equal flows many choices tie, and rounding decides among them.

@@ -1,16 +1,20 @@
 """The variants' tree: each node appends one of the jobs that are left, in the order of number."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from hybridray.problems.core.components import Array, Genes
+from hybridray.problems.core.components import Array, Genes, Tree
+from hybridray.problems.core.errors import require_size
 from hybridray.problems.core.model import Model
+from hybridray.problems.flowshop.order_model import MOST_FOR_TREE
 from hybridray.problems.flowshop.variants.proofs.bounds import Bounder, Loads, bound, bounder
 from hybridray.problems.flowshop.variants.proofs.look_ahead import Subsets, look_ahead, subsets
 from hybridray.problems.flowshop.variants.shop import Shop, append, charge, job_at
 from hybridray.problems.kernels.depth_first import Cursor, DepthFirstTree, depth_first, keep, record
 from hybridray.problems.kernels.jit import inline, kernel, signed
+from hybridray.problems.permutation.model import PermutationProver
 
 MOST_TO_BOUND = 20_000  # operations: beyond that, bounds would make one dive take seconds
 
@@ -25,6 +29,18 @@ class Prefixes(NamedTuple):
     free: Array  # [depth, machine]
     paid: Array  # [depth]
     left: Genes  # [depth, rank]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ForwardProver(PermutationProver):
+    name: str = "forward"
+
+    shop: Shop
+    loads: Loads
+
+    def tree(self) -> Tree:
+        require_size(self.shop.jobs, MOST_FOR_TREE, "jobs in a tree search")
+        return ForwardTree(self.model, self.shop, self.loads)
 
 
 class ForwardTree(DepthFirstTree):

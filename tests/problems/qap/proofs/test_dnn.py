@@ -5,7 +5,7 @@ import math
 import cases
 import numpy as np
 import pytest
-from qap_cases import EXTREMES, every_solution, grid, instance, rlt_model
+from qap_cases import EXTREMES, every_solution, grid, instance, rlt_tree
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from hybridray.problems.core.blas import one_thread
@@ -78,7 +78,7 @@ def test_the_bound_holds_for_any_factor_and_multipliers(noise):
 
 def search_in_parts(model, limit):
     """Node by node, giving parts away on the way. Returns the best cost, and the tree."""
-    tree, code = model.tree(), CodedTree(model.radices())
+    tree, code = rlt_tree(model), CodedTree(model.prover().radices())
     tree.freeze(limit)
     waiting, best = [Interval(0, code.size)], feasible_solutions(model)[1].min()
     while waiting:
@@ -96,7 +96,7 @@ def search_in_parts(model, limit):
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_pruned_tree_keeps_the_optimum(kind, eager):
-    model = rlt_model(instance(kind, 3, 6))
+    model = instance(kind, 3, 6).model()
     costs = np.sort(feasible_solutions(model)[1])
     found, tree = search_in_parts(model, costs[len(costs) // 20].item())
     assert found == pytest.approx(costs[0], rel=1e-12, abs=0)
@@ -104,9 +104,9 @@ def test_the_pruned_tree_keeps_the_optimum(kind, eager):
 
 
 def test_it_spares_nodes_and_changes_no_branching(eager):
-    model = rlt_model(grid(10, 0))
-    trees = model.tree(), dnn_tree.RLTTree(model, model.form, model.forbidden, 2.0)
-    code, outcomes = CodedTree(model.radices()), []
+    model = grid(10, 0).model()
+    trees = (rlt_tree(model), dnn_tree.RLTTree(model, model.form, model.forbidden, 2.0))
+    code, outcomes = CodedTree(model.prover().radices()), []
     for tree in trees:
         tree.freeze(limit := model.cost(model.random(np.random.default_rng(0))))
         search, records, nodes = IntervalSearch(tree, code, Interval(0, code.size)), [], 0

@@ -8,7 +8,7 @@ import warnings
 import cases
 import numpy as np
 import pytest
-from qap_cases import EXTREMES, every_solution, grid, instance, rlt_model
+from qap_cases import EXTREMES, every_solution, grid, instance, rlt_prover, rlt_tree
 
 import hybridray as hr
 from hybridray.problems.kernels.sampling import sample_tree
@@ -42,10 +42,10 @@ def test_the_scaled_instance_never_costs_more(kind):
 @pytest.mark.slow
 def test_no_bound_exceeds_its_subtrees_optimum(kind, rank):
     """Frozen at the optimum, near it, far from it, and at infinity."""
-    model = rlt_model(instance(kind, rank or 0, 7))
+    model = instance(kind, rank or 0, 7).model()
     genes, costs = every_solution(model)
     reference = math.inf if rank is None else np.sort(costs)[rank % len(costs)].item()
-    tree, waiting = model.tree(), [((), np.arange(len(genes)))]
+    tree, waiting = rlt_tree(model), [((), np.arange(len(genes)))]
     tree.freeze(reference)
     while waiting:
         node, under = waiting.pop()
@@ -62,9 +62,9 @@ def test_no_bound_exceeds_its_subtrees_optimum(kind, rank):
 def test_intervals_searched_apart_find_the_optimum(kind):
     """Under limits on both sides of the reference: a number must mean the same to all of them."""
     for seed in range(4):
-        rng, model = np.random.default_rng(seed), rlt_model(instance(kind, seed, 7))
+        rng, model = np.random.default_rng(seed), instance(kind, seed, 7).model()
         costs = np.sort(every_solution(model)[1])[:60].tolist()
-        tree, code = model.tree(), CodedTree(model.radices())
+        tree, code = rlt_tree(model), CodedTree(model.prover().radices())
         tree.freeze(costs[rng.integers(len(costs))])
         cuts = sorted({0, code.size, *rng.integers(code.size, size=6).tolist()})
         waiting, best = [Interval(*pair) for pair in itertools.pairwise(cuts)], math.inf
@@ -106,8 +106,8 @@ def rests(node, sender, scaled):
 )
 def test_messages_keep_every_cost_and_end_with_nothing_negative(kind, size):
     """The proof of a bound, checked term by term where the places fill more than one vector."""
-    rng, model = np.random.default_rng(0), rlt_model(instance(kind, 0, size))
-    scaled, tree, path = scale(model.form, model.forbidden), model.tree(), ()
+    rng, model = np.random.default_rng(0), instance(kind, 0, size).model()
+    scaled, tree, path = scale(model.form, model.forbidden), rlt_tree(model), ()
     tree.freeze(math.inf)
     for depth in range(4 if size < 30 else 2):
         ranks = tree.expand(path).ranks
@@ -156,7 +156,7 @@ def test_every_method_with_a_prover_can_use_it(method, size):
 
 def test_the_tree_is_the_same_on_every_cpu():
     """Whatever changes this must raise the tree's version too."""
-    identity = identify_tree(rlt_model(grid(20, 0)), 2000)
+    identity = identify_tree(rlt_prover(grid(20, 0)), 2000)
     assert (identity.version, identity.fingerprint) == (1, "3d619f68c1613880")
 
 
@@ -215,8 +215,8 @@ def test_a_bound_that_cannot_be_had_is_refused(problem, bound, message):
 
 def test_sampling_counts_the_nodes_without_bias():
     problem = grid(13, 0)
-    whole, model = hr.solve(problem, "bb", workers=1, **RLT), rlt_model(problem)
-    tree, rng = model.tree(), np.random.default_rng(0)
+    whole, model = hr.solve(problem, "bb", workers=1, **RLT), problem.model()
+    tree, rng = rlt_tree(model), np.random.default_rng(0)
     tree.freeze(whole.objective)
 
     def nodes(dives):
