@@ -134,7 +134,10 @@ class Beam(Protocol):
         """These children as nodes."""
 
     def sift(self, nodes: Array) -> Array | None:
-        """Marks the nodes that no earlier one repeats or dominates. None if none ever does."""
+        """Marks the nodes that no earlier one repeats or dominates. None if none ever does.
+
+        A level is sifted before it is cut to its width, in one call or in several.
+        """
 
     def complete(self, node: Array, depth: int, rng: np.random.Generator) -> Genes:
         """A solution made from a node."""
