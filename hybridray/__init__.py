@@ -1,8 +1,19 @@
-"""Heuristics and exact tree search that cooperate as Ray actors, over numba kernels.
+"""Solves hard ordering, layout and selection problems, and proves the optimum where it can.
 
-The names below are the public interface. Each is imported at first use, so the command line starts
-at once.
+    problem = hybridray.read("orders.xlsx")      # or FlowShop(...), QAP(...), Knapsack(...)
+    result = hybridray.solve(problem, time_limit=30)
+    hybridray.export(result, "schedule.xlsx")
+
+`help(hybridray.solve)` and the help of each problem's class say the rest.
+
+Problems:     FlowShop, QAP, Q3AP, Knapsack, Supersequence, PermutationProblem, read
+Solving:      solve, resume, Result, verify, best_known, InputError, InputWarning
+Answers:      export, plot_answer, plot_gantt, plot_trace
+Experiments:  experiment, load_results, plot_time_to_target, plot_speedup, random_strings,
+              gapped_copies
 """
+
+# Each public name is imported at first use, so that the command line starts at once.
 
 from importlib import import_module
 from pathlib import Path

@@ -36,6 +36,7 @@ from hybridray.problems.kernels.jit import inline, kernel, preload
 from hybridray.problems.kernels.offspring import Offspring
 from hybridray.problems.kernels.random import below, random_state, uniform
 from hybridray.problems.permutation import model as _permutations
+from hybridray.problems.reading.reader import Reader
 
 
 class Model(FormerMembers):
@@ -82,6 +83,7 @@ __all__ = [
     "Population",
     "Problem",
     "Prover",
+    "Reader",
     "Relax",
     "Relaxation",
     "Tree",

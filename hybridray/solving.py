@@ -44,25 +44,52 @@ def solve(
     *,
     dashboard: bool = False,
 ) -> Result:
-    """Searches until a proof, a stopping rule or Ctrl-C, and returns the best solution found.
+    """Searches for the best solution of a problem, and returns a `Result`.
+
+    The search ends when it has proved its solution optimal, when a stopping rule is met, or at
+    Ctrl-C. The stopping rules are `time_limit`, `target` and `iterations`. If none is given, the
+    time limit is 30 seconds.
+
+    >>> import hybridray as hr
+    >>> result = hr.solve(hr.FlowShop([[5, 2, 1], [9, 7, 6], [2, 8, 8]]), time_limit=10)
+    >>> result.status, result.objective, result.solution
+    ('optimal', 25, [2, 1, 0])
 
     Args:
-        problem: An instance, or what `read` takes.
-        method: See `hybridray list`.
-        time_limit: Seconds for the whole call. With no stopping rule at all, 30.
-        target: Stop at a solution this good or better.
-        iterations: Stop after this many of the method's own steps, for each worker.
-        cutoff: Prune as if a solution of this value were known.
-        workers: Computing actors. By default, the CPUs of this process or of the cluster.
-        seed: Drawn and reported, if not given.
-        engine: `local`, `ray`, or `auto` to begin locally and move to Ray once it is up.
-        address: That of a running Ray: `host:port` or `auto`, or from outside `ray://host:port`.
-        initial: A solution to start from. The result is never worse.
-        params: The method's parameters, by name.
-        out: A new run folder, for the result, the trace, the best solution and checkpoints.
-        on_improvement: Called with the `Result` so far, for each new best solution.
-        progress: Show progress on standard error.
-        dashboard: Start Ray's dashboard too, and say where it is.
+        problem: A `FlowShop`, `QAP`, `Q3AP`, `Knapsack`, `Supersequence` or `PermutationProblem`.
+            Or what `read` takes: the path of a file, a DataFrame, or a name such as "ta001".
+        method: "auto" mixes heuristics with a proof, and suits every problem. "bb" is branch and
+            bound alone. The command `hybridray list` shows all the methods.
+        time_limit: Seconds for the whole call, or `math.inf`. The first run of each kind of
+            problem also compiles for some seconds, which are not counted.
+        target: Stop at a solution whose objective is this good or better.
+        iterations: Stop after each worker has made this many of the method's own steps.
+        cutoff: Look only for solutions that are better than this objective. It shortens a proof.
+        workers: How many searches run at once. By default, one for each CPU of this process or of
+            the cluster.
+        seed: Of the random numbers. If none is given, one is drawn and reported in the result. On
+            the local engine, a seed together with `iterations` repeats a run exactly.
+        engine: "local" runs the workers on threads, and "ray" as Ray actors. "auto" begins
+            locally, and moves a long run to Ray once that is up.
+        address: That of a running Ray: "host:port" or "auto" on one of its machines, and
+            "ray://host:port" from outside. Without it, a running Ray is used if one is found.
+        initial: A solution to start from, in the form of `Result.solution`. The result is never
+            worse.
+        params: The method's parameters by name, such as `{"bound": "rlt"}`. The command
+            `hybridray list METHOD` shows them.
+        out: A new folder in which the run is saved as it goes, so that `resume` can continue it.
+        on_improvement: A function that is called with the `Result` so far, for each new best
+            solution.
+        progress: Show a line of progress on standard error.
+        dashboard: Start Ray's dashboard too, and print its address.
+
+    Returns:
+        The `Result`. Its `status` says whether the solution is proved optimal, and its `gap` how
+        far from the optimum it may be. `result.table()` is the answer in your own names, and
+        `export(result, "plan.xlsx")` saves it.
+
+    Raises:
+        InputError: If the problem or an argument cannot be used. The message says why.
     """
     start = time.monotonic()
     problem = (problem if isinstance(problem, Problem) else read(problem)).for_run()
@@ -96,11 +123,19 @@ def resume(
     progress: bool = False,
     dashboard: bool = False,
 ) -> Result:
-    """Goes on from a run folder's checkpoint, and never explores again what that has closed.
+    """Continues a run that `solve` saved with `out=`, and returns a `Result`.
 
-    The method, its parameters, the seed and the cutoff carry over. The stopping rules and the
-    number of workers are this call's own, with the defaults of `solve`. A folder cannot hold
-    functions, so for a `PermutationProblem`, or one's own explorers, pass the `problem` again.
+    A proof goes on where it stopped, and heuristics go on from their populations. The method, its
+    parameters, the seed and the cutoff carry over. The stopping rules and the number of workers
+    do not, and have the defaults of `solve`.
+
+    Args:
+        folder: The run folder. It is updated as the run goes on.
+        method: Another method to go on with. "auto", "bb" and "ga-bb" share one proof.
+        problem: A folder cannot hold functions. So pass the problem again if it is a
+            `PermutationProblem`, or has explorers of your own.
+
+    The other arguments are those of `solve`.
     """
     start = time.monotonic()
     files = RunFolder(folder, may_be_read_only=True)

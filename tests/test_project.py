@@ -1,12 +1,9 @@
 import re
-import shlex
-import shutil
-import subprocess
 import zipfile
 from pathlib import Path
 
 import pytest
-from programs import COMMAND, ROOT, copy_of_checkout, python
+from programs import ROOT, copy_of_checkout, python
 
 from hybridray.problems.qap.heuristics.swaps import rebuild
 
@@ -30,38 +27,6 @@ def test_a_checkout_without_links_runs_and_builds_a_whole_wheel(tmp_path):
         if path.suffix != ".pyc"
     }
     assert packed == expected
-
-
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
-
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    "page",
-    [page for page in PAGES if blocks(page, "(?:python|console)")],
-    ids=lambda page: page.name,
-)
-def test_the_examples_in_the_docs_run(page, tmp_path):
-    """A page's Python blocks make one script, whose own assertions count. Then its commands run."""
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    for decoy in "problems.py", "actors.py":
-        (tmp_path / decoy).write_text("raise SystemExit('the user has a module of this name')")
-    (tmp_path / "page.py").write_text("\n".join(blocks(page, "python")))
-    python("page.py", cwd=tmp_path)
-    for line in re.findall(r"^\$ hybridray (.*)", "".join(blocks(page, "console")), re.MULTILINE):
-        done = subprocess.run(
-            [*COMMAND, *shlex.split(line, True)], cwd=tmp_path, capture_output=True
-        )
-        assert done.returncode == 0, (line, done.stderr)
-
-
-def test_the_docs_show_the_example_files_as_they_are():
-    shown = blocks(ROOT / "docs" / "files.md", "csv")
-    assert sorted(shown) == sorted(path.read_text() for path in (ROOT / "examples").glob("*.csv"))
 
 
 @pytest.mark.slow

@@ -13,7 +13,10 @@ from statistics import median
 RUNS = {
     "tabu search on tai100a": "'tai100a', 'rots', iterations=300_000",
     "the proof of ta030": "'ta030', 'bb', cutoff=2178",
-    "a Q3AP's proof, tai17a": "hr.read('tai17a', 'q3ap'), 'bb', iterations=100_000",
+    "a QAP's proof by the RLT bound": "'tai17a', 'bb', iterations=10**9, params={'bound': 'rlt'}",
+    "one by Gilmore and Lawler's": "'tai15a', 'bb', params={'bound': 'gilmore-lawler'}",
+    "a Q3AP's proof by the RLT bound": "hr.read('tai12a', 'q3ap'), 'bb', iterations=3000",
+    "one by the axial bound": "hr.read('tai17a', 'q3ap'), 'bb', iterations=100_000",
 }
 SERVER = """
 import sys, hybridray as hr

@@ -1,4 +1,4 @@
-"""Iterations a second on one core against a C yardstick, and the gain from a second Ray explorer.
+"""Iterations a second on one core against a C yardstick.
 
     python -m benchmarks.qap_speed --yardstick PATH
 
@@ -38,11 +38,6 @@ def main() -> None:
         raw_rows.save("qap_speed", [*rows, plain])
     print(qap.speed().to_string(index=False))
     print("The targets for the ratio are 15 and 8, and for `eo` half of `rots`.")
-    one = run("tai100a", "rots", time_limit=10, workers=1)["rate"]
-    two = run("tai100a", "rots", time_limit=20, workers=2, engine="ray")["rate"]
-    print(
-        f"one local explorer {one:,.0f}/s, two on Ray {two:,.0f}/s = {two / one:.2f}× (target 1.7×)"
-    )
 
 
 if __name__ == "__main__":

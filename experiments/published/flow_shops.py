@@ -4,7 +4,7 @@ import pandas as pd
 from benchmarks.flowshop_speed import EMILI
 
 from published import raw_rows
-from published.table_layout import above, across, text
+from published.table_layout import above, across, spread, text
 
 RULES = {
     "no-wait": "No-wait",
@@ -17,23 +17,18 @@ BEAM_SEARCH = {"ta051": 3877, "ta081": 6242}  # of fontanf/shopschedulingsolver,
 
 
 def speed() -> pd.DataFrame:
-    timed = raw_rows.load("flowshop_speed").groupby(["label", "instance"]).median(numeric_only=True)
-    ours, theirs = timed.seconds["bb", "ta030"], timed.seconds["yardstick", "ta030"]
-    lines = [
-        (
-            "ta030 with `--cutoff 2178`, one core, median of five",
-            f"{ours:.2f} s",
-            f"{theirs:.2f} s for a scalar prover in C with the same bound: {theirs / ours:.1f}×",
-        )
-    ]
-    for name, rate in (timed.iterations / timed.search_seconds)["ig"].items():
+    timed = raw_rows.load("flowshop_speed").assign(rate=lambda r: r.iterations / r.search_seconds)
+    ours, theirs = (timed.seconds[timed.label == label] for label in ("bb", "yardstick"))
+    peer = f"{spread(theirs, '{:.2f}')} for a scalar prover in C with the same bound"
+    what = "Seconds for ta030 with `--cutoff 2178`, one core"
+    lines = [(what, spread(ours, "{:.2f}"), f"{peer}: {theirs.median() / ours.median():.1f}×")]
+    for name, rates in timed[timed.label == "ig"].groupby("instance").rate:
         peer = f"{EMILI[name]} for EMILI, on another machine"
-        lines.append((f"`ig` on {name}, iterations a second", f"{rate:,.0f}", peer))
+        lines.append((f"`ig` on {name}, iterations a second", spread(rates, "{:,.0f}"), peer))
     runs = raw_rows.load("flowshop_auto")
     for name, values in runs[runs.label == "short"].groupby("instance").objective:
-        spread = f"{values.median():.0f} ({values.min()} to {values.max()})"
         peer = f"{BEAM_SEARCH[name]} for fontanf/shopschedulingsolver, on another machine"
-        lines.append((f"`auto` on {name}, one core, 10 s, median of five", spread, peer))
+        lines.append((f"`auto` on {name}, one core, 10 s", spread(values, "{:.0f}"), peer))
     for run in runs[runs.label == "largest"].itertuples():
         best = f"{run.best_known} is the best known"
         lines.append((f"`auto` on {run.instance}, two cores, 60 s", run.objective, best))
@@ -46,8 +41,7 @@ def proofs() -> pd.DataFrame:
     groups = runs.groupby(tens.map(lambda ten: f"ta{ten + 1:03}–{ten + 10:03}"))
     lines = {
         "Proved": groups.status.agg(lambda each: (each == "optimal").sum()),
-        "Median seconds of search": text(groups.search_seconds.median(), "{:.3g}"),
-        "Longest": text(groups.search_seconds.max(), "{:.3g}"),
+        "Seconds of search": groups.search_seconds.agg(spread, "{:.2f}"),
     }
     return across("", lines)
 

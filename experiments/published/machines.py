@@ -3,7 +3,7 @@
 import pandas as pd
 
 from published import raw_rows
-from published.table_layout import across, down, text
+from published.table_layout import across, down, spread, text
 
 KINDS = {
     "qap": "QAP",
@@ -35,11 +35,19 @@ def answers() -> pd.DataFrame:
 def threads() -> pd.DataFrame:
     rows = raw_rows.load("threads")
     rows = rows.assign(method=rows.method.map(METHODS), instance=rows.instance.map(KINDS))
-    work = rows.set_index(["workers", "instance", "method", "seed"])[["iterations", "slices"]]
+    work = rows.set_index(["workers", "instance", "method", "seed"])[["slices"]]
     one, two = (work.xs(workers) for workers in (1, 2))
-    gains = (two / one).groupby(["instance", "method"], sort=False).median()
-    cells = text(gains.iterations, "{:.2f}") + text(gains.slices, ", {:.2f}")
+    gains = (two / one).groupby(["instance", "method"], sort=False)
+    cells = gains.slices.agg(spread, "{:.2f}")
     return down("", {kind: cells[kind] for kind in KINDS.values()})
+
+
+def second_actor() -> pd.DataFrame:
+    rows = raw_rows.load("second_actor").set_index(["workers", "instance", "method", "seed"])
+    one, two = ((rows.iterations / rows.search_seconds).xs(workers) for workers in (1, 2))
+    gains = (two / one).groupby(["instance", "method"], sort=False).agg(spread, "{:.2f}")
+    names = [f"`{method}` on {instance}" for instance, method in gains.index]
+    return across("", {"Two Ray actors over one": gains.set_axis(names)})
 
 
 def messages() -> pd.DataFrame:
@@ -70,5 +78,11 @@ def network_faults() -> pd.DataFrame:
     return down("The second worker", columns)
 
 
-TABLES = {"answers": answers, "threads": threads, "messages": messages, "simulation": simulation}
-TABLES["network-faults"] = network_faults
+TABLES = {
+    "answers": answers,
+    "threads": threads,
+    "second-actor": second_actor,
+    "messages": messages,
+    "simulation": simulation,
+    "network-faults": network_faults,
+}

@@ -4,16 +4,17 @@ import pandas as pd
 from munera_tables import paper_rows
 
 from published import raw_rows
-from published.table_layout import above, across, by_label, down, text
+from published.table_layout import above, by_label, down, spread, spreads, text
 
 
 def speed() -> pd.DataFrame:
-    rates = by_label(raw_rows.load("qap_speed"), "rate")
+    rows = raw_rows.load("qap_speed")
+    rates, cells = by_label(rows, "rate"), spreads(rows, "rate", "{:,.0f}")
     columns = {
-        "C": text(rates.yardstick, "{:,.0f}"),
-        "`rots`": text(rates.rots, "{:,.0f}"),
-        "Ratio": text(rates.rots / rates.yardstick, "{:.0f}×"),
-        "`eo`": text(rates.eo, "{:,.0f}"),
+        "C": cells.yardstick,
+        "`rots`": cells.rots,
+        "Ratio of the medians": text(rates.rots / rates.yardstick, "{:.0f}×"),
+        "`eo`": cells.eo,
     }
     return down("Iterations a second", columns)
 
@@ -22,9 +23,8 @@ def clustered() -> pd.DataFrame:
     runs = _by_instance("qap_clustered")
     columns = {
         "Best known": text(runs.best_known.first(), "{:,}"),
-        "Three seeds": runs.objective.agg(lambda each: "; ".join(text(each, "{:,}"))),
-        "Median above it": text(runs.above.median(), "{:.2%}"),
-        "Median seconds": text(runs.seconds.median(), "{:.1f}"),
+        "Above it": runs.above.agg(spread, "{:.2%}"),
+        "Seconds": runs.seconds.agg(spread, "{:.1f}"),
     }
     return down("Instance", columns)
 
@@ -33,9 +33,8 @@ def large() -> pd.DataFrame:
     runs = _by_instance("qap_large")
     paper = pd.concat([paper_rows("2"), paper_rows("3")]).loc[runs.size().index]
     columns = {
-        "Three seeds": runs.above.agg(_listed),
-        "Median": runs.above.median().map(_deviation),
-        "Median seconds": text(runs.seconds.median(), "{:.1f}"),
+        "`auto`": runs.above.agg(_spread),
+        "Its seconds": runs.seconds.agg(spread, "{:.1f}"),
         "ParEOTS, mean": (paper.APD / 100).map(_deviation),
         "Its hits of ten": text(paper.hits, "{:.0f}"),
     }
@@ -48,23 +47,22 @@ def hardest() -> pd.DataFrame:
     ours, theirs = runs.above.mean().loc[paper.index], paper.APD / 100
     seeds = runs.obj.groupby("seed").above.mean()
     lines = [
-        (name, _listed(runs.get_group(name).above), *map(_deviation, (ours[name], theirs[name])))
+        (name, _spread(runs.get_group(name).above), *map(_deviation, (ours[name], theirs[name])))
         for name in paper.index[(ours > 0) | (theirs > 0)]
     ]
     hits = runs.above.agg(lambda each: (each <= 0).mean()).sum()
     lines += [
-        ("All 33", _listed(seeds), f"{ours.mean():.4%}", f"{theirs.mean():.4%}"),
+        ("All 33", _spread(seeds), f"{ours.mean():.4%}", f"{theirs.mean():.4%}"),
         ("At the best known, of 33", "", f"{hits:.1f}", f"{paper.hits.sum() / 10:.1f}"),
         ("Seconds", "", f"{runs.seconds.mean().mean():.0f}", f"{paper.s.mean():.0f}"),
     ]
-    headings = ["Above the best known", "`auto`, three seeds", "`auto`, mean", "ParEOTS, mean"]
+    headings = ["Above the best known", "`auto`", "`auto`, mean", "ParEOTS, mean"]
     return pd.DataFrame(lines, columns=headings)
 
 
 def peers() -> pd.DataFrame:
-    gaps = by_label(raw_rows.load("qap_peers").assign(above=above), "above")
-    lines = {"FAQ": gaps.FAQ.map(_deviation), "`auto`": gaps.auto.map(_deviation)}
-    return across("Above the best known", lines)
+    gaps = spreads(raw_rows.load("qap_peers").assign(above=above), "above", "{:.3%}")
+    return down("Above the best known", {"FAQ": gaps.FAQ, "`auto`": gaps.auto})
 
 
 def _by_instance(name: str) -> pd.api.typing.DataFrameGroupBy:
@@ -77,11 +75,11 @@ def _by_size(names: pd.Series) -> pd.Series:
 
 
 def _deviation(share: float) -> str:
-    return f"{share:.3%}" if share else "0"
+    return f"{share:.3%}"
 
 
-def _listed(shares: pd.Series) -> str:
-    return "; ".join(map(_deviation, shares))
+def _spread(shares: pd.Series) -> str:
+    return spread(shares, "{:.3%}")
 
 
 TABLES = {

@@ -1,6 +1,7 @@
 """The shapes and number formats that the tables in `published/` share."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -15,7 +16,7 @@ def across(corner: str, lines: Mapping[str, pd.Series]) -> pd.DataFrame:
     return pd.concat(lines, axis=1).T.rename_axis(corner).reset_index()
 
 
-def by_label(rows: pd.DataFrame, column: str, how: str = "median") -> pd.DataFrame:
+def by_label(rows: pd.DataFrame, column: str, how: Any = "median") -> pd.DataFrame:
     """A column for each label and a line for each instance, in the order of the rows."""
     return rows.pivot_table(column, "instance", "label", how, sort=False, dropna=False)
 
@@ -26,3 +27,14 @@ def above(rows: pd.DataFrame) -> pd.Series:
 
 def text(values: pd.Series, form: str, missing: str = "") -> pd.Series:
     return values.map(lambda value: missing if pd.isna(value) else form.format(value))
+
+
+def spread(values: pd.Series, form: str) -> str:
+    """The median, and the range unless all the values look alike."""
+    middle, low, high = map(form.format, (values.median(), values.min(), values.max()))
+    return middle if low == high else f"{middle} ({low} to {high})"
+
+
+def spreads(rows: pd.DataFrame, column: str, form: str) -> pd.DataFrame:
+    """As `by_label`, with the `spread` of the runs in each cell."""
+    return by_label(rows, column, lambda values: spread(values, form))

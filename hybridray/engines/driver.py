@@ -107,7 +107,7 @@ class Driver:
         return status
 
     def _topology(self, workers: int) -> Topology:
-        specs = self._request.definition.topology(self._model, self._request.params, workers)
+        specs = self._request.definition.topology(self._space.model, self._request.params, workers)
         return Topology(self._space, self._settings, specs)
 
     def _opening(self, state: SharedState, proof: Proof | None, resumed: bool) -> Snapshot:

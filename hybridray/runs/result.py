@@ -22,7 +22,33 @@ class Event(NamedTuple):
 
 @dataclass(frozen=True)
 class Result:
-    """What ran, the best solution, and how sure it is. docs/interface.md defines each field."""
+    """What `solve` returns: the best solution, how sure it is, and what ran.
+
+    Attributes:
+        status: "optimal" if no better solution exists, and else "feasible". With no solution,
+            "infeasible" if it is proved that there is none, and else "unknown".
+        objective: The value of the solution, checked by plain code. None if there is no solution.
+        solution: In positions counted from 0. Each problem's class says what it lists.
+        labelled: The solution in your own names, if the data had any.
+        bound: No solution is better than this. None if nothing is known.
+        gap: The distance from the objective to the bound, as a share of the objective.
+        conflict: For an infeasible problem, which of its rules clash, where that is known.
+        best_known: The best published objective, if the data is that of a public benchmark.
+        stopped_by: "proof", "target", "time", "iterations", "interrupt", or "method" for a
+            method's own rule. None while the run goes on.
+        seconds: The time of the whole call.
+        search_seconds: The part of it that was spent searching.
+        seconds_to_best: When the solution was found.
+        seconds_left: An estimate of what the rest of the proof would take at this pace, or None.
+        core_hours_left: The same in CPU time.
+        iterations: The steps of all workers in this call.
+        nodes: Those of them that were nodes of a tree or a beam.
+        unexplored: The share of the tree's leaves that is left. It is no measure of the time left.
+        stats: Other counts, which depend on the method.
+        unsaved: The files of the run folder that could not be written.
+        problem, instance, maximize: The kind of problem, its name, and whether more is better.
+        method, params, seed, workers, engine: What ran. The engine is where the search ended.
+    """
 
     problem: str
     instance: str | None
@@ -63,7 +89,7 @@ class Result:
         return pd.DataFrame(self._events, columns=Event._fields)
 
     def table(self) -> "pd.DataFrame":
-        """The answer, in the user's names. docs/answers.md gives each problem's columns."""
+        """The answer as a DataFrame, in your own names: a flow shop's schedule, say."""
         import pandas as pd
 
         columns = self._answer.columns() if self._answer else self._columns

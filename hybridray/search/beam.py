@@ -169,7 +169,8 @@ class _NextLevel:
         nodes = np.concatenate(self._parts) if len(self._parts) > 1 else self._parts[0]
         kept = np.append(self._kept, self._order[self._sifted : self._taken])
         if (fresh := self._beam.sift(frozen(nodes))) is not None:
-            nodes, kept = nodes.take(np.flatnonzero(fresh), axis=0), kept[fresh]
+            rows = np.flatnonzero(fresh)
+            nodes, kept = nodes.take(rows, axis=0), kept[rows]
         self._parts, self._kept, self._sifted = [nodes], kept, self._taken
         self.survival = (len(kept) + 1) / (self._taken + 1)
 

@@ -113,7 +113,7 @@ class _FormerProver(Prover):
 def _prover(model: FormerMembers) -> Prover:
     return _FormerProver(
         model,
-        model.tree_name,
+        name=model.tree_name,
         version=model.tree_version,
         names=model.tree_names,
         available=model.can_bound,

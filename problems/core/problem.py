@@ -39,7 +39,10 @@ def fingerprint_of(kind: str, arrays: Mapping[str, Array]) -> str:
 
 
 class Problem(ABC):
-    """An instance: validated, read-only data. It imports no kernel until `model` is called."""
+    """An instance: checked, read-only data. It imports no kernel until `model` is called.
+
+    A subclass sets `kind` and `model_class`, and defines `evaluate`, `describe` and `arrays`.
+    """
 
     kind: ClassVar[str]  # its package, and its name on the command line
     model_class: ClassVar[type[Model] | str]  # or `module:Class`, to put off the import of numba

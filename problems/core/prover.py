@@ -1,9 +1,9 @@
 """All that concerns a proof: which tree it searches, that tree's shape, and its identity."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
-from typing import NamedTuple, Protocol, Self, runtime_checkable
+from typing import Any, NamedTuple, Protocol, Self, runtime_checkable
 
 import numpy as np
 
@@ -21,7 +21,6 @@ class Plan(NamedTuple):
     patience: int = 0  # slices with no record that a walk is still worth before the proof
 
 
-@dataclass(frozen=True, eq=False)
 class Prover(ABC):
     """One of a model's trees. It is a value: choosing another tree returns another prover.
 
@@ -29,13 +28,16 @@ class Prover(ABC):
     that it was cut from. So raise the version when the branching, the genes or the units change.
     """
 
-    model: Model
-    name: str = "tree"
-    _: KW_ONLY
-    version: int = 1
-    names: tuple[str, ...] = ()  # of all its trees, where the parameter `bound` has a choice
-    available: bool = True  # false if this instance is too large, say. Then `tree` says why
+    name = "tree"
+    version = 1
+    names: tuple[str, ...] = ()  # of all its trees, which have the same radices, if it has several
+    available = True  # false if this instance is too large, say. Then `tree` says why
     identity_levels: int | None = None  # that the tree's fingerprint covers, if not the usual
+
+    def __init__(self, model: Model, **members: Any) -> None:
+        """The members above, and those that a subclass declares, may be given by name."""
+        self.model = model
+        vars(self).update(members)
 
     @abstractmethod
     def radices(self) -> Sequence[int]:
@@ -51,7 +53,7 @@ class Prover(ABC):
             raise InputError(NO_CHOICE)
         if name not in self.names:
             raise unknown("bound", name, self.names)
-        return replace(self, name=name)
+        return self.replace(name=name)
 
     def probe(self, best: Candidate, cutoff: Cost, rng: np.random.Generator) -> Iterator[Plan]:
         """Looks for the tree that promises the shortest proof, and yields after each slice.
@@ -72,7 +74,12 @@ class Prover(ABC):
         return stored if (stored.name, stored.version) == (name, version) else None
 
     def for_worker(self) -> Self:
-        return replace(self, model=self.model.for_worker())
+        return self.replace(model=self.model.for_worker())
+
+    def replace(self, **members: Any) -> Self:
+        other = copy.copy(self)
+        vars(other).update(members)
+        return other
 
 
 NO_CHOICE = "the parameter bound does not apply: this problem has no choice of bounds"

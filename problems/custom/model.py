@@ -77,7 +77,9 @@ class CustomModel(PermutationModel, HasProver, HasBeam, HasPopulation):
 
     def prover(self) -> Prover:
         """Its branching is the same whatever the data, so its shape alone identifies it."""
-        return PrefixProver(self, "prefixes", available=self._bound is not None, identity_levels=0)
+        return PrefixProver(
+            self, name="prefixes", available=self._bound is not None, identity_levels=0
+        )
 
     def beam(self, guide: str) -> Beam:
         return PrefixBeam(self.prefixes())

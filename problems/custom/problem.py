@@ -24,14 +24,24 @@ PROBES, SLOW = 8, 0.03  # a run takes one probe of a function that needs so many
 
 
 class PermutationProblem(Problem):
-    """Orders the items 0 to `size` - 1. The functions are plain Python or numba, and get arrays.
+    """Your own problem: find the order of the items 0 to `size` - 1 that your function rates best.
+
+    The functions get arrays of int64, and must not change them. Plain Python works, and with
+    numba's `@njit` the search is compiled and uses every core.
+
+    >>> import hybridray as hr
+    >>> hours = [4, 1, 7, 3]
+    >>> def waiting(order):
+    ...     return sum(hours[job] * (3 - place) for place, job in enumerate(order))
+    >>> hr.solve(hr.PermutationProblem(4, waiting), time_limit=1).solution
+    [1, 3, 0, 2]
 
     Args:
         size: The number of items.
         cost: `cost(order)` is the objective, or `inf` for an order that is not allowed (`-inf`
             with `maximize`).
         bound: `bound(prefix)` is at most the cost of any order that begins so (at least, with
-            `maximize`). It enables the methods that search a tree.
+            `maximize`). Without it nothing is proved. `verify` checks it against brute force.
         delta: `delta(order, i, j)` is the change in cost if positions i < j were swapped. It only
             makes local search faster.
         maximize: Whether more is better.

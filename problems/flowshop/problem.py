@@ -35,19 +35,33 @@ _NAMES = {"objective": tuple(OBJECTIVES), "buffer": BUFFERS}
 
 
 class FlowShop(Problem):
-    """Orders jobs that pass the machines from first to last. Every machine takes them in one order.
+    """A flow shop: jobs pass the machines from first to last, in one order on all of them.
+
+    A solution lists the jobs in that order, counted from 0.
+
+    >>> import hybridray as hr
+    >>> times = [[5, 9, 8], [9, 3, 10], [4, 8, 8]]
+    >>> shop = hr.FlowShop(times, objective="tardiness", due=[22, 40, 30])
+    >>> result = hr.solve(shop)
+    >>> result.objective, result.solution
+    (0, [0, 2, 1])
+    >>> list(shop.schedule(result.solution).columns)
+    ['job', 'machine', 'start', 'end', 'due', 'lateness']
 
     Args:
-        times: A row for each job, and a column for each machine.
-        objective: `makespan`, the end of the last job; `flowtime`, the sum of weight × (end -
-            release); or `tardiness`, the sum of weight × max(0, end - due).
+        times: A row for each job, and a column for each machine. A DataFrame gives them names.
+            Series and dicts in the other arguments are then matched by those names.
+        objective: What is minimised. "makespan" is the end of the last job. "flowtime" is the sum
+            of weight × (end - release). "tardiness" is the sum of weight × max(0, end - due).
         due: Each job's due date, or infinity for none.
-        release: When each job may start.
-        weights: 1 for each job by default.
-        setups: [machine, previous job, next job], or one table for all machines. A setup starts
-            when the previous job has left the machine. The first job has none.
-        buffer: `unlimited`; `blocking`, where a job holds its machine until the next is ready for
-            it; or `no-wait`, where it starts so late that it never has to wait.
+        release: When each job may start. By default, at 0.
+        weights: How much each job counts in a sum. By default, 1.
+        setups: The time to change over, as [machine, previous job, next job], or as one table for
+            all machines. A setup starts when the previous job has left the machine. The first job
+            has none.
+        buffer: The room between machines. "unlimited" is the default. With "blocking", a job holds
+            its machine until the next is ready for it. With "no-wait", it starts so late that it
+            never has to wait.
     """
 
     kind = "flowshop"

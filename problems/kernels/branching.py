@@ -4,7 +4,7 @@ A node's *state* is a row of numbers, and its *path* lists the ranks that lead t
 A problem writes two `@inline` functions:
 
     def descend(data, parent, depth, rank, child):
-        '''Writes into `child` the state of the child of this rank. Its parent is at `depth`.'''
+        '''Turns `child`, a copy of `parent` at `depth`, into the child of this rank.'''
 
     def branch(data, state, path, out):
         ...  # offer(out, cost, genes) for a solution; propose(out, rank, bound, guide) for a child
@@ -70,13 +70,14 @@ class HasBranching(HasProver, HasBeam):
         """With scratch arrays of its own, or of this worker's copy of the model."""
 
     def prover(self) -> Prover:
-        return BranchingProver(cast(Model, self), "prefixes", version=self.branching_version)
+        return BranchingProver(cast(Model, self), version=self.branching_version)
 
     def beam(self, guide: str) -> Beam:
         return BranchingBeam(cast(Model, self), self.branching())
 
 
 class BranchingProver(Prover):
+    name = "prefixes"
     model: Any  # one that `HasBranching`
 
     def radices(self) -> Sequence[int]:
@@ -186,10 +187,16 @@ class _Kernels(NamedTuple):
 @cache
 def _kernels(descend: Any, branch: Any) -> _Kernels:
     @inline
+    def build(data: Any, parent: Array, depth: int, rank: int, child: Array) -> None:
+        for place in range(len(parent)):
+            child[place] = parent[place]
+        descend(data, parent, depth, rank, child)
+
+    @inline
     def visit(s: _Dive, cursor: Cursor, depth: int, rank: int) -> int:
         if depth:
             s.path[depth - 1] = rank
-            descend(s.data, s.states[depth - 1], depth - 1, rank, s.states[depth])
+            build(s.data, s.states[depth - 1], depth - 1, rank, s.states[depth])
         s.out.listed[0] = 0
         effort = branch(s.data, s.states[depth], s.path[:depth], s.out)
         for row in range(s.out.listed[0]):
@@ -213,7 +220,7 @@ def _kernels(descend: Any, branch: Any) -> _Kernels:
     ) -> None:
         for row in range(len(parents)):
             node, child, rank = nodes[parents[row]], grown[row], signed(moves[row, 0])
-            descend(data, node[:span], len(node) - span, rank, child[:span])
+            build(data, node[:span], len(node) - span, rank, child[:span])
             path, longer = node[span:], child[span:]
             for place in range(len(path)):
                 longer[place] = path[place]

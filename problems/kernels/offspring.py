@@ -14,6 +14,8 @@ from hybridray.problems.kernels.jit import inline
 
 
 class Offspring(NamedTuple):
+    """The children that a kernel keeps. `limit[0]` is the cost that a solution has to beat."""
+
     parents: Array  # [child]
     moves: Array  # [child, :]: the kernel fills in the row that `enlist` gives it
     guides: Array  # [child]

@@ -24,17 +24,26 @@ MOST_COPIES = 10**9  # of one item, that could be chosen
 
 
 class Knapsack(Problem):
-    """Chooses items for the most profit. `weights` has a row for each of the `capacities`.
+    """A knapsack: choose items for the most profit, within one capacity or several.
 
-    Profits and weights may be negative. A solution lists an item once for each copy.
+    A solution lists the chosen items, counted from 0, once for each copy.
+
+    >>> import hybridray as hr
+    >>> profits = {"boiler": 42, "dock": 35, "fleet": 58, "lab": 47}
+    >>> money, staff = [20, 14, 33, 25], [5, 9, 6, 10]
+    >>> result = hr.solve(hr.Knapsack(profits, [money, staff], [60, 22]))
+    >>> result.objective, result.labelled
+    (105, ['fleet', 'lab'])
 
     Args:
-        profits: One for each item.
-        weights: Constraints × items, or with labels either way up.
-        capacities: The most that each row may add up to, or inf.
+        profits: One for each item. A dict or a Series gives the items names. To find the least
+            cost, pass the costs as negative profits.
+        weights: A row for each constraint, with what each item uses of it. One row may be a plain
+            list, and a DataFrame may be either way up. Weights may be negative.
+        capacities: The most that each row may add up to, or `math.inf`.
         minimums: The least that each row must add up to, or None.
         fixed: `{item: 1}` chooses an item and `{item: 0}` bars it. With copies, the exact number.
-        copies: How many there are of each item, or inf. One, by default.
+        copies: How many there are of each item, or `math.inf`. By default, one.
     """
 
     kind = "knapsack"

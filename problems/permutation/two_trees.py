@@ -2,13 +2,13 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
 
 from hybridray.problems.core.components import Candidate, Path, Tree
 from hybridray.problems.core.errors import InputError
+from hybridray.problems.core.model import Model
 from hybridray.problems.core.prover import Plan, Prover
 from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels.depth_first import DepthFirstTree
@@ -21,19 +21,16 @@ MOST_WALKED = 24  # above this size a walk down the RLT tree would hold up the s
 WARM_UP = 2  # slices of local search, which give the probe a limit to prune with
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
 class TwoTreeProver(PermutationProver):
     """The first of its `names` is the cheap tree's, which it uses unless told otherwise."""
 
-    rlt_version: ClassVar[int] = 1  # rises with any change that could reach that tree's branching
     most_unprobed: ClassVar[int]  # up to this size the cheap tree takes less than the probe would
     form: Any  # the instance as its kernels see it, which knows their `rounding`
     magnitude: float  # no sum of its terms is larger
 
-    def __post_init__(self) -> None:
-        """The version follows from the tree and the instance."""
-        version = self.rlt_version if self.name == RLT else 1 + self.needs_version_2()
-        object.__setattr__(self, "version", version)
+    def __init__(self, model: Model, **members: Any) -> None:
+        super().__init__(model, **members)
+        self.version = self.version_of(self.name)
 
     @abstractmethod
     def cheap_tree(self) -> DepthFirstTree: ...
@@ -45,6 +42,10 @@ class TwoTreeProver(PermutationProver):
     def rlt_obstacle(self) -> str | None:
         """Why this instance cannot have the RLT bound, if it cannot."""
 
+    def version_of(self, name: str) -> int:
+        """Raise a tree's with any change that could reach its branching."""
+        return 2 if name == self.names[0] and self.needs_version_2() else 1
+
     def needs_version_2(self) -> bool:
         """Whether the arithmetic in version 1 of the cheap tree could go wrong on this instance."""
         return is_coarse(self.model.units, self.magnitude)
@@ -54,14 +55,15 @@ class TwoTreeProver(PermutationProver):
         return self.form.rounding(self.magnitude).as_in_version_1(self.magnitude, reference)
 
     def tree(self) -> Tree:
-        return self.rlt_tree() if self.name == RLT else self.cheap_tree()
+        return {self.names[0]: self.cheap_tree, RLT: self.rlt_tree}[self.name]()
 
     def named(self, name: str) -> Prover:
-        if super().named(name).name == RLT and (obstacle := self.rlt_obstacle()):
+        if name == RLT and (obstacle := self.rlt_obstacle()):
             raise InputError(f"the bound {RLT} {obstacle}")
-        if name != RLT or self.model.size < 2:  # then there is no pair, and nothing to search
-            return replace(self, name=self.names[0], identity_levels=None)
-        return replace(self, name=RLT, identity_levels=1 if self.model.size > MOST_WALKED else None)
+        if name == RLT and self.model.size < 2:  # there is no pair, and nothing to search
+            name = self.names[0]
+        levels = 1 if name == RLT and self.model.size > MOST_WALKED else None
+        return super().named(name).replace(version=self.version_of(name), identity_levels=levels)
 
     def probe(self, best: Candidate, cutoff: Cost, rng: np.random.Generator) -> Iterator[Plan]:
         model = self.model
@@ -87,6 +89,6 @@ class TwoTreeProver(PermutationProver):
     ) -> Prover | None:
         if name == RLT and self.rlt_obstacle():
             return None
-        if (name, version) == (self.names[0], 1) and self.needs_version_2():
+        if (name, version) == (self.names[0], 1) and self.version_of(name) == 2:
             return self.named(name) if self.trusts_version_1(edges, reference) else None
         return super().earlier(name, version, edges, reference)

@@ -20,10 +20,20 @@ MOST_SIZE, MOST_TABLE_SIZE = 128, 22
 
 
 class Q3AP(Problem):
-    """Gives each of n items a place in two permutations, p and q.
+    """A three-dimensional assignment: each of n items gets a place in two permutations, p and q.
 
-    The objective is the sum over items i and k of `costs[i, p[i], q[i], k, p[k], q[k]]`, plus
-    `linear[i, p[i], q[i]]` for each i.
+    A solution is `[p, q]`, counted from 0. Its objective is the sum over all items i and k of
+    `costs[i, p[i], q[i], k, p[k], q[k]]`, plus each `linear[i, p[i], q[i]]`. `Q3AP.from_qap` makes
+    the usual benchmarks from a QAP's two tables, and never forms the large one.
+
+    >>> import hybridray as hr
+    >>> flow, distance = [[0, 2, 0], [2, 0, 1], [0, 1, 0]], [[0, 1, 2], [1, 0, 1], [2, 1, 0]]
+    >>> hr.solve(hr.Q3AP.from_qap(flow, distance)).objective
+    10
+
+    Args:
+        costs: An array of six dimensions, each of length n.
+        linear: One of three dimensions, or None.
     """
 
     kind = "q3ap"

@@ -21,13 +21,28 @@ MOST_SIZE = 3000
 
 
 class QAP(Problem):
-    """Gives each facility a location of its own.
+    """A quadratic assignment: each facility gets a location of its own, such as a team a room.
 
-    The objective is the sum over facilities i and k of `flow[i, k] * distance[p[i], p[k]]`, plus
-    `linear[i, p[i]]` for each i. There may be more locations than facilities. `fixed` maps some
-    facilities to their locations. `forbidden` lists (facility, location) pairs that may not be
-    used, and so does `inf` in `linear` (`-inf` with `maximize`). The tables may be DataFrames,
-    whose names are matched and kept, sparse matrices or graphs.
+    A solution `p` lists the location of each facility, counted from 0. Its objective is the sum of
+    `flow[i, k] * distance[p[i], p[k]]` over all facilities i and k, plus each `linear[i, p[i]]`. So
+    a symmetric table of flows counts each flow twice.
+
+    >>> import hybridray as hr
+    >>> flow = [[0, 5, 2], [5, 0, 3], [2, 3, 0]]
+    >>> distance = [[0, 8, 15, 4], [8, 0, 13, 9], [15, 13, 0, 7], [4, 9, 7, 0]]
+    >>> result = hr.solve(hr.QAP(flow, distance, fixed={0: 2}))
+    >>> result.objective, result.solution
+    (154, [2, 3, 0])
+
+    Args:
+        flow: Facilities × facilities. Each table may be a list, an array, a sparse matrix, a
+            networkx graph, or a DataFrame, whose names are matched and kept.
+        distance: Locations × locations. There may be more locations than facilities.
+        linear: Facilities × locations: what each costs at each place, such as its rent. An `inf`
+            forbids that place (`-inf` with `maximize`).
+        fixed: `{facility: location}` for those that must be there, by name or by position.
+        maximize: Whether more is better, as when the flows are affinities.
+        forbidden: The (facility, location) pairs that may not be used.
     """
 
     kind = "qap"

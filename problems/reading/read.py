@@ -36,18 +36,38 @@ def read(
     swap_matrices: bool = False,
     **options: Any,
 ) -> Problem:
-    """Reads an instance from a file or a DataFrame, or generates one such as `tai20a` or `ta001`.
+    """Reads a problem from a spreadsheet, a DataFrame or a benchmark file, and returns it.
 
-    A list of files or DataFrames holds the tables of one instance. Each assumption gives an
-    `InputWarning`, and each doubt an `InputError` that names the options that settle it.
+    It works out from the headings and the contents which problem a table holds, and what each
+    column means. An assumption gives an `InputWarning`. A doubt gives an `InputError` that names
+    the options that would settle it. The command `hybridray show FILE` says how a file is read.
+
+    >>> import hybridray as hr
+    >>> hr.read("ta001", buffer="blocking")
+    <FlowShop ta001: 20 jobs, 5 machines, blocking>
 
     Args:
-        problem: Needed only where the source leaves it open.
+        source: A path, a DataFrame, or a list of those that hold the tables of one problem. Or a
+            built-in instance: a QAP from "tai12a" to "tai100a", or a shop from "ta001" to "ta120".
+        problem: "flowshop", "qap", "q3ap", "knapsack" or "supersequence", if that is left open.
         select: One instance of a file that holds several, by its name or its place from 1.
-        swap_matrices: A QAP read as `q3ap` takes its second matrix for the flows, not its first.
-        options: Those of the commands: `use`, `ignore`, `orientation`, `decimal`, `blank`,
-            `score`, `capacity`, `fix`, `metric`, `maximize`, `objective`, `buffer`, `unit`,
-            `start` and `dates`. See docs/files.md.
+        swap_matrices: A QAP read as "q3ap" takes its second matrix for the flows, not its first.
+
+    Keyword Args:
+        use: The roles of columns, rows or tables, such as `{"Promised": "due"}`.
+        ignore: What to leave out: a name or a list of names, or "hidden".
+        orientation: "rows" or "columns": which of them are the jobs or items.
+        decimal: "point" or "comma".
+        blank: What an empty cell means: "zero", "mirror" or "forbidden".
+        score: The numbers that texts stand for, such as `{"A": 8}`.
+        capacity: A knapsack's capacities, in place of the file's: `{"money": 14}`.
+        fix: `{facility: location}`, or `{item: count}`.
+        metric: The distance between coordinates: "rectilinear" or "euclidean".
+        maximize: Whether more is better in an assignment.
+        objective, buffer: A flow shop's rules, as in `FlowShop`.
+        unit: That of times which state none: "s", "min", "h" or "d".
+        start: The date and time at which work begins, where the table has calendar dates.
+        dates: "day-first" or "month-first", for dates such as 01/02/2027.
     """
     given = Options.of(options | {"swap_matrices": swap_matrices})
     instance, account = read_with_account(source, problem, select, given)

@@ -104,7 +104,7 @@ class SupersequenceModel(Model, HasBranching, HasPopulation, HasConstructions):
 
     def prover(self) -> Prover:
         available = self.size <= self.most_depth
-        return _Prover(self, "prefixes", version=self.branching_version, available=available)
+        return _Prover(self, version=self.branching_version, available=available)
 
     def beam(self, guide: str) -> Beam:
         t = self._tables

@@ -24,10 +24,18 @@ Token = str | int
 
 
 class Supersequence(Problem):
-    """Finds a shortest string that holds each of the `strings` as a subsequence.
+    """A shortest common supersequence: one string that holds each given one in order, with gaps.
 
-    They may instead all be lists of tokens, which are words or integers. The solution is then a
-    list too.
+    The solution is that string, and the objective its length.
+
+    >>> import hybridray as hr
+    >>> hr.solve(hr.Supersequence(["GATC", "ATTC", "GTC"])).solution
+    'GATTC'
+
+    Args:
+        strings: A list of them, or a dict or a Series that gives them names. Upper and lower case
+            differ. They may instead all be lists of words or integers, such as the machines on each
+            part's route. The solution is then a list too.
     """
 
     kind = "supersequence"

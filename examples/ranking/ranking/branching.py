@@ -20,8 +20,6 @@ def _decides(state: Array, depth: int, ranks: Array) -> tuple[Array, Array]:
 
 @inline
 def _descend(wins: Array, parent: Array, depth: int, rank: int, child: Array) -> None:
-    for place in range(len(wins)):
-        child[place] = parent[place]
     child[depth], child[depth + rank] = parent[depth + rank], parent[depth]
     child[-1] = _bound(wins, parent, depth, rank)
 

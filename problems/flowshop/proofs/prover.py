@@ -1,6 +1,5 @@
 """The plain flow shop's trees: our two-ended one, and that of Framinan and Pastor."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,10 +14,9 @@ from hybridray.problems.permutation.model import PermutationProver
 TREES = {"two-ended": TwoEndedTree, "lb1": PrefixTree}
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
 class FlowShopProver(PermutationProver):
-    name: str = "two-ended"
-    names: tuple[str, ...] = tuple(TREES)
+    name = "two-ended"
+    names = tuple(TREES)
 
     times: Array
     lane: np.dtype[Any]

@@ -37,5 +37,5 @@ def hyperplane_prover(model: Any, rescaled: bool, surrogate: bool) -> Prover:
     name = "hyperplanes" if model.items.is_plain else "ranges"
     version = 1 + rescaled + _SURROGATE * surrogate
     return HyperplaneProver(
-        model, name, version=version, available=model.items.levels <= MOST_LEVELS
+        model, name=name, version=version, available=model.items.levels <= MOST_LEVELS
     )

@@ -1,7 +1,6 @@
 """The Q3AP's trees: that of the axial bound, and that of the RLT bound."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,10 +14,9 @@ from hybridray.problems.q3ap.proofs.rlt.node import MOST_SIZE as MOST_RLT
 from hybridray.problems.q3ap.proofs.rlt.tree import RLTTree
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
 class Q3APProver(TwoTreeProver):
-    name: str = "axial"
-    names: tuple[str, ...] = (name, RLT)
+    name = "axial"
+    names = (name, RLT)
     most_unprobed = 8
 
     form: Form

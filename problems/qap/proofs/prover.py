@@ -1,11 +1,6 @@
-"""The QAP's trees: that of Gilmore and Lawler's bound, and that of the RLT bound.
-
-A new bound for the root alone is yielded by the model's `bounds`. One that has a tree gets a name
-and a branch in `tree` here, and one that only prunes harder can wrap a tree, as `dnn/tree.py` does.
-"""
+"""The QAP's trees: that of Gilmore and Lawler's bound, and that of the RLT bound."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from hybridray.problems.core.components import Array, Path
 from hybridray.problems.core.units import Cost
@@ -20,10 +15,9 @@ from hybridray.problems.qap.proofs.rlt.tree import RLTTree
 from hybridray.problems.qap.reduction import Reduction
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
 class QAPProver(TwoTreeProver):
-    name: str = "gilmore-lawler"
-    names: tuple[str, ...] = (name, RLT)
+    name = "gilmore-lawler"
+    names = (name, RLT)
     most_unprobed = 12
 
     form: Form

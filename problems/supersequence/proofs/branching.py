@@ -40,8 +40,6 @@ def prefixes(tables: Tables, horizon: int) -> Branching:
 
 @inline
 def _descend(s: Strings, parent: Array, depth: int, symbol: int, child: Array) -> None:
-    for place in range(len(parent)):
-        child[place] = parent[place]
     for string in range(len(s.tables.lengths)):
         child[string] += s.tables.text[string, np.uint16(parent[string])] == symbol
 

@@ -1,6 +1,5 @@
 """The variants' tree: each node appends one of the jobs that are left, in the order of number."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -31,9 +30,8 @@ class Prefixes(NamedTuple):
     left: Genes  # [depth, rank]
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
 class ForwardProver(PermutationProver):
-    name: str = "forward"
+    name = "forward"
 
     shop: Shop
     loads: Loads

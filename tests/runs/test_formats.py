@@ -40,3 +40,16 @@ def test_a_migrated_proof_keeps_its_progress_and_gets_a_fingerprint(kind, tmp_pa
     result = hr.resume(folder, workers=1)
     expected = json.loads((FIXTURES / "expected.json").read_text())[kind]
     assert [result.objective, result.nodes] == expected
+
+
+FORMAT_2 = FIXTURES.with_name("format_2")
+REST_OF_PROOF = json.loads((FORMAT_2 / "expected.json").read_text())
+
+
+@pytest.mark.parametrize("tree", REST_OF_PROOF)
+def test_proofs_stored_in_format_2_still_resume(tree, tmp_path):
+    """One for each tree. Commit 51c8656 wrote them, and took so many nodes for the rest."""
+    folder = shutil.copytree(FORMAT_2 / tree, tmp_path / tree)
+    assert 0 < hr.load_results(folder).unexplored[0] < 1
+    result = hr.resume(folder, workers=1, iterations=10**9)
+    assert [result.status, result.objective, result.nodes] == ["optimal", *REST_OF_PROOF[tree]]
