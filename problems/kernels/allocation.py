@@ -10,7 +10,7 @@ from hybridray.problems.core.errors import InputError
 
 # What numba says, deep in that page, when code without its runtime makes an array, a list or text.
 _SIGNS = re.compile(r"Only accept returning of array passed|NRT required but not enabled")
-_PLACE = re.compile(r" at (.+) \((\d+)\)$", re.MULTILINE)
+_PLACE = re.compile(r" at (.+) \((\d+)\)")
 
 
 def explaining(compile_kernel: Callable[..., Any], function: Callable[..., Any]) -> Any:

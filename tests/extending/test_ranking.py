@@ -85,7 +85,7 @@ def test_once_installed_it_is_on_the_command_line_and_runs_on_ray(folder, tmp_pa
         return json.loads(output)
 
     first = run("solve", "league", "--method", "bb", "--iterations", 5, "--out", tmp_path / "run")
-    rest = run("resume", tmp_path / "run", "--engine", "ray", "--workers", 2)
+    rest = run("resume", tmp_path / "run", "--engine", "ray", "--workers", 2, "--time-limit", 300)
     assert (first["status"], rest["status"], rest["engine"]) == ("feasible", "optimal", "ray")
     assert "actor_compilations" not in rest["stats"]
     assert rest["objective"] == run("solve", "league")["objective"]
