@@ -23,7 +23,7 @@ from hybridray.engines.ray_process import connect
 from hybridray.methods.parameters import number
 from hybridray.methods.registry import METHODS
 from hybridray.problems.core.errors import unknown
-from hybridray.problems.core.problem import Problem
+from hybridray.problems.core.problem import Problem, terms_of
 from hybridray.problems.reading.read import read
 from hybridray.runs.cpus import local_cpus
 from hybridray.runs.folder import RESULT, RunFolder, write_atomically
@@ -147,7 +147,7 @@ def _save_run(path: Path, run: _Run, outcome: Result | str, machine: dict[str, A
     if isinstance(outcome, Result):
         if sum(each.nbytes for each in run.problem.arrays().values()) < 2**17:
             folder.save_problem(run.problem)  # small enough to keep with every run, for plots
-            extras["labels"] = dict(run.problem.labels)
+            extras |= terms_of(run.problem)
         if outcome.solution is not None:
             folder.save_solution(run.problem.format_solution(outcome.solution))
         folder.save_result(outcome, extras)

@@ -1,6 +1,7 @@
 """Writes an answer for other programs: as a table, or as a picture."""
 
 import csv
+import datetime as dt
 import io
 import math
 import os
@@ -11,6 +12,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from hybridray.problems.core.calendar import written
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.plain import plain, width
 from hybridray.runs.folder import write_atomically
@@ -81,7 +83,9 @@ def _cells(rows: Iterable[Iterable[Any]]) -> Iterator[Row]:
 
 
 def _cell(value: Any) -> Any:
-    """Text, a number, or None for an empty cell."""
+    """Text, a number, a date, a duration, or None for an empty cell."""
+    if value != value:
+        return None
     if isinstance(value, str):
         return plain(value) or None
     if isinstance(value, float):
@@ -94,10 +98,14 @@ def _cell(value: Any) -> Any:
 def _write_csv(rows: list[Row], totals: list[Row], file: BinaryIO) -> None:
     """Excel needs a byte order mark to see UTF-8. It trips other programs, so ASCII gets none."""
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        [guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows + totals
-    )
+    csv.writer(text, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows + totals)
     file.write(text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig"))
+
+
+def _csv_cell(value: Any) -> Any:
+    if isinstance(value, dt.datetime | dt.timedelta):
+        return written(value)
+    return guarded(value) if isinstance(value, str) else value
 
 
 def _write_workbook(result: Result, rows: list[Row], totals: list[Row], file: BinaryIO) -> None:
@@ -107,6 +115,11 @@ def _write_workbook(result: Result, rows: list[Row], totals: list[Row], file: Bi
 
     book = Workbook(write_only=True)
     about = [["run", None], *_cells([name, getattr(result, name)] for name in _ABOUT)]
+    dates = (cell for row in rows[1:2] for cell in row if isinstance(cell, dt.datetime))
+    if (offset := next((each.utcoffset() for each in dates), None)) is not None:
+        zone = dt.timezone(offset)  # Excel has none, and one offset keeps the dates' differences
+        about.append(["time zone", str(zone)])
+        rows = [[_local(cell, zone) for cell in row] for row in rows]
     for title, (header, *body), footer in ("answer", rows, totals), ("run", about, []):
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
@@ -121,6 +134,10 @@ def _write_workbook(result: Result, rows: list[Row], totals: list[Row], file: Bi
     file.write(whole.getbuffer())
 
 
+def _local(value: Any, zone: dt.timezone) -> Any:
+    return value.astimezone(zone).replace(tzinfo=None) if isinstance(value, dt.datetime) else value
+
+
 def _workbook_cell(sheet: Any, value: Any, bold: bool) -> Any:
     """Text stays text even when it is edited. So does an integer that Excel would round."""
     from openpyxl.cell import WriteOnlyCell
@@ -129,9 +146,11 @@ def _workbook_cell(sheet: Any, value: Any, bold: bool) -> Any:
     if isinstance(value, int) and abs(value) >= 10**15:
         value = str(value)
     risky = isinstance(value, str) and value.lstrip().startswith(tuple("=+-@#"))
-    if not (bold or risky):
+    if not (bold or risky or isinstance(value, dt.timedelta)):
         return value
     cell = WriteOnlyCell(sheet, value)
+    if isinstance(value, dt.timedelta):  # Excel holds a negative one, but shows it as ####
+        cell.number_format = f'[h]:mm:ss{".000" * bool(value.microseconds)};"early"'
     if risky:
         cell.data_type, cell.quotePrefix = "s", True
     if bold:

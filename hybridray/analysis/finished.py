@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 from hybridray.problems.core.answer import Answer
 from hybridray.problems.core.catalog import answer_to, declarations
 from hybridray.problems.core.errors import InputError
+from hybridray.problems.core.problem import with_terms
 from hybridray.runs.folder import CHECKPOINT, RESULT, TRACE, RunFolder
 from hybridray.runs.result import Event, Result
 
@@ -40,7 +41,6 @@ def load_answer(folder: Path, run: Result) -> Answer | None:
     if (folder / CHECKPOINT).exists():
         problem = files.load_problem(files.load_checkpoint())
     else:
-        problem = files.load(run.problem)
-        problem.labels = json.loads((folder / RESULT).read_bytes()).get("labels", problem.labels)
+        problem = with_terms(files.load(run.problem), json.loads((folder / RESULT).read_bytes()))
     problem.evaluate(run.solution)
     return answer_to(problem, run.solution)

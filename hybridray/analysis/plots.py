@@ -33,7 +33,7 @@ def plot_answer(result: Result, ax: Axes | None = None, *, problem: Problem | No
     ax = drawing.axes(ax, inches=answer.inches())
     answer.draw(ax)
     name = f"{caption(result.instance, 40)}: " if result.instance else ""
-    objective = f"{answer.measure or 'objective'} {figure(result.objective)}"
+    objective = f"{answer.measure or 'objective'} {answer.amount(figure(result.objective))}"
     ax.set_title(f"{name}{objective} ({result.status})", loc="left")
     return ax
 

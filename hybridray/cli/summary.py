@@ -10,8 +10,8 @@ from pathlib import Path
 from hybridray.cli.terminal import say
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.plain import plain, width
-from hybridray.problems.core.shares import rough_time, two_digits
-from hybridray.runs.progress import against_best_known, percent, short
+from hybridray.problems.core.shares import percent, rough_time, two_digits
+from hybridray.runs.progress import against_best_known, short
 from hybridray.runs.result import Result
 
 MOST_COLUMNS = 100
@@ -65,7 +65,7 @@ def _answer(result: Result) -> dict[str, str]:
     remark = f"({measure})" if measure else ""
     if result.best_known is not None:
         remark = against_best_known(result)
-    objective = f"{result.objective} {remark}"
+    objective = f"{result._answer.amount(result.objective)} {remark}"
     return result._answer.lines() | {"objective": objective}
 
 

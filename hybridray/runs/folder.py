@@ -19,7 +19,7 @@ from filelock import FileLock, Timeout
 
 from hybridray.problems.core.catalog import declaration, declarations
 from hybridray.problems.core.errors import InputError
-from hybridray.problems.core.problem import Problem
+from hybridray.problems.core.problem import Problem, with_terms
 from hybridray.runs import checkpoint
 from hybridray.runs.checkpoint import Checkpoint
 from hybridray.runs.migrations import FORMAT_VERSION
@@ -96,8 +96,7 @@ class RunFolder:
         problem = self.load(saved.problem)
         if problem.fingerprint != saved.fingerprint:
             raise self._unusable(self.path / CHECKPOINT, f"belongs to other data than {INSTANCE}")
-        problem.labels = saved.settings["labels"]
-        return problem.named(saved.settings["instance"])
+        return with_terms(problem, saved.settings).named(saved.settings["instance"])
 
     def load(self, kind: str) -> Problem:
         path = self.path / INSTANCE

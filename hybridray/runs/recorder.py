@@ -10,6 +10,7 @@ from hybridray.actors.roles.coordinator import Snapshot, Status
 from hybridray.problems.core.best_known import best_known
 from hybridray.problems.core.catalog import answer_to
 from hybridray.problems.core.model import Model
+from hybridray.problems.core.problem import terms_of
 from hybridray.problems.core.prover import can_prove
 from hybridray.problems.core.units import Cost
 from hybridray.runs.checkpoint import Checkpoint
@@ -114,7 +115,7 @@ class Recorder:
                 key: getattr(result, key) for key in ("method", "params", "seed", "workers")
             }
             problem, cutoff = self._request.problem, self._request.cutoff
-            settings |= {"instance": problem.name, "labels": dict(problem.labels), "cutoff": cutoff}
+            settings |= {"instance": problem.name, "cutoff": cutoff} | terms_of(problem)
             saved = Checkpoint(*self._identities, settings, snapshot, totals, self._events)
             self._folder.save_checkpoint(saved, problem)
 

@@ -25,6 +25,10 @@ class Answer:
         """What the objective is, such as "makespan"."""
         return None
 
+    def amount(self, objective: Any) -> str:
+        """The objective with its unit, if that is known."""
+        return str(objective)
+
     def columns(self) -> Columns:
         """The table, by heading."""
         return {"position": range(len(self.solution)), "item": self.solution}

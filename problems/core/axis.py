@@ -4,6 +4,7 @@ import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 from typing import Any, Self
 
@@ -38,7 +39,15 @@ class Lookup:
         self.loose = {key(name): place for place, name in enumerate(names) if alike[key(name)] == 1}
 
     def find(self, name: str) -> int | None:
-        return self.exact.get(_spaced(name), self.loose.get(key(name)))
+        place = self.exact.get(_spaced(name), self.loose.get(key(name)))
+        return self._numbered.get(key(name).lstrip("0")) if place is None else place
+
+    @cached_property
+    def _numbered(self) -> dict[str, int]:
+        """One sheet may show 007 where another has lost the zeros."""
+        bare = {name: name.lstrip("0") for name in self.exact if name.isdecimal()}
+        alike = Counter(bare.values())
+        return {each: self.exact[name] for name, each in bare.items() if each and alike[each] == 1}
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,13 @@
 """What pictures share. matplotlib is imported only once something is drawn."""
 
+import datetime as dt
 import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from hybridray.problems.core.calendar import written
 from hybridray.problems.core.plain import plain, width
 
 if TYPE_CHECKING:
@@ -32,6 +34,33 @@ def axes(ax: "Axes | None", x: str = "", y: str = "", inches: Any = INCHES) -> "
     ax.set(xlabel=x, ylabel=y, axisbelow=True)
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def time_axis(ax: "Axes", moments: Any) -> tuple[float, dict[str, Any]]:
+    """Labels the axis for a frame of numbers, dates or durations, whose first column has starts.
+
+    Returns where the axis begins, and each column as places on it.
+    """
+    from matplotlib import dates, ticker
+
+    moments = moments.infer_objects()
+    starts = moments.iloc[:, 0]
+    if starts.dtype.kind == "M":
+        locator = dates.AutoDateLocator(starts.dt.tz, minticks=4)
+        ax.xaxis_date(starts.dt.tz)
+        ax.xaxis.set(
+            major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator, starts.dt.tz)
+        )
+        left, first = dates.date2num(starts.min()), starts.min()
+        return left, {name: left + (x - first) / dt.timedelta(1) for name, x in moments.items()}
+    if starts.dtype.kind == "m":
+        longest = (moments.iloc[:, 1].max() - starts.min()).total_seconds()
+        step = next((each for each in (3600, 60) if longest > 4 * each), 1)
+        ax.xaxis.set_major_locator(ticker.MaxNLocator(8, steps=[1, 2, 3, 5, 10]))
+        ax.xaxis.set_major_formatter(lambda x, _: written(dt.timedelta(seconds=x * step)))
+        places = {name: each.dt.total_seconds() / step for name, each in moments.items()}
+        return starts.min().total_seconds() / step, places
+    return 0, {}
 
 
 def shortened(name: Any, most: int) -> str:

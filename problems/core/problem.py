@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from hybridray.problems.core.calendar import Calendar
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.model import Model
@@ -49,6 +50,7 @@ class Problem(ABC):
     maximize: bool = False
     name: str | None = None  # for people only: no search reads it
     labels: Mapping[str, list[str] | None] = {}  # the user's names for jobs, items and the like
+    calendar: Calendar | None = None  # how its numbers are shown as dates and durations
     explorers: Mapping[str, UserExplorer] = {}
 
     @abstractmethod
@@ -129,3 +131,16 @@ class Problem(ABC):
     def __repr__(self) -> str:
         label = f" {self.name}" if self.name else ""
         return f"<{type(self).__name__}{label}: {self.describe()}>"
+
+
+def terms_of(problem: Problem) -> dict[str, Any]:
+    """The user's names and calendar, as JSON. Run folders keep them beside the data."""
+    calendar = problem.calendar.stored() if isinstance(problem.calendar, Calendar) else None
+    return {"labels": dict(problem.labels)} | ({"calendar": calendar} if calendar else {})
+
+
+def with_terms(problem: Problem, stored: Mapping[str, Any]) -> Problem:
+    problem.labels = stored.get("labels", problem.labels)
+    if "calendar" in stored:
+        problem.calendar = Calendar.restored(*stored["calendar"])
+    return problem

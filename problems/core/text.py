@@ -27,6 +27,7 @@ _MARKS = {
 }
 # Windows-1252, with its five gaps filled so that different bytes stay different symbols.
 _WINDOWS = [bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)]
+FULL_WIDTH = {0x3000: 0x20} | {0xFF00 + k: 0x20 + k for k in range(1, 0x5F)}  # as in Japanese
 _COMMENT = re.compile(r"#|//")
 _INTEGER = re.compile(r"[+-]?[0-9]{1,100}")
 _DECIMAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
@@ -209,6 +210,7 @@ class Numbers:
 
 
 def parse_number(word: str) -> Cost | None:
+    word = word if word.isascii() else word.translate(FULL_WIDTH)
     if _INTEGER.fullmatch(word):
         return int(word)
     return float(word) if _DECIMAL.fullmatch(word) else None

@@ -6,14 +6,17 @@ import numpy as np
 
 from hybridray.problems.core import drawing
 from hybridray.problems.core.answer import Answer, Columns, listed
+from hybridray.problems.core.calendar import spoken, written
 from hybridray.problems.core.components import Array
+from hybridray.problems.core.objectives import OBJECTIVES
 from hybridray.problems.core.plain import figure
 from hybridray.problems.flowshop.problem import FlowShop
-from hybridray.problems.flowshop.rules import OBJECTIVES
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
+
+_MOMENTS = ("start", "end", "setup_start", "setup_end", "leave", "release", "due")
 
 
 class Schedule(Answer):
@@ -25,15 +28,30 @@ class Schedule(Answer):
         measure = OBJECTIVES[self.problem.objective].measure
         return measure if self.problem.weights is None else measure.replace("total", "weighted")
 
+    def amount(self, objective: Any) -> str:
+        return (
+            f"{objective} {self.problem.calendar.unit}" if self.problem.calendar else str(objective)
+        )
+
     def columns(self) -> Columns:
         schedule = self.problem.schedule(self.solution)
-        return {heading: cells.to_numpy() for heading, cells in schedule.items()}
+        return {heading: cells.array for heading, cells in schedule.items()}
 
     def lines(self) -> dict[str, str]:
-        lines = {"order": listed(self.names("jobs", self.solution))}
+        lines, calendar = (
+            {"order": listed(self.names("jobs", self.solution))},
+            self.problem.calendar,
+        )
+        if self.problem.due is None and not calendar:
+            return lines
+        jobs = self.problem.schedule(self.solution).drop_duplicates("job", keep="last")
+        if calendar:
+            lines["ends"] = written(jobs.end.max())
         if self.problem.due is not None:
-            late = self.problem.schedule(self.solution).drop_duplicates("job").query("lateness > 0")
-            delays = map("{} by {}".format, late.job, map(figure, late.lateness))
+            late = jobs[jobs.end > jobs.due] if calendar else jobs.query("lateness > 0")
+            delays = map(
+                "{} by {}".format, late.job, map(spoken if calendar else figure, late.lateness)
+            )
             lines["late"] = listed(list(delays)) if len(late) else "no job"
         return lines
 
@@ -50,12 +68,15 @@ class Schedule(Answer):
 def plot_gantt(schedule: "pd.DataFrame", ax: "Axes | None" = None) -> "Axes":
     """A flow shop's `schedule`, with the first machine on top, and with what its rules add."""
     ax = drawing.axes(ax, "time", "machine")
+    moments = [name for name in _MOMENTS if name in schedule]
+    left, numbers = drawing.time_axis(ax, schedule[moments])
+    schedule = schedule.assign(**numbers)
     visit = schedule.groupby(["job", "machine"]).cumcount()  # two machines may share a name
     rows = schedule.groupby([schedule.machine, visit], sort=False).ngroup().to_numpy()
     machines = schedule.machine.groupby(rows).first()
     colours = drawing.tints(schedule.job.factorize()[0])
     drawing.name_rows(ax, [*machines, *["due dates"] * ("due" in schedule)])
-    ax.set_xlim(0, 1.005 * schedule.end.max() or 1)
+    ax.set_xlim(left, left + (1.005 * (schedule.end.max() - left) or 1))
     work = rows, schedule.start, schedule.end
     drawing.bars(ax, work, facecolor=colours)
     keys: list[tuple[str, Any]] = []
@@ -84,16 +105,16 @@ def _draw_due_dates(ax: "Axes", jobs: "pd.DataFrame", colours: Array, row: int) 
     due, ends = jobs.due.to_numpy(float), jobs.end.to_numpy(float)
     late, early = due < ends, (due >= ends) & np.isfinite(due)
     ax.set_ylim(row - 0.4 + depth, -0.5)
-    ax.set_xlim(
-        right=np.clip(1.02 * due[early].max(initial=0), ax.get_xlim()[1], 1.3 * ends.max() + 1)
-    )
+    left, right = ax.get_xlim()
+    wanted = 1.02 * (due[early].max(initial=left) - left)
+    ax.set_xlim(right=left + np.clip(wanted, right - left, 1.3 * (right - left)))
     ax.axhline(row - 0.52, color="0.8", linewidth=0.8)
     thick = 2 if len(jobs) <= 30 else 1
     lines = {
         "late": ax.hlines(heights[late], due[late], ends[late], drawing.RED, linewidth=thick),
         "in time": ax.hlines(heights[early], ends[early], due[early], "0.6", ":", linewidth=1),
     }
-    shown = (due >= 0) & (due <= ax.get_xlim()[1])
+    shown = (due >= left) & (due <= ax.get_xlim()[1])
     ax.scatter(due[shown], heights[shown], 12 * thick, colours[shown], **_marks("D"))
     return [("due", ax.scatter([], [], 24, "0.8", **_marks("D"))), *lines.items()]
 

@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from hybridray.problems.core.calendar import in_numbers
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError, InputWarning, require_size
 from hybridray.problems.core.labels import along, pick, shape_of, unpack
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.numeric import MOST_DECIMALS, indices, numbers
+from hybridray.problems.core.objectives import BUFFERS, OBJECTIVES
 from hybridray.problems.core.problem import Problem
 from hybridray.problems.core.solution_file import format_indices, parse_indices
 from hybridray.problems.core.text import Text
 from hybridray.problems.core.units import Cost
 from hybridray.problems.flowshop import timetable
 from hybridray.problems.flowshop.rules import (
-    BUFFERS,
-    OBJECTIVES,
     Rules,
     due_dates,
     one_of,
@@ -62,6 +62,10 @@ class FlowShop(Problem):
         buffer: The room between machines. "unlimited" is the default. With "blocking", a job holds
             its machine until the next is ready for it. With "no-wait", it starts so late that it
             never has to wait.
+        start, unit: Times and setups may be timedeltas, and `due` and `release` datetimes. The
+            schedule then has those types too. `start` is when work begins: by default, at the first
+            release date. `unit` is what plain numbers and the objective count: "s", "min", "h" or
+            "d". By default it is minutes, or seconds if minutes would not be whole.
     """
 
     kind = "flowshop"
@@ -77,10 +81,15 @@ class FlowShop(Problem):
         weights: Any = None,
         setups: Any = None,
         buffer: str = "unlimited",
+        start: Any = None,
+        unit: str | None = None,
     ) -> None:
         _require_shape(shape_of(times))
         require_size(math.prod(shape_of(setups)), MOST_SETUPS, "setup times")
         values, jobs, machines = unpack(times, "times", table=True)
+        spans, moments = {"times": values, "setups": setups}, {"due": due, "release": release}
+        self.calendar, counted = in_numbers(spans, moments, start, unit)
+        values, setups, due, release = counted.values()
         self.times = numbers(values, "times", 2, signed=False)
         _require_shape(self.times.shape)
         if not self.times.size:
@@ -107,6 +116,7 @@ class FlowShop(Problem):
 
         Setups add `setup_start` and `setup_end`. Blocking adds `leave`, when the job frees the
         machine. `release`, `weight`, `due` and `lateness` are the job's, on each of its rows.
+        A shop that was given dates or durations has them here too.
         """
         import pandas as pd
 
@@ -124,7 +134,13 @@ class FlowShop(Problem):
             lateness = moments["end"][:, -1] - of_jobs["due"]
             of_jobs["lateness"] = lateness.round(MOST_DECIMALS) if self._exact else lateness
         columns |= {name: values.repeat(machines) for name, values in of_jobs.items()}
-        return pd.DataFrame({name: values.ravel() for name, values in columns.items()})
+        table = pd.DataFrame({name: values.ravel() for name, values in columns.items()})
+        for name in table.columns.difference(["job", "machine", "weight"]) if self.calendar else ():
+            calendar: Any = self.calendar
+            table[name] = (calendar.durations if name == "lateness" else calendar.moments)(
+                table[name]
+            )
+        return table
 
     def label(self, solution: Any) -> Any | None:
         return self.labels["jobs"] and pick(self.labels["jobs"], solution)

@@ -1,7 +1,7 @@
 """A flow shop's data and rules, and the checks on what users pass in for them."""
 
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,27 +11,7 @@ from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError, unknown
 from hybridray.problems.core.labels import along, shape_of, square, unpack
 from hybridray.problems.core.numeric import frozen, numbers
-
-
-class Objective(NamedTuple):
-    """The makespan, or a sum of weight × max(0, end - deadline) over the jobs."""
-
-    measure: str  # its name in answers
-    deadlines: Callable[["Rules"], Array | None] | None  # None for the makespan alone
-    needs_due: bool = False
-
-
-def _release_times(rules: "Rules") -> Array:
-    return np.zeros(len(rules.times), np.int64) if rules.release is None else rules.release
-
-
-# Run folders store a name as its place in these, so new ones go at the end.
-OBJECTIVES = {
-    "makespan": Objective("makespan", None),
-    "flowtime": Objective("total flow time", _release_times),
-    "tardiness": Objective("total tardiness", lambda rules: rules.due, needs_due=True),
-}
-BUFFERS = ("unlimited", "blocking", "no-wait")
+from hybridray.problems.core.objectives import BUFFERS, OBJECTIVES
 
 
 class Rules(NamedTuple):
@@ -56,13 +36,15 @@ class Rules(NamedTuple):
 
         That is all that the searches know of an objective. The makespan has no such moments.
         """
-        if (deadlines_of := OBJECTIVES[self.objective].deadlines) is None:
+        if self.objective == "makespan":
             return None
-        if (deadlines := deadlines_of(self)) is None:
+        objective = OBJECTIVES[self.objective]
+        if objective.needs_due and self.due is None:
             raise InputError(
                 f"the objective {self.objective!r} needs due dates, and there are none"
             )
-        return deadlines
+        deadlines = {"due": self.due, "release": self.release}.get(objective.deadline or "")
+        return np.zeros(len(self.times), np.int64) if deadlines is None else deadlines
 
     def setups_by_machine(self) -> Array | None:
         """[machine, previous, next]: a view, which repeats a table that all machines share."""

@@ -8,9 +8,10 @@ import numpy as np
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.numeric import frozen, integers, scaled
+from hybridray.problems.core.objectives import OBJECTIVES
 from hybridray.problems.core.units import Units
 from hybridray.problems.flowshop.horizon import horizon
-from hybridray.problems.flowshop.rules import OBJECTIVES, Rules
+from hybridray.problems.flowshop.rules import Rules
 
 MOST_TICKS = 2.0**53  # up to here floats hold whole numbers too, and kernels rely on that
 MOST_EXACT_COST = 2.0**52  # up to here a float's time / weight still sorts the jobs rightly

@@ -6,6 +6,8 @@ from typing import Any
 
 from hybridray.problems.core.errors import InputError
 
+MOST_MEANINGS = 4
+
 
 @dataclass
 class Account:
@@ -14,9 +16,8 @@ class Account:
     ignored: dict[str, str] = field(default_factory=dict)  # for each part, why
     assumed: list[str] = field(default_factory=list)
 
-    def assume(self, assumption: str) -> None:
-        if assumption not in self.assumed:
-            self.assumed.append(assumption)
+    def assume(self, *assumptions: str) -> None:
+        self.assumed = list(dict.fromkeys([*self.assumed, *assumptions]))
 
     def short(self) -> str:
         ignored = f"; ignored: {some(map(brief, self.ignored), 8)}" if self.ignored else ""
@@ -45,11 +46,13 @@ class Meaning:
 
 
 class Doubt(InputError):
-    """A source that cannot be read without a word from the user."""
+    """A source that cannot be read without a word from the user. The likeliest meaning is first."""
+
+    is_telling = False  # it says what the file is, so other problems' complaints do not matter
 
     def __init__(self, cause: str, *meanings: Meaning) -> None:
         super().__init__(cause)
-        self.cause, self.meanings, self.account = cause, list(meanings), Account()
+        self.cause, self.meanings, self.account = cause, list(meanings[:MOST_MEANINGS]), Account()
 
     def __str__(self) -> str:
         return self.explain(lambda options: ", ".join(f"{k}={v!r}" for k, v in options.items()))
@@ -57,11 +60,22 @@ class Doubt(InputError):
     def explain(self, spell: Callable[[dict[str, Any]], str]) -> str:
         """The cause, each meaning with its options as `spell` writes them, and the account."""
         lines = [self.cause]
-        for meaning in self.meanings:
+        for meaning in self.meanings[:MOST_MEANINGS]:
             lines += [f"  {meaning.text}:", f"    {spell(meaning.options)}"]
         if so_far := self.account.lines(most=6):
             lines += ["So far:", *(f"  {line}" for line in so_far)]
         return "\n".join(lines)
+
+
+def choices(option: str, texts: dict[Any, str]) -> list[Meaning]:
+    """A meaning for each value of an option."""
+    return [Meaning(text, **{option: value}) for value, text in texts.items()]
+
+
+def telling(cause: str, *meanings: Meaning) -> Doubt:
+    doubt = Doubt(cause, *meanings)
+    doubt.is_telling = True
+    return doubt
 
 
 def some(names: Iterable[str], most: int = 6) -> str:

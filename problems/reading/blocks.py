@@ -10,9 +10,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hybridray.problems.core.axis import key
-from hybridray.problems.reading.cells import FAULT, TEXT
+from hybridray.problems.reading import headers
+from hybridray.problems.reading.cells import TEXT
 from hybridray.problems.reading.grid import HEADER, Grid
-from hybridray.problems.reading.headers import covers, is_corner, is_heading_row, is_numbered_header
+from hybridray.problems.reading.headers import covers, is_corner, is_numbered_header
 from hybridray.problems.reading.layout import assembled
 from hybridray.problems.reading.tables import Table
 from hybridray.problems.reading.words import Words
@@ -43,11 +44,13 @@ class Page:
     def __init__(self, grid: Grid, corners: Words, told: Mapping[int, str]) -> None:
         """`told` gives "header" or "data" for the number of a row of which the user has said so."""
         used = np.flatnonzero(grid.filled.any(axis=1))
-        self.grid, self.corners, self.told = grid[used][:, grid.filled.any(axis=0)], corners, told
+        self.grid, self.corners = grid.compact(), corners
+        bare, self.remarks = headers.bare_charts(self.grid, told)
+        self.told = dict.fromkeys(bare, "data") | dict(told)
         gaps = np.diff(used)
         self.apart = np.append(True, gaps > min(gaps, default=1))  # some files are double-spaced
         self.filled = self.grid.filled.sum(axis=1)
-        self.numbers = (self.grid.numeric | (self.grid.kinds == FAULT)).sum(axis=1)
+        self.numbers = (self.grid.numeric | self.grid.faulty).sum(axis=1)
         self.row_numbers = self.grid[:, 0].row_numbers.tolist()
         self.blocks: list[_Block] = []
         self.loose: list[int] = []  # rows of text whose part is not yet known
@@ -73,15 +76,21 @@ class Page:
             self._begin(row, headed=True)
         elif block and self._is_amid_list(block, row):
             block.body.append(row)
-        elif told is None and block and block.awaited and self._echoes(block, row):
+        elif told:
+            self._take_data(block, row, sure=True)
+        elif block and block.awaited and self._echoes(block, row):
             self._extend(block, row)
-        elif told is None and self.filled[row] == 1 and not self.numbers[row]:
+        elif self.filled[row] == 1 and not self.numbers[row]:
             self.loose.append(row)
-        elif told is None and self._is_header(block, row):
+        elif (self._heads_by_numbers if self.numbers[row] else self._heads_by_texts)(block, row):
             self._begin(row, headed=True)
-        elif block and self._continues(block, row):
+        else:
+            self._take_data(block, row, sure=bool(self.numbers[row]))
+
+    def _take_data(self, block: _Block | None, row: int, sure: bool) -> None:
+        if block and self._continues(block, row):
             self._extend(block, row)
-        elif self.numbers[row] or told:
+        elif sure:
             self._begin(row, headed=False)
         else:
             self.loose.append(row)
@@ -89,9 +98,8 @@ class Page:
     def _is_amid_list(self, block: _Block, row: int) -> bool:
         """A short cut for long tables: one more row of numbers, as wide as those before."""
         usual = self.numbers[row] and self.filled[row] == block.widest and block.has_numbers
-        return (
-            usual and len(block.body) > 20 and not (self.apart[row] or self.loose or block.echoes)
-        )
+        broken = self.apart[row] or self.loose or block.echoes
+        return usual and len(block.body) > 20 and not broken
 
     def _echoes(self, block: _Block, row: int) -> bool:
         """Whether a row is named after one of the headings."""
@@ -106,49 +114,57 @@ class Page:
                 break
         return False
 
-    def _is_header(self, block: _Block | None, row: int) -> bool:
-        cells, last = self.grid[row], row + 1 == len(self.grid)
-        fresh = block is None or self.apart[row] or bool(self.loose) or block.is_whole_chart
-        two_levels = block is not None and not block.body and self._is_lower_level(block, row)
-        if self.numbers[row]:
-            at_top = two_levels or all(map(self._is_notes, self.blocks[-3:]))
-            if block and block.header and not block.body and not two_levels:
-                at_top = at_top and not covers(self.grid[block.header[-1]], cells)
-            elif block and block.body and block.widest == self.filled[row]:
-                at_top = False  # the row above, alone so far, is data like this one
-            if not (fresh or at_top):
-                return False
-            earlier = self.grid[block.header[-1]].words if block and block.header else []
-            after_chart = block is not None and block.is_whole_chart
-            return is_numbered_header(self.grid[row:], self.corners, at_top, after_chart, earlier)
-        if not is_heading_row(cells):
+    def _is_fresh(self, block: _Block, row: int) -> bool:
+        """Whether something has ended the table above."""
+        return self.apart[row] or bool(self.loose) or block.is_whole_chart
+
+    def _heads_by_numbers(self, block: _Block | None, row: int) -> bool:
+        if block is None:
+            return is_numbered_header(self.grid[row:], self.corners, True, None)
+        header = self.grid[block.header[-1]] if block.header else None
+        at_top = all(map(self._is_notes, self.blocks[-3:]))
+        if self._is_lower_level(block, row):
+            at_top = True
+        elif header and not block.body:
+            at_top = at_top and not covers(header, self.grid[row])
+        elif block.body and block.widest == self.filled[row]:
+            at_top = False  # the row above, alone so far, is data like this one
+        earlier = header.words if header and block.is_whole_chart else None
+        possible = at_top or self._is_fresh(block, row)
+        return possible and is_numbered_header(self.grid[row:], self.corners, at_top, earlier)
+
+    def _heads_by_texts(self, block: _Block | None, row: int) -> bool:
+        if block is None or not headers.is_heading_row(self.grid[row]):
             return block is None
-        if block and block.header and not block.has_numbers and not block.echoes and self.loose:
+        fresh = self._is_fresh(block, row)
+        if block.header and not block.has_numbers and not block.echoes and self.loose:
             # In a list of texts, a row with a name alone is no title.
             fresh = (
-                self.apart[self.loose[0] : row + 1].any() or self.numbers[row + 1 : row + 3].any()
+                self.apart[self.loose[0] : row + 1].any() | self.numbers[row + 1 : row + 3].any()
             )
-        if fresh or block is None or two_levels:
-            return True
-        if last or not covers(cells, self.grid[row + 1]):
+        return fresh or self._is_lower_level(block, row) or self._interrupts(block, row)
+
+    def _interrupts(self, block: _Block, row: int) -> bool:
+        """Whether a row of texts heads another table, though nothing sets it off from this one."""
+        cells = self.grid[row]
+        if row + 1 == len(self.grid) or not covers(cells, self.grid[row + 1]):
             return False
         cornered = bool(cells.filled[0]) and is_corner(cells.cells[0].text, self.corners)
-        if block.has_numbers:
-            plain_list = bool(block.header) and not block.echoes
-            other_width = self.filled[row] != block.widest
-            return (cornered and not plain_list) or other_width or self._is_notes(block)
-        return cornered or len(block.body) > 0
+        if not block.has_numbers:
+            return cornered or len(block.body) > 0
+        plain_list = bool(block.header) and not block.echoes
+        other_width = self.filled[row] != block.widest
+        return (cornered and not plain_list) or other_width or self._is_notes(block)
 
     def _is_lower_level(self, block: _Block, row: int) -> bool:
         """Whether a row has headings where the one above it has a gap or repeats itself."""
-        if not block.header or not self.numbers[row + 1 : row + 3].any():
+        if block.body or not block.header or not self.numbers[row + 1 : row + 3].any():
             return False
         upper, lower = self.grid[block.header[-1]], self.grid[row]
         gaps = (lower.filled & ~upper.filled)[1:].sum()
         cornerless = gaps == 1 and self.numbers[row]
-        return (gaps > 0 and not cornerless) or (
-            len(set(upper.words)) < len(upper.words) - bool(lower.filled[0])
-        )
+        repeats = len(set(upper.words)) < len(upper.words) - bool(lower.filled[0])
+        return (gaps > 0 and not cornerless) or repeats
 
     def _continues(self, block: _Block, row: int) -> bool:
         cells, broken = self.grid[row], self.apart[row] or bool(self.loose)

@@ -1,29 +1,15 @@
 """What the columns of a list of things are, whatever the problem: names, numbers or remarks."""
 
-import re
-from collections.abc import Mapping
-
 import numpy as np
 
 from hybridray.problems.core.axis import Lookup
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError
-from hybridray.problems.reading.account import Doubt, Meaning, some
-from hybridray.problems.reading.cells import DATE, FAULT, TEXT
+from hybridray.problems.reading.account import Doubt, some
 from hybridray.problems.reading.context import Reading
-from hybridray.problems.reading.tables import Line, Table
-from hybridray.problems.reading.values import floats
-from hybridray.problems.reading.vocabulary import IDENTIFIERS, REMARKS
-from hybridray.problems.reading.words import Match, Words, best_role
-
-_NEARLY_A_NUMBER = re.compile(r"([~<>≈]|ca\.?|approx\.?|about)?\s*[$€£]?[0-9]")
-
-
-def role_of(reading: Reading, line: Line, roles: Mapping[str, Words]) -> tuple[str | None, Match]:
-    """By the user's word, or else by its heading."""
-    if told := reading.told(line, ["data", *roles]):
-        return told, Match.WHOLE
-    return best_role(line.label, roles)
+from hybridray.problems.reading.tables import Table
+from hybridray.problems.reading.vocabulary import common
+from hybridray.problems.reading.words import Words
 
 
 def name_column(reading: Reading, table: Table, names: Words, data: Words) -> int | None:
@@ -31,79 +17,65 @@ def name_column(reading: Reading, table: Table, names: Words, data: Words) -> in
 
     A column with a heading from `data` holds data, even if it happens to count.
     """
-    ranks = {}
-    for place, line in enumerate(table.columns[:50]):
-        if reading.told(line, ["name"]):
-            return place
-        cells, texts = line.cells, line.cells.words
-        if 2 * len(texts) <= table.height or reading.told(line, ["data"]):
-            continue
-        distinct, headed = len(set(texts)) == len(texts), line.label in names
-        corner = place == 0 and table.headed and not line.label
-        is_text = 2 * (cells.kinds == TEXT).sum() > len(texts) and not is_spoilt(line)
-        identifies = IDENTIFIERS.match(line.label) or min(map(len, texts)) > 2
-        numbers = headed and (place == 0 or (distinct and identifies))
-        if corner or numbers or (is_text and (distinct or headed or place == 0)):
-            full = len(texts) >= table.height - 3  # totals and limits may have no name here
-            ranks[place] = distinct, full, line.label not in REMARKS, is_text, headed or corner
-    if ranks:
+    columns = table.columns[:50]
+    if told := [place for place, line in enumerate(columns) if reading.told(line, ["name"])]:
+        return told[0]
+    free = [place for place, line in enumerate(columns) if not reading.told(line, ["data"])]
+    if ranks := {place: rank for place in free if (rank := _as_names(table, place, names))}:
         return max(ranks, key=ranks.__getitem__)
+    if table.width < 2 or 0 not in free or data.match(columns[0].label):
+        return None
+    return 0 if _numbers_the_rows(reading, table) else None
+
+
+def _as_names(table: Table, place: int, names: Words) -> tuple[bool, ...] | None:
+    """How well a column would name the rows, if at all."""
+    line = table.columns[place]
+    texts, headed = line.cells.words, line.label in names
+    if 2 * len(texts) <= table.height:
+        return None
+    distinct, corner = len(set(texts)) == len(texts), place == 0 and table.headed and not line.label
+    is_text = 2 * line.cells.textual.sum() > len(texts) and not line.is_spoilt
+    identifies = distinct and (common.IDENTIFIERS.match(line.label) or min(map(len, texts)) > 2)
+    plainly = corner or (headed and (place == 0 or identifies))
+    if plainly or (is_text and (distinct or headed or place == 0)):
+        full = len(texts) >= table.height - 3  # totals and limits may have no name here
+        rule, remark = line.label in common.TIES, line.label in common.REMARKS
+        return not rule, distinct, full, not remark, is_text, headed or corner
+    return None
+
+
+def _numbers_the_rows(reading: Reading, table: Table) -> bool:
     line = table.columns[0]
-    if table.width < 2 or reading.told(line, ["data"]) or data.match(line.label):
-        return None
-    values = floats(reading, table.body[line.cells.numeric])
+    values = reading.floats(table.body[line.cells.numeric])
     if not (counts(values[:, 0], 3 if line.label else 4) or is_serial(values[:, 0], values[:, 1:])):
-        return None
+        return False
     if len(values) < 4:
-        raise Doubt(
-            f"{line.where}: {line.quoted} may only number the rows",
-            line.used_as("name", "it names them"),
-            line.used_as("data", "it holds data"),
-        )
-    reading.account.assume(f"{line.quoted} only numbers the rows: else --use {line.name!r}")
-    return 0
+        meanings = line.used_as("name", "it names them"), line.used_as("data", "it holds data")
+        raise Doubt(f"{line.where}: {line.quoted} may only number the rows", *meanings)
+    reading.assume(f"{line.quoted} only numbers the rows: else --use {line.name!r}")
+    return True
 
 
 def row_names(reading: Reading, table: Table, names: int | None) -> list[str] | None:
     """The name of each row. One with no name, or with nothing else, may be no row of data."""
     if names is None:
         return None
-    spoilt = np.array(list(map(is_spoilt, table.columns))) & table.body.filled
-    others = np.delete(table.body.numeric | (table.body.kinds == FAULT) | spoilt, names, axis=1)
-    texts = table.columns[names].cells.texts
-    for place in np.flatnonzero(~others.any(axis=1) | ~table.body.filled[:, names]).tolist():
-        line = table.row(place)
-        if not reading.told(line, ["data"]) and not (texts[place] and reading.options.score):
-            lacks = f"{line.quoted} has no numbers" if texts[place] else "this row has no name"
-            meanings = [line.ignored()]
-            meanings += (
-                [] if texts[place] else [line.used_as("data", "it is a row like the others")]
-            )
-            raise Doubt(f"{line.where}: {lacks}. Fill it in, unless", *meanings)
+    body, texts = table.body, table.columns[names].cells.texts
+    spoilt = np.array([line.is_spoilt for line in table.columns]) & body.filled
+    has_numbers = np.delete(body.numeric | body.faulty | spoilt, names, axis=1).any(axis=1)
+    for place in np.flatnonzero(~has_numbers | ~body.filled[:, names]).tolist():
+        line, named = table.row(place), bool(texts[place])
+        if not reading.told(line, ["data"]) and not (named and reading.options.score):
+            lacks = f"{line.quoted} has no numbers" if named else "this row has no name"
+            as_data = [line.used_as("data", "it is a row like the others")] * (not named)
+            raise Doubt(f"{line.where}: {lacks}. Fill it in, unless", line.ignored(), *as_data)
         texts[place] = texts[place] or line.address
-    for place, line in enumerate(table.columns):  # as the levels of a MultiIndex do
-        if len(set(texts)) < len(texts) and place != names and (line.cells.kinds == TEXT).all():
-            joined = [" / ".join(pair) for pair in zip(texts, line.cells.texts, strict=True)]
-            texts = joined if len(set(joined)) == len(joined) and place == names + 1 else texts
+    following = table.columns[names + 1 : names + 2]  # it may tell them apart, as in a MultiIndex
+    if len(set(texts)) < len(texts) and following and following[0].cells.textual.all():
+        joined = [" / ".join(pair) for pair in zip(texts, following[0].cells.texts, strict=True)]
+        return joined if len(set(joined)) == len(joined) else texts
     return texts
-
-
-def holds_text(line: Line) -> bool:
-    """Whether a column has texts, dates or nothing, as opposed to numbers that are badly typed."""
-    cells = line.cells
-    numbers = (cells.numeric | (cells.kinds == FAULT)).sum()
-    texts = ((cells.kinds == TEXT) | (cells.kinds == DATE)).sum()
-    return bool(3 * numbers <= texts and not is_spoilt(line))
-
-
-def is_spoilt(line: Line) -> bool:
-    """Whether most cells are numbers with one same word beside them, or with a "~" before."""
-    texts = line.cells[line.cells.kinds == TEXT].texts[:200]
-    nearly = [re.sub(r"[0-9.,\s]+", "", text) for text in texts if _NEARLY_A_NUMBER.match(text)]
-    alike = max(map(nearly.count, nearly), default=0)
-    return (
-        2 * alike > len(texts) and line.label not in REMARKS and not IDENTIFIERS.match(line.label)
-    )
 
 
 def counts(values: Array, least: int) -> bool:
@@ -121,14 +93,12 @@ def is_serial(values: Array, others: Array) -> bool:
     return bool(values.min() >= max(100, 5 * largest) and np.ptp(values) < values.min() / 4)
 
 
-def unclear(line: Line, hint: str, *meanings: Meaning) -> Doubt:
-    """The error for a column or row that could be several things, or nothing."""
-    return Doubt(f"{line.where}: {line.quoted} {hint}", *meanings, line.ignored())
+def numbered(count: int) -> list[str]:
+    return [str(number) for number in range(1, count + 1)]
 
 
-def places_of(given: list[str], names: list[str] | None, count: int, where: str) -> list[int]:
-    """Where these names are among others. Things that have no names are numbered from 1."""
-    names = names or [str(number) for number in range(1, count + 1)]
+def places_of(given: list[str], names: list[str], where: str) -> list[int]:
+    """Where these names are among others."""
     places = list(map(Lookup(names).find, given)) if given else []
     if None in places:
         name = given[places.index(None)]

@@ -1,5 +1,6 @@
 """Cells in rows and columns that remember where they came from."""
 
+import datetime as dt
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from operator import attrgetter
@@ -9,7 +10,7 @@ import numpy as np
 
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError
-from hybridray.problems.reading.cells import BLANK, EMPTY, NUMBER, Cell
+from hybridray.problems.reading.cells import BLANK, DASH, DATE, EMPTY, FAULT, NUMBER, TEXT, Cell
 
 MOST_CELLS = 2 * 10**7
 HEADER = -1  # the number of the row that holds a DataFrame's column labels
@@ -26,6 +27,9 @@ class Sheet:
     usual_mark: str | None = None  # the decimal mark that its kind of file has, if no cell tells
     trusted_mark: bool = False  # whether the other mark is unheard of there
     prefix: str = ""  # what tells its rows from those of other sheets
+    hidden: bool = False
+    remarks: list[str] = field(default_factory=list)  # what its reader had to assume
+    epoch: dt.datetime = dt.datetime(1899, 12, 30)  # the day that a serial number of 0 stands for
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
 
@@ -67,17 +71,14 @@ class Grid:
     def __len__(self) -> int:
         return len(self.cells)
 
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return self.cells.shape
-
-    @property
-    def filled(self) -> Array:
-        return self.kinds != BLANK
-
-    @property
-    def numeric(self) -> Array:
-        return self.kinds == NUMBER
+    shape = property(lambda self: self.cells.shape)
+    # Each of these says of every cell whether it is so.
+    filled = property(lambda self: self.kinds != BLANK)
+    absent = property(lambda self: (self.kinds == BLANK) | (self.kinds == DASH))
+    numeric = property(lambda self: self.kinds == NUMBER)
+    textual = property(lambda self: self.kinds == TEXT)
+    dated = property(lambda self: self.kinds == DATE)
+    faulty = property(lambda self: self.kinds == FAULT)
 
     @property
     def texts(self) -> list[str]:
@@ -96,6 +97,13 @@ class Grid:
     def column_numbers(self) -> Array:
         return self.places % _ROW
 
+    def compact(self) -> "Grid":
+        """A copy without its blank rows and columns."""
+        return self[self.filled.any(axis=1)][:, self.filled.any(axis=0)]
+
+    def copy(self) -> "Grid":
+        return self[np.arange(len(self))]
+
     def transposed(self) -> "Grid":
         return Grid(self.cells.T, self.kinds.T, self.places.T, self.sheet)
 
@@ -104,7 +112,7 @@ class Grid:
         return self.cells, self.kinds, self.places
 
     def put(self, index: Any, cell: Cell = EMPTY) -> None:
-        """Changes cells in place: only for a grid that was copied, by indexing with an array."""
+        """Changes cells in place: only for a `copy`, or a grid that an array has indexed."""
         self.cells[index], self.kinds[index] = cell, cell.kind
 
     def where(self, index: Any = None) -> str:

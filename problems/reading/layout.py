@@ -10,8 +10,10 @@ from hybridray.problems.reading.grid import Grid
 from hybridray.problems.reading.headers import is_corner
 from hybridray.problems.reading.tables import Table
 from hybridray.problems.reading.units import unit_named
-from hybridray.problems.reading.vocabulary import UNIT_ROWS
+from hybridray.problems.reading.vocabulary import common
 from hybridray.problems.reading.words import Words
+
+Rows = list[int]
 
 
 def side_by_side(grid: Grid) -> list[Grid]:
@@ -31,15 +33,13 @@ def _stands_alone(part: Grid) -> bool:
     first = part[:, 0]
     if part.shape[1] == 1:  # a label with a number under it, such as a capacity
         return len(part) == 2 and first.kinds[0] == TEXT and first.row_numbers[0] > 3
-    if (first.kinds == TEXT).sum() > first.numeric.sum():
+    if first.textual.sum() > first.numeric.sum():
         return True
     names = set(first[first.numeric].texts)  # a chart whose rows and columns are numbered
     return len(names) > 1 and any(names <= set(part[row, 1:].texts) for row in range(len(part))[:3])
 
 
-def assembled(
-    page: Grid, titles: list[int], header: list[int], body: list[int], corners: Words
-) -> Table:
+def assembled(page: Grid, titles: Rows, header: Rows, body: Rows, corners: Words) -> Table:
     """A table from these rows of a page."""
     grid = page[[(header or body)[-1 if header else 0], *body]]
     if not header:
@@ -58,7 +58,7 @@ def _lacks_corner(grid: Grid, corners: Words) -> bool:
     """As R writes a table: the header begins with the first column of numbers."""
     header, body = grid[0], grid[1:]
     short = header.filled[:-1].all() and not header.filled[-1] and body[:, -1].numeric.all()
-    named = (body[:, 0].kinds == TEXT).all()
+    named = body[:, 0].textual.all()
     return bool(short and named and len(header) > 1 and not is_corner(header.texts[0], corners))
 
 
@@ -70,7 +70,7 @@ def units_row(table: Table) -> int | None:
         row = table.body[place]
         units = [_unit(text) for text in row[table.numeric].words]
         corner = row.texts[0]
-        unnamed = not corner or row.kinds[0] == DASH or corner in UNIT_ROWS
+        unnamed = not corner or row.kinds[0] == DASH or corner in common.UNIT_ROWS
         if not row.numeric.any() and ((units and all(units)) or (unnamed and place == 0)):
             return place
     return None

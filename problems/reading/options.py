@@ -7,8 +7,10 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from hybridray.problems.core.errors import InputError, unknown
+from hybridray.problems.core.objectives import BUFFERS, OBJECTIVES
 
 Pairs = list[tuple[str, str]]
+ORDERS = ("day-first", "month-first", "year-first")
 _ALIASES = {".": "point", ",": "comma", "0": "zero", "manhattan": "rectilinear"}
 
 
@@ -25,24 +27,21 @@ class Options:
 
     use: Pairs = _option("Give a column, row or table a role.", "NAME[=ROLE]", many=True)
     ignore: list[str] = _option("Leave out a column, row, table or sheet.", "NAME", many=True)
-    orientation: str | None = _option(
-        "Each job or item is in one of the...", None, "rows", "columns"
-    )
+    orientation: str | None = _option("Each job or item is in one of...", None, "rows", "columns")
     decimal: str | None = _option("The decimal mark.", None, "point", "comma")
-    blank: str | None = _option(
-        "What a blank or a dash means.", None, "zero", "mirror", "forbidden"
-    )
+    blank: str | None = _option("What a blank or dash means.", None, "zero", "mirror", "forbidden")
     score: Pairs = _option("The number that a text in a cell stands for.", "TEXT=V", many=True)
     capacity: Pairs = _option("A capacity that the file lacks.", "[NAME=]V", many=True)
     fix: Pairs = _option("A facility's location, or 1 or 0 for an item.", "NAME=VALUE", many=True)
     metric: str | None = _option("For coordinates.", None, "rectilinear", "euclidean")
     maximize: bool | None = _option("Which way an assignment is better.")
-    objective: str | None = _option("Of a flow shop.", None, "makespan", "flowtime", "tardiness")
-    buffer: str | None = _option("Between machines.", None, "unlimited", "blocking", "no-wait")
+    objective: str | None = _option("Of a flow shop.", None, *OBJECTIVES)
+    buffer: str | None = _option("Between machines.", None, *BUFFERS)
     unit: str | None = _option("Of times that state none.", None, "s", "min", "h", "d")
     start: str | None = _option("When a schedule with calendar dates begins.", "DATE")
-    dates: str | None = _option("How 01/02/2027 is meant.", None, "day-first", "month-first")
+    dates: str | None = _option("How 01/02/27 is meant.", None, *ORDERS)
     swap_matrices: bool | None = _option("Q3AP from a QAP: take the second matrix as the flows.")
+    due_at: str | None = _option("The time of day of a due date that has none.", "HH:MM|end")
 
     def __post_init__(self) -> None:
         self.use = _pairs(self.use, "use", value="data")
@@ -50,7 +49,7 @@ class Options:
         self.score = _pairs(self.score, "score")
         self.capacity = _pairs(self.capacity, "capacity", name="")
         self.fix = _pairs(self.fix, "fix")
-        self.start = None if self.start is None else str(self.start)
+        self.start, self.due_at = (x if x is None else str(x) for x in (self.start, self.due_at))
         self.swap_matrices = self.swap_matrices or None
         for each in fields(self):
             if each.metadata["choices"] and (value := getattr(self, each.name)) is not None:

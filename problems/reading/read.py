@@ -18,14 +18,10 @@ from hybridray.problems.reading.account import Account, Doubt
 from hybridray.problems.reading.choice import Choice
 from hybridray.problems.reading.context import Reading
 from hybridray.problems.reading.delimited import delimited_grid, is_table
-from hybridray.problems.reading.frame import frame_grid
 from hybridray.problems.reading.grid import Grid
 from hybridray.problems.reading.options import Options
-from hybridray.problems.reading.vocabulary import CORNERS
-from hybridray.problems.reading.workbook import workbook_grids
-
-_WORKBOOKS = (".xlsx", ".xlsm")
-_OTHER_FILES = (".xls", ".xlsb", ".ods", ".numbers", ".json", ".xml", ".html", ".pdf", ".docx")
+from hybridray.problems.reading.sources import is_table_in_memory, opened
+from hybridray.problems.reading.vocabulary import common
 
 
 def read(
@@ -47,8 +43,9 @@ def read(
     <FlowShop ta001: 20 jobs, 5 machines, blocking>
 
     Args:
-        source: A path, a DataFrame, or a list of those that hold the tables of one problem. Or a
-            built-in instance: a QAP from "tai12a" to "tai100a", or a shop from "ta001" to "ta120".
+        source: A path, a DataFrame, a dict of DataFrames, a list of records, or a list of paths or
+            DataFrames that hold the tables of one problem. Or a built-in
+            instance: a QAP from "tai12a" to "tai100a", or a shop from "ta001" to "ta120".
         problem: "flowshop", "qap", "q3ap", "knapsack" or "supersequence", if that is left open.
         select: One instance of a file that holds several, by its name or its place from 1.
         swap_matrices: A QAP read as "q3ap" takes its second matrix for the flows, not its first.
@@ -67,7 +64,8 @@ def read(
         objective, buffer: A flow shop's rules, as in `FlowShop`.
         unit: That of times which state none: "s", "min", "h" or "d".
         start: The date and time at which work begins, where the table has calendar dates.
-        dates: "day-first" or "month-first", for dates such as 01/02/2027.
+        dates: "day-first", "month-first" or "year-first", for dates such as 01/02/27.
+        due_at: The time of day of a due date that has none: "17:00", say, or "end". Else 0:00.
     """
     given = Options.of(options | {"swap_matrices": swap_matrices})
     instance, account = read_with_account(source, problem, select, given)
@@ -79,13 +77,9 @@ def read(
 def read_with_account(
     source: Any, problem: str | None, select: int | str | None, options: Options
 ) -> tuple[Problem, Account]:
-    sources = list(source) if isinstance(source, list | tuple) and source else [source]
-    for each in sources:
-        if not isinstance(each, str | PathLike) and not hasattr(each, "columns"):
-            raise InputError(
-                f"expected a path, a built-in name or a DataFrame, not {type(each).__name__}"
-            )
-    paths = [Path(each) for each in sources if not hasattr(each, "columns")]
+    several = isinstance(source, list | tuple) and source and not is_table_in_memory(source)
+    sources = list(source) if several else [source]
+    paths = [_path(each) for each in sources if not is_table_in_memory(each)]
     name = ", ".join(map(str, paths)) or "the DataFrame"
     choice = Choice(problem, options, name)
 
@@ -99,15 +93,14 @@ def read_with_account(
         if len(sources) == len(paths) == 1:
             instance, reading = _from_name(str(sources[0]), choice, pick)
         else:
-            several = len(sources) > 1
-            frames = (f"DataFrame {k}" if several else name for k in range(1, len(sources) + 1))
-            grids = [grid for each in map(_grids, sources, frames) for grid in each]
+            frames = [f"DataFrame {k + 1}" if sources[1:] else name for k in range(len(sources))]
+            grids = [grid for each in map(opened, sources, frames) for grid in _as_grids(each)]
             instance, reading = _from_grids(grids, choice, pick)
     except Doubt as doubt:  # a problem's own checks do not know the file
         if not any(each in doubt.cause for each in [*map(str, paths), "DataFrame"]):
             doubt.cause = f"{name}: {doubt.cause}"
         raise
-    return instance, reading.account
+    return instance, reading
 
 
 Pick = Callable[[list[Problem]], Problem]
@@ -120,11 +113,9 @@ def _from_name(name: str, choice: Choice, pick: Pick) -> tuple[Problem, Reading]
     for reader in choice.readers.values():
         if path.suffix.lower() in reader.suffixes:
             return choice.amended(pick([reader.load(path)]))
-    if path.suffix.lower() in _WORKBOOKS:
-        return _from_grids(workbook_grids(path), choice, pick)
-    text = _text(path)
-    if is_table(text):
-        return _from_grids([delimited_grid(text)], choice, pick)
+    text = opened(path, name)
+    if not isinstance(text, Text) or is_table(text):
+        return _from_grids(_as_grids(text), choice, pick)
     try:
         instances, reading = choice.from_text(text)
     except Doubt:
@@ -134,29 +125,19 @@ def _from_name(name: str, choice: Choice, pick: Pick) -> tuple[Problem, Reading]
     return choice.amended(pick(instances), reading)
 
 
-def _grids(source: Any, frame_name: str) -> list[Grid]:
-    if hasattr(source, "columns"):
-        return [frame_grid(source, frame_name)]
-    path = Path(source)
-    if path.suffix.lower() in _WORKBOOKS:
-        return workbook_grids(path)
-    return [delimited_grid(_text(path))]
+def _path(source: Any) -> Path:
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"expected a path, a name or a DataFrame, not {type(source).__name__}")
+    return Path(source)
 
 
-def _text(path: Path) -> Text:
-    if path.suffix.lower() in _OTHER_FILES:
-        raise InputError(f"{path}: this kind of file is not read: save its table as .xlsx or .csv")
-    text = Text.open(path)
-    if not any(line.strip() for line in text.lines):
-        raise text.error("the file is empty")
-    if text.first_words[0].startswith(('{"', "[[", "[{", "<?xml", "%PDF", "PK\3\4")):
-        raise text.error("this kind of file is not read: save its table as .xlsx or .csv")
-    return text
+def _as_grids(content: list[Grid] | Text) -> list[Grid]:
+    return [delimited_grid(content)] if isinstance(content, Text) else content
 
 
 def _from_grids(grids: list[Grid], choice: Choice, pick: Pick) -> tuple[Problem, Reading]:
     reading = Reading(choice.options, named=bool(choice.named))
-    reading.add(grids, reduce(or_, (each.corners for each in choice.all.values()), CORNERS))
+    reading.add(grids, reduce(or_, (each.corners for each in choice.all.values()), common.CORNERS))
     instance, reading = choice.from_tables(reading)
     return pick([instance]), reading
 
@@ -174,12 +155,9 @@ def _generate(name: str, problem: str | None) -> Problem:
 def _select(instances: list[Problem], select: int | str | None, path: str) -> Problem:
     if select is None and len(instances) == 1:
         return instances[0]
-    for instance in instances:
-        if (
-            isinstance(select, str)
-            and select.lower().removesuffix(".dat") == str(instance.name).lower()
-        ):
-            return instance
+    wanted = select.lower().removesuffix(".dat") if isinstance(select, str) else None
+    if named := [each for each in instances if str(each.name).lower() == wanted]:
+        return named[0]
     place = parse_number(select) if isinstance(select, str) else select
     if isinstance(place, Integral) and 1 <= int(place) <= len(instances):
         return instances[int(place) - 1]

@@ -10,7 +10,7 @@ from hybridray.problems.core.problem import Problem
 from hybridray.problems.core.text import Text
 from hybridray.problems.reading.account import some
 from hybridray.problems.reading.context import Reading
-from hybridray.problems.reading.words import Words
+from hybridray.problems.reading.words import Role, Words
 
 
 class Claim(IntEnum):
@@ -29,7 +29,7 @@ class Reader:
 
     title: ClassVar[str] = ""  # what people call the problem, if not by its `kind`
     options: ClassVar[Collection[str]] = ()  # which `Options` apply, beside those for any table
-    roles: ClassVar[Mapping[str, Words]] = {}  # what `use` can name
+    roles: ClassVar[Mapping[str, Role]] = {}  # what `use` can name
     corners: ClassVar[Words] = Words("")  # what may head a column of names
     suffixes: ClassVar[Collection[str]] = ()  # of the files that `load` reads
 

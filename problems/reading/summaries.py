@@ -1,19 +1,21 @@
 """Totals and averages, which are known by their names and show themselves by their values."""
 
 import math
+from collections.abc import Iterator
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from hybridray.problems.core.components import Array
 from hybridray.problems.reading.account import Doubt
+from hybridray.problems.reading.cells import BLANK, NUMBER
 from hybridray.problems.reading.context import Reading
-from hybridray.problems.reading.tables import Table
-from hybridray.problems.reading.values import floats
-from hybridray.problems.reading.vocabulary import AVERAGES, SUMMARIES, TOTALS
-from hybridray.problems.reading.words import Words, stem
+from hybridray.problems.reading.tables import Line, Place, Table
+from hybridray.problems.reading.vocabulary import common
+from hybridray.problems.reading.words import stem
 
-_SURELY, _ALSO_NAMES = TOTALS | AVERAGES, Words("media, medio, all, mittel, schnitt, som, tot")
+Rows = set[int]
 _BEYOND_CHANCE = 3  # so many sums that come out right, each of so many terms, are no accident
 
 
@@ -33,33 +35,27 @@ def _is_rounded(values: Array, exact: Array, most: float) -> Array:
 
 def without_summary_rows(reading: Reading, table: Table, names: int | None) -> Table:
     """A table whose rows are all things, such as jobs or items."""
-    values = floats(reading, table.body)
+    values = reading.floats(table.body)
     if names is not None:
         values[:, names] = np.nan
     rows = map(table.row, range(table.height)) if reading.options.use else ()
     told = {place for place, row in enumerate(rows) if reading.told(row, ["data"])}
-    named = [place for place in SUMMARIES.places(table.labels) if place not in told]
-    plainly = {place for place in named if table.labels[place] in SUMMARIES}
-    rest, dropped = [row for row in range(table.height) if row not in plainly], set()
-    for row in dict.fromkeys(rest[-1:] + rest[-2:-1] + rest[:1]):
-        others = values[[each for each in rest if each != row and each not in dropped]]
-        unknown = row not in told and row not in named
-        if unknown and _shows_itself(reading, table, names, row, values[row], others):
-            dropped.add(row)
-            values[row] = np.nan
+    named = [place for place in common.SUMMARIES.places(table.labels) if place not in told]
+    plainly = {place for place in named if table.labels[place] in common.SUMMARIES}
+    dropped = _unnamed(reading, table, names, values, plainly, {*told, *named})
     dropped |= _subtotals(reading, table, values, {*told, *named, *dropped})
     values[list(dropped)] = np.nan
     if 0 < len(plainly) < table.height or 0 < len(named) < table.height:
-        dropped |= _named_summaries(reading, table, values, named, plainly)
+        for row, right in _agreements(table, values, named, plainly):
+            if _bears_out(reading, table.row(row), np.isfinite(values[row]).sum(), right):
+                dropped.add(row)
     return table.without(rows=dropped)
 
 
-def _named_summaries(
-    reading: Reading, table: Table, values: Array, named: list[int], plainly: set[int]
-) -> set[int]:
-    """A name is not enough, as a job may be called Max: the values have to bear it out.
+def _agreements(table: Table, values: Array, named: list[int], plainly: Rows) -> Iterator[Any]:
+    """Each of the `named` rows, with how many of its values one kind of summary explains.
 
-    The `named` rows have a word such as Total, and those that are `plainly` so have no other.
+    They have a word such as Total, and those that are `plainly` so have no other.
     """
     terms = np.nan_to_num(values)
     terms[list(plainly)] = 0
@@ -67,30 +63,34 @@ def _named_summaries(
     others = np.ma.masked_invalid(np.delete(values, named if len(named) < len(values) else [], 0))
     functions = np.ma.sum, np.ma.mean, np.ma.median, np.ma.max, np.ma.min, np.ma.std
     total, *statistics = (function(others, axis=0).filled(np.nan) for function in functions)
-    dropped = set()
     for previous, row in pairwise([-1, *named]):
-        given, line = values[row], table.row(row)
-        subtotal = running[row] - (0 if previous < 0 else running[previous])
-        guesses = len(statistics) if row in plainly else bool(AVERAGES.match(line.label))
+        given, subtotal = values[row], running[row] - (0 if previous < 0 else running[previous])
+        mean = bool(common.AVERAGES.match(table.labels[row]))
+        guesses = len(statistics) if row in plainly else mean
         sums = total, running[-1] - terms[row], subtotal - terms[row]
         tests = [is_mean(given, statistics[0]), *(is_sum(given, each) for each in sums)]
         tests += [abs(given - each) <= 0.5 for each in statistics[:guesses]]
-        count, right = np.isfinite(given).sum(), max(test.sum() for test in tests)
-        shares = {cell.unit for cell in line.cells[line.cells.numeric].cells} == {"%"}
-        surely = line.label in _SURELY and line.label not in _ALSO_NAMES
-        if surely and count > 1 and 2 * right < count and not shares:
-            raise Doubt(
-                f"{line.where}: {line.quoted} looks like a summary, but does not add up",
-                line.ignored("it is a summary"),
-                line.used_as("data", "it is a row like the others"),
-            )
-        a_note = row in plainly and (count < 2 or shares or surely)
-        if a_note or right >= max(2, 0.7 * count):
-            reading.ignore(line, "a summary of the other rows")
-            dropped.add(row)
-        elif row in plainly:
-            reading.account.assume(f"{line.quoted} is a row like the others: else --ignore it")
-    return dropped
+        yield row, max(test.sum() for test in tests)
+
+
+def _bears_out(reading: Reading, line: Line, count: int, right: int) -> bool:
+    """A name does not make a summary, as a job may be called Max: its values have to agree."""
+    shares = {cell.unit for cell in line.cells[line.cells.numeric].cells} == {"%"}
+    plainly = line.label in common.SUMMARIES
+    surely = line.label in common.SURELY_SUMMARIES and line.label not in common.ALSO_NAMES
+    if surely and count > 1 and 2 * right < count and not shares:
+        raise summary_or_data(line, "looks like a summary, but does not add up")
+    if (plainly and (count < 2 or shares or surely)) or right >= max(2, 0.7 * count):
+        reading.ignore(line, "a summary of the other rows")
+        return True
+    if plainly:
+        reading.assume(f"{line.quoted} is a row like the others: else --ignore it")
+    return False
+
+
+def summary_or_data(line: Line, hint: str) -> Doubt:
+    meanings = line.ignored("it is a summary"), line.used_as("data", "it is a row like the others")
+    return Doubt(f"{line.where}: {line.quoted} {hint}", *meanings)
 
 
 def _subtotals(reading: Reading, table: Table, values: Array, known: set[int]) -> set[int]:
@@ -102,49 +102,54 @@ def _subtotals(reading: Reading, table: Table, values: Array, known: set[int]) -
         is_subtotal = enough and all(map(math.isclose, given, sums)) and row not in known
         if is_subtotal and table.labels[row] and stem(table.labels[row]) is None:
             found.add(row)
-        restart = row in found or (row in known and table.labels[row] in SUMMARIES)
+        restart = row in found or (row in known and table.labels[row] in common.SUMMARIES)
         sums = [0.0 if restart else x + y for x, y in zip(sums, given, strict=True)]
         count = 0 if restart else count + 1
     if len(found) == 1:  # a table that is divided has two parts at least
         return set()
     for line in map(table.row, sorted(found)):
         reading.ignore(line, "the sum of the rows above it")
-        reading.account.assume(f"{line.quoted} is a subtotal: else --use {line.name!r}")
+        reading.assume(f"{line.quoted} is a subtotal: else --use {line.name!r}")
     return found
 
 
-def _shows_itself(
-    reading: Reading, table: Table, names: int | None, row: int, given: Array, others: Array
-) -> bool:
-    """Whether a row under any name, or none, is the sum or the mean of the others."""
-    present = np.isfinite(given) & (np.nansum(others, axis=0) != 0)
-    if len(others) < 2 or present.sum() < 2:
-        return False
+def _unnamed(
+    reading: Reading, table: Table, names: Place, values: Array, plainly: Rows, known: Rows
+) -> Rows:
+    """Those of the outer rows that are the others' sum or mean, under any name or none."""
+    rest, dropped = [row for row in range(table.height) if row not in plainly], set()
+    for row in [each for each in dict.fromkeys(rest[:-3:-1] + rest[:1]) if each not in known]:
+        others = values[[each for each in rest if each != row and each not in dropped]]
+        present = np.isfinite(values[row]) & (np.nansum(others, axis=0) != 0)
+        line, given = table.row(row), values[row, present]
+        if len(others) < 2 or len(given) < 2:
+            continue
+        if _sums_up(given, others[:, present], whole=not (np.nan_to_num(others) % 1).any()):
+            sure = len(others) >= _BEYOND_CHANCE and len(others) * len(given) >= 8
+            if _leaves_out(reading, line, None if names is None else line.cells.kinds[names], sure):
+                dropped.add(row)
+                values[row] = np.nan
+        elif row and stem(line.label) is None and _follows_totals(given, others[:, present]):
+            raise summary_or_data(line, "looks as if it were computed from the other rows")
+    return dropped
+
+
+def _sums_up(given: Array, others: Array, whole: bool) -> bool:
     totals = np.nansum(others, axis=0)
-    sums, means = is_sum(given, totals), is_mean(given, totals / len(others))
-    exact = np.isclose(given, totals / len(others))
-    whole = not (np.nan_to_num(others) % 1).any()
-    line = table.row(row)
-    if not (sums[present].all() or (whole and means.any() and (means | exact)[present].all())):
-        if row and stem(line.label) is None and _follows_totals(given[present], others[:, present]):
-            as_data = line.used_as("data", "it is a row like the others")
-            cause = f"{line.where}: {line.quoted} looks as if it were computed from the other rows"
-            raise Doubt(cause, line.ignored("it is a summary"), as_data)
-        return False
-    unnamed = names is not None and not table.body.filled[row, names]
+    rounded, exact = is_mean(given, totals / len(others)), np.isclose(given, totals / len(others))
+    is_average = whole and rounded.any() and (rounded | exact).all()
+    return bool(is_sum(given, totals).all() or is_average)
+
+
+def _leaves_out(reading: Reading, line: Line, name: int | None, sure: bool) -> bool:
+    """For a row that sums up the others. `name` is the kind of the cell that names it."""
     in_series = bool(line.label) and stem(line.label) is not None
-    numbered = names is not None and table.body.numeric[row, names]
-    sure = len(others) >= _BEYOND_CHANCE and len(others) * present.sum() >= 3 * _BEYOND_CHANCE - 1
-    if not unnamed and (in_series or numbered or not sure):
-        reading.account.assume(
-            f"{line.quoted} is a row like the others, though it sums them up: else --ignore it"
-        )
+    if name != BLANK and (in_series or name == NUMBER or not sure):
+        reading.assume(f"{line.quoted} sums up others, but is a row like them: else --ignore it")
         return False
     reading.ignore(line, "the sum or the mean of the other rows")
-    if not unnamed:
-        reading.account.assume(
-            f"{line.quoted} sums up the other rows, and is left out: else --use {line.name!r}"
-        )
+    if name != BLANK:
+        reading.assume(f"{line.quoted} sums up others, and is left out: else --use {line.name!r}")
     return True
 
 
@@ -168,8 +173,6 @@ def summary_column(values: Array) -> int | None:
     means = (rounded | np.isclose(values, rest / (width - 1))).all(axis=0) & rounded.any(axis=0)
     ordered = np.sort(values, axis=1)
     tied = len(values) > 3 and width > 3 and (ordered[:, -1] == ordered[:, -2]).all()
-    largest = (
-        (values == ordered[:, -1:]).all(axis=0) & tied & (ordered[:, 0] < ordered[:, -1]).any()
-    )
+    largest = (values == ordered[:, -1:]).all(axis=0) & tied & np.ptp(values, axis=1).any()
     found = np.flatnonzero(sums | means | largest)
     return int(found[-1]) if len(found) else None

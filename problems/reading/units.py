@@ -1,64 +1,29 @@
 """The units that people write beside numbers, and the rates between those of one kind."""
 
 import re
+import tomllib
 from fractions import Fraction
+from pathlib import Path
+from typing import Any
 
+from hybridray.problems.core.calendar import SECONDS
 from hybridray.problems.core.units import Cost
 
-_SPELLINGS = {
-    "s": "sec secs second seconds sek sekunden seg segundos secondes secondi seconden",
-    "min": "mins minute minutes minuten minuto minutos minuti mn",
-    "h": "hr hrs hour hours std stunde stunden heure heures hora horas ora ore uur uren",
-    "d": "day days tag tage jour jours dia dias día días giorno giorni dag dagen",
-    "wk": "week weeks wks wochen semaines semanas settimane weken",
-    "mg": "",
-    "g": "gr gram grams gramm",
-    "kg": "kgs kilo kilos kilograms",
-    "t": "tonne tonnes ton tons",
-    "oz": "",
-    "lb": "lbs pounds",
-    "mm": "",
-    "cm": "",
-    "m": "metre metres meter meters metros metri mètres",
-    "km": "",
-    "ft": "feet",
-    "ml": "",
-    "l": "litre litres liter liters litros litri",
-    "m3": "m³ cbm",
-    "m2": "m² sqm",
-    "kb": "",
-    "mb": "",
-    "gb": "",
-    "tb": "",
-    "w": "",
-    "kw": "",
-    "kwh": "",
-    "kcal": "cal",
-    "°c": "℃",
-    "°f": "",
-    "rpm": "",
-    "psi": "",
-    "%": "",
-    "pcs": "pc pieces units stk stück uds pz pzas stuks",
-    "people": "person persons staff fte ftes workers personen personnes personas pessoas persone",
-    "pts": "pt points punkte puntos pontos punti punten",
-    "months": "month monate mois meses mesi maanden",
-    "trips": "loads pallets moves fahrten trajets viajes viagens viaggi ritten",
-}
+_SPELLINGS = tomllib.loads(Path(__file__).with_name("vocabulary.toml").read_text("utf-8"))["units"]
 UNITS = {each: unit for unit, others in _SPELLINGS.items() for each in [unit, *others.split()]}
 CURRENCIES = {
     **{sign: sign for sign in ["$", "€", "£", "¥", "₹", "r$", "chf", "kr", "zł", "cad", "aud"]},
     **{"usd": "$", "us$": "$", "eur": "€", "euro": "€", "euros": "€", "gbp": "£", "brl": "r$"},
 }
-TIME = {"s": 1, "min": 60, "m": 60, "h": 3600, "d": 86400, "wk": 604800}
-_KINDS: list[dict[str, int]] = [
+TIME = SECONDS | {"m": SECONDS["min"]}
+_KINDS: list[dict[str, Any]] = [
     {"mm": 10, "cm": 100, "ft": 3048, "m": 10**4, "km": 10**7},
     TIME,
     {"mg": 10**6, "g": 10**9, "kg": 10**12, "t": 10**15, "oz": 28349523125, "lb": 453592370000},
     {"ml": 1, "l": 1000, "m3": 10**6},
     {"w": 1, "kw": 1000},
 ]
-_NO_UNIT = re.compile(r"[A-Z]|[Mm][23]|(?i:second|tag|ton)")  # as in "Weld (W)" and "Time on M2"
+_NO_UNIT = re.compile(r"[A-Z]|MS|[Mm][23]|(?i:second|tag|ton)")  # as in "Weld (W)" and "Time on M2"
 _BRACKETED = re.compile(r"[(\[]\s*(?:in |en |em )?([^\s)\]/.]+)[^)\]]*[)\]]")
 _LAST_WORD = re.compile(r"(?:[\s_,/]+(?:in|en|em))?[\s_,/]+([^\s_,/.]{2,}|[a-z%$€£])\.?$")
 
@@ -73,15 +38,13 @@ def split_unit(heading: str) -> tuple[str, str]:
     """A heading such as "Paint (h)" or "cut_min" without its unit, and that unit."""
     for pattern in _BRACKETED, _LAST_WORD:
         found = pattern.search(heading)
-        if (
-            found
-            and not _NO_UNIT.fullmatch(found[1].strip("()[]"))
-            and (unit := unit_named(found[1]))
-        ):
+        if found and (unit := _meant_as_unit(found[1].strip("()[]"))):
             return heading[: found.start()] + heading[found.end() :], unit
-    return heading, unit_named(heading) if len(heading) > 2 and not _NO_UNIT.fullmatch(
-        heading
-    ) else ""
+    return heading, _meant_as_unit(heading) if len(heading) > 2 else ""
+
+
+def _meant_as_unit(word: str) -> str:
+    return "" if _NO_UNIT.fullmatch(word) else unit_named(word)
 
 
 def smallest(units: set[str]) -> str | None:

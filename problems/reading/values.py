@@ -1,5 +1,6 @@
 """The numbers in cells: under the sheet's decimal mark, in one unit, and exact."""
 
+import datetime as dt
 from typing import Any
 
 import numpy as np
@@ -9,50 +10,117 @@ from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.text import parse_number
 from hybridray.problems.core.units import Cost
-from hybridray.problems.reading.account import Doubt, Meaning, brief
-from hybridray.problems.reading.cells import BLANK, DASH, FAULT, NUMBER, Cell
-from hybridray.problems.reading.context import Reading
-from hybridray.problems.reading.grid import Grid, first
+from hybridray.problems.reading.account import Account, Doubt, Meaning, brief, choices
+from hybridray.problems.reading.cells import BLANK, DASH, DATE, FAULT, NUMBER, Cell
+from hybridray.problems.reading.dates import moment, orders_for
+from hybridray.problems.reading.grid import Grid, Sheet, first
+from hybridray.problems.reading.options import Options
+from hybridray.problems.reading.tables import Table, address
 from hybridray.problems.reading.units import converted, smallest, times
-from hybridray.problems.reading.vocabulary import NAMES, REMARKS
-
-_NOT_DATA = NAMES | REMARKS
+from hybridray.problems.reading.vocabulary import common
 
 
-def absent(grid: Grid) -> Array:
-    """Where a cell is blank or holds a dash."""
-    return (grid.kinds == BLANK) | (grid.kinds == DASH)
+class Values(Account):
+    """Reads cells as the options say, and keeps account of what it had to assume."""
 
+    def __init__(self, options: Options) -> None:
+        super().__init__()
+        self.options = options
+        self.tables: list[Table] = []
+        self.marks: dict[Sheet, str | None] = {}  # the decimal mark of each, once it is needed
 
-def floats(reading: Reading, grid: Grid) -> Array:
-    """The likeliest values, for tests of contents. NaN where there is no number."""
-    comma = (_mark(reading, grid) or grid.sheet.usual_mark) == ","
-    values = np.full(grid.shape, np.nan)
-    found = (cell.comma if comma else cell.point for cell in grid.cells[grid.numeric])
-    values[grid.numeric] = [np.nan if x is None or abs(x) > 1e99 else x for x in found]
-    return values
+    def floats(self, grid: Grid) -> Array:
+        """The likeliest values, for tests of contents. NaN where there is no number."""
+        comma = (self._mark(grid) or grid.sheet.usual_mark) == ","
+        values = np.full(grid.shape, np.nan)
+        found = (cell.comma if comma else cell.point for cell in grid.cells[grid.numeric])
+        values[grid.numeric] = [np.nan if x is None or abs(x) > 1e99 else x for x in found]
+        return values
 
+    def numbers(self, grid: Grid, blank: Cost | None = None, signed: bool = True) -> Array:
+        """The value of each cell, as Python's numbers. `blank` is what an absent one stands for."""
+        scores = {key(text): option_number(value, "--score") for text, value in self.options.score}
+        if blank is None and self.options.blank == "zero":
+            blank = 0
+        values = np.array([cell.point for cell in grid.cells.flat], object).reshape(grid.shape)
+        unsure = np.array([cell.point != cell.comma for cell in grid.cells.flat], bool)
+        for index in map(tuple, np.argwhere(unsure.reshape(grid.shape))):
+            values[index] = self._by_mark(grid, index)
+        for index in map(tuple, np.argwhere(~grid.numeric & (~grid.absent | (blank is None)))):
+            if (score := scores.get(key(grid.cells[index].text))) is None:
+                raise _not_a_number(grid, index)
+            values[index] = score
+        if blank is not None:
+            values[grid.absent] = blank
+        if (wrong := abs(values) >= 2**63).any():
+            raise grid.error("the number is beyond 64-bit integers", first(wrong))
+        if not signed and (wrong := values < 0).any():
+            raise grid.error(f"{values[first(wrong)]} is negative", first(wrong))
+        return values
 
-def numbers(reading: Reading, grid: Grid, blank: Cost | None = None, signed: bool = True) -> Array:
-    """The value of each cell, as Python's numbers. `blank` is what an absent one stands for."""
-    scores = {key(text): option_number(value, "--score") for text, value in reading.options.score}
-    if blank is None and reading.options.blank == "zero":
-        blank = 0
-    values = np.array([cell.point for cell in grid.cells.flat], object).reshape(grid.shape)
-    unsure = np.array([cell.point != cell.comma for cell in grid.cells.flat], bool)
-    for index in map(tuple, np.argwhere(unsure.reshape(grid.shape))):
-        values[index] = _by_mark(reading, grid, index)
-    for index in map(tuple, np.argwhere(~grid.numeric & (~absent(grid) | (blank is None)))):
-        if (score := scores.get(key(grid.cells[index].text))) is None:
-            raise _not_a_number(grid, index)
-        values[index] = score
-    if blank is not None:
-        values[absent(grid)] = blank
-    if (wrong := abs(values) >= 2**63).any():
-        raise grid.error("the number is beyond 64-bit integers", first(wrong))
-    if not signed and (wrong := values < 0).any():
-        raise grid.error(f"{values[first(wrong)]} is negative", first(wrong))
-    return values
+    def amounts(self, grid: Grid, stated: str = "", unit: str = "", **rules: Any) -> Array:
+        """`numbers` in this unit, or else in their finest. Their heading has `stated` one."""
+        values, units = self.numbers(grid, **rules), units_of(grid, stated)
+        return in_unit(values, units, common_unit(grid, units, unit))
+
+    def dates(self, cells: Grid, near: dt.datetime) -> list[Any]:
+        """Each cell's date, or None for an absent one. They are expected to lie `near` this one."""
+        told = self.options.dates
+        order, *others = [told] if told else orders_for(cells.texts, near)
+        dates = [moment(cell.text, order) if cell.kind == DATE else None for cell in cells.cells]
+        for place in np.flatnonzero(~cells.absent & [date is None for date in dates]):
+            raise cells.error(f"{cells.texts[place]!r} is not a date with a year", place)
+        if others:
+            text = next(x for x in cells.words if len({moment(x, k) for k in (order, *others)}) > 1)
+            meanings = {k: f"it is {moment(text, k):%d %B %Y}" for k in (order, *others)}
+            raise Doubt(
+                f"{cells.where()}: {text!r} can be read as several dates",
+                *choices("dates", meanings),
+            )
+        if order == "year-first" and not self.options.dates:
+            self.assume(f"{cells.words[0]!r} has the year first: else give --dates")
+        return dates
+
+    def _by_mark(self, grid: Grid, index: tuple[int, ...]) -> Cost:
+        cell: Cell = grid.cells[index]
+        mark = self._mark(grid) or {cell.comma: ".", cell.point: ","}.get(None)
+        value = cell.comma if (mark or self._usual_mark(grid, index)) == "," else cell.point
+        if value is None:
+            raise grid.error(f"{cell.text!r} has another decimal mark than the rest", index)
+        return value
+
+    def _usual_mark(self, grid: Grid, index: tuple[int, ...]) -> str:
+        """That of the kind of file, where no number tells."""
+        cell, mark = grid.cells[index], grid.sheet.usual_mark
+        point, comma = f"{cell.point:.15g}", f"{cell.comma:.15g}"
+        if mark is None or mark not in cell.text:
+            meanings = choices("decimal", {"point": f"it is {point}", "comma": f"it is {comma}"})
+            cause = f"{cell.text!r} may mean {point} or {comma}"
+            raise Doubt(f"{grid.where(index)}: {cause}", *meanings)
+        told = any("--decimal" in each for each in self.assumed)
+        if not told and (not grid.sheet.trusted_mark or cell.text.endswith("0")):
+            value, other, name = (point, comma, "comma") if mark == "." else (comma, point, "point")
+            remedy = f"if it means {other}, add --decimal {name}"
+            self.assume(f"{cell.text!r} is read as {value}, and others likewise: {remedy}")
+        return mark
+
+    def _mark(self, grid: Grid) -> str | None:
+        """From the sheet's first number that can be read only one way. Names have no say."""
+        if self.options.decimal:
+            return "," if self.options.decimal == "comma" else "."
+        if grid.sheet not in self.marks:
+            telling = (
+                "," if cell.point is None else "."
+                for table in self.tables
+                if table.grid.sheet is grid.sheet
+                for place in np.flatnonzero(table.numeric)
+                if table.headings[place] not in common.NO_DATA
+                and (place or table.headings[0] or not table.headed)
+                for cell in table.body.cells[:, place]
+                if cell.kind == NUMBER and (cell.point is None or cell.comma is None)
+            )
+            self.marks[grid.sheet] = next(telling, None)
+        return self.marks[grid.sheet]
 
 
 def units_of(grid: Grid, stated: Any = "") -> Array:
@@ -80,12 +148,6 @@ def in_unit(values: Array, units: Array, unit: str) -> Array:
     return values
 
 
-def amounts(reading: Reading, grid: Grid, stated: str = "", unit: str = "", **rules: Any) -> Array:
-    """`numbers` in this unit, or else in the finest of theirs. Their heading has `stated` one."""
-    values, units = numbers(reading, grid, **rules), units_of(grid, stated)
-    return in_unit(values, units, common_unit(grid, units, unit))
-
-
 def products(values: Array, factors: Array) -> Array:
     return np.asarray(np.frompyfunc(times, 2, 1)(values, factors))
 
@@ -95,52 +157,6 @@ def option_number(text: str, option: str) -> Cost:
     if value is None or not abs(value) < 2**63:
         raise InputError(f"{option} needs a number such as 1250.5, not {text!r}")
     return value
-
-
-def _by_mark(reading: Reading, grid: Grid, index: tuple[int, ...]) -> Cost:
-    cell: Cell = grid.cells[index]
-    mark, sheet = _mark(reading, grid), grid.sheet
-    if mark is None and (cell.point is None or cell.comma is None):
-        mark = "," if cell.point is None else "."
-    if mark is None:
-        mark = sheet.usual_mark
-        if mark is None or mark not in cell.text:
-            point, comma = f"{cell.point:.15g}", f"{cell.comma:.15g}"
-            raise Doubt(
-                f"{grid.where(index)}: {cell.text!r} may mean {point} or {comma}",
-                Meaning(f"it is {point}", decimal="point"),
-                Meaning(f"it is {comma}", decimal="comma"),
-            )
-        told = any("--decimal" in each for each in reading.account.assumed)
-        if not told and (not sheet.trusted_mark or cell.text.endswith("0")):
-            value, other = (cell.point, cell.comma)[:: 1 if mark == "." else -1]
-            reading.account.assume(
-                f"{cell.text!r} is read as {value}, and others likewise: if it means {other}, "
-                f"add --decimal {'comma' if mark == '.' else 'point'}"
-            )
-    value = cell.comma if mark == "," else cell.point
-    if value is None:
-        raise grid.error(f"{cell.text!r} has another decimal mark than the rest", index)
-    return value
-
-
-def _mark(reading: Reading, grid: Grid) -> str | None:
-    """From the sheet's first number that can be read only one way. Names have no say."""
-    if reading.options.decimal:
-        return "," if reading.options.decimal == "comma" else "."
-    if grid.sheet not in reading.marks:
-        telling = (
-            "," if cell.point is None else "."
-            for table in reading.tables
-            if table.grid.sheet is grid.sheet
-            for place in np.flatnonzero(table.numeric)
-            if table.headings[place] not in _NOT_DATA
-            and (place or table.headings[0] or not table.headed)
-            for cell in table.body.cells[:, place]
-            if cell.kind == NUMBER and (cell.point is None or cell.comma is None)
-        )
-        reading.marks[grid.sheet] = next(telling, None)
-    return reading.marks[grid.sheet]
 
 
 def _not_a_number(grid: Grid, index: tuple[int, ...]) -> InputError:
@@ -155,6 +171,13 @@ def _not_a_number(grid: Grid, index: tuple[int, ...]) -> InputError:
         zero = Meaning("blanks and dashes mean 0", blank="zero")
         return Doubt(f"{grid.error(cause, index)}. Fill it in, unless", zero)
     error = grid.error(f"{text!r} is not a number", index)
+    if cell.kind == DATE:
+        return InputError(f"{error}, but a date. If a spreadsheet made it one, type it again")
     if cell.kind == FAULT:
         return error
+    if grid.column_numbers[index] == 1 and len(text) > 2:  # a row's label, among numbers
+        column = address(grid.sheet, "column", 1)
+        row = address(grid.sheet, "row", grid.row_numbers[index])
+        names = Meaning("that column names the rows", use={column: "name"})
+        return Doubt(str(error), names, Meaning("that row plays no part", ignore=[row]))
     return Doubt(str(error), Meaning("it stands for the number N", score={cell.text: "N"}))

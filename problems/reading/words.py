@@ -11,7 +11,7 @@ from hybridray.problems.reading.units import split_unit
 # Words that do not change what a heading is about: "Due date", "Fecha de entrega", "Order no."
 _FILLER = re.compile(
     r"\b(the|of|for|in|at|by|to|per|each|de|del|della|di|da|do|du|des|la|le|el|der|die|das|on|pro"
-    r"|no|nr|num|number|numero|nummer|id|code|name|time|times|date|day|zeit|datum|fecha|tiempo"
+    r"|no|nr|num|number|numero|nummer|id|code|name|times?|dates?|day|zeit|datum|fecha|tiempo"
     r"|temps|tempo|data|tijd|expected|estimated|est|planned|annual|yearly|net|overall|current)\b"
 )
 _BRACKETS = re.compile(r"\([^)]*\)|\[[^\]]*\]")
@@ -30,11 +30,11 @@ class Match(IntEnum):
 class Words:
     """Phrases between commas, in lower case and without accents. A * stands for any letters."""
 
-    def __init__(self, phrases: str) -> None:
-        self._phrases = phrases
+    def __init__(self, phrases: str = "") -> None:
+        self.phrases = phrases
 
     def __or__(self, other: "Words") -> "Words":
-        return Words(f"{self._phrases}, {other._phrases}")
+        return Words(f"{self.phrases}, {other.phrases}")
 
     def __contains__(self, heading: str) -> bool:
         return self.match(heading) is Match.WHOLE
@@ -65,11 +65,24 @@ class Words:
         some = [name for name, _ in zip(names, range(300), strict=False)]
         return sum(bool(self.match(name)) for name in some) / max(1, len(some))
 
+    def removed_from(self, heading: str) -> str:
+        """The other words of a heading."""
+        return " ".join(_FILLER.sub("", self._pattern.sub("", _forms(heading)[-1])).split())
+
     @cached_property
     def _pattern(self) -> re.Pattern[str]:
-        phrases = {" ".join(phrase.split()) for phrase in self._phrases.split(",")} - {""}
+        phrases = {" ".join(phrase.split()) for phrase in self.phrases.split(",")} - {""}
         longest_first = sorted(phrases, key=lambda phrase: (-len(phrase), phrase))
         return re.compile(rf"\b(?:{'|'.join(longest_first).replace('*', '[a-z]*')})s?\b")
+
+
+class Role(Words):
+    """What a row, a column or a table can be, with the words that it is known by."""
+
+    def __init__(self, words: str = "", means: str = "", unused: str = "") -> None:
+        """An error offers it by what it `means`. One with no part says why it is `unused`."""
+        super().__init__(words)
+        self.means, self.unused = means, unused
 
 
 def best_role(heading: str, roles: Mapping[str, Words]) -> tuple[str | None, Match]:
@@ -96,9 +109,7 @@ def stem(name: str) -> str | None:
 def series(names: list[str]) -> str | None:
     """The stem that two or more, and most, of some names have in common."""
     stems = list(map(stem, names[:300]))
-    common = max(
-        sorted({each for each in stems if each is not None}), key=stems.count, default=None
-    )
+    common = max(sorted({x for x in stems if x is not None}), key=stems.count, default=None)
     return common if stems.count(common) >= max(2, len(stems) / 2) else None
 
 

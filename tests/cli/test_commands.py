@@ -8,9 +8,10 @@ import sys
 import pandas as pd
 import pytest
 from programs import ROOT, python, start
-from typed_tables import optimum, read_noting
+from typed_tables import optimum, read_noting, settled
 
 import hybridray as hr
+from hybridray.problems.reading.options import flags
 
 
 def test_help_imports_nothing_heavy():
@@ -147,19 +148,27 @@ def test_every_command_that_a_doubt_prints_works(run, tmp_path, content, meaning
 
 
 @pytest.mark.slow
-def test_the_shared_cases_do_what_is_expected(run, data):
-    folder = data.parent / "cases"
+@pytest.mark.parametrize("name", ["cases", "cases/more"])
+def test_the_shared_cases_do_what_is_expected(run, data, name):
+    folder = data.parent / name
     if not (folder / "cases.csv").exists():
         pytest.skip("there is no folder of cases beside the benchmark instances")
     for case in csv.DictReader((folder / "cases.csv").read_text().splitlines()):
-        file, expect = folder / case["file"], case["expect"]
-        code, _, error = run("show", file)
+        file, expect, meant = (
+            folder / case["file"],
+            case["expect"],
+            float(case["objective"] or "nan"),
+        )
+        options = {"objective": "tardiness"} if "--objective tardiness" in case["means"] else {}
+        code, _, error = run("show", file, *flags(options))
         if code:
-            assert (code, expect in ("ask", "warn", "refuse")) == (2, True), error
+            assert (code, expect in ("ask", "rule", "warn", "refuse")) == (2, True), error
             if "    hybridray show" in error:
-                assert commands_that_work(run, ["show", file])
+                assert commands_that_work(run, ["show", file, *flags(options)])
+            if name != "cases" and expect == "ask":
+                assert optimum(settled(file, None)[0]) == meant, file  # the likeliest comes first
         else:
-            right = optimum(read_noting(file)[0]) == float(case["objective"] or "nan")
+            right = optimum(read_noting(file, **options)[0]) == meant
             assert right or (expect == "warn" and "warning: " in error), file
 
 

@@ -1,1 +1,5 @@
 """Flow shops from tables, from benchmark files and from Taillard's seeds."""
+
+from hybridray.problems.reading.vocabulary import roles_beside
+
+roles = roles_beside(__file__)

@@ -3,61 +3,52 @@
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.flowshop.reading import roles
+from hybridray.problems.flowshop.reading.table_columns import KINDS, require_kind_of_setup
 from hybridray.problems.reading.account import Doubt, Meaning, some
 from hybridray.problems.reading.cells import BLANK, TEXT, Cell
-from hybridray.problems.reading.charts import in_order, pair_columns, spelled_alike, spread
+from hybridray.problems.reading.charts import in_order, spelled_alike, spread
 from hybridray.problems.reading.context import Reading
 from hybridray.problems.reading.tables import Line, Table
-from hybridray.problems.reading.values import numbers
-from hybridray.problems.reading.vocabulary import NAMES, TOTALS
-from hybridray.problems.reading.words import Words, best_role, series, stem
+from hybridray.problems.reading.words import best_role, series, stem
 
-_PER_OPERATION = (None, "due", "release", "weight", "quantity", "setup")
+Texts = list[str]
+_NAMING = roles.JOBS, roles.NAMES
+_PER_OPERATION = (None, "due", "release", "weight", "quantity")
 
 
 def long_form(table: Table) -> tuple[int, int, int] | None:
     """The columns of job, machine and time, if the table has a row for each operation."""
-    if not 3 <= table.width <= 30 or table.height < 2 or pair_columns(table):
+    if not 3 <= table.width <= 30 or table.height < 2 or table.pair:
         return None
-    body = table.body[:-1] if table.labels[-1] in TOTALS else table.body
+    body = table.body[:-1] if table.labels[-1] in roles.TOTALS else table.body
     texts = [_filled_down(body[:, place].texts) for place in range(table.width)]
     recurring = [k for k, column in enumerate(texts) if len(set(column)) < len(column)]
-
-    def headed(words: Words, places: list[int]) -> list[int]:
-        return [place for place in places if table.headings[place] in words]
-
-    numeric = np.flatnonzero(table.numeric).tolist()
-    stages = headed(roles.MACHINES, list(range(table.width)))
+    stages = table.headed_by(roles.MACHINES)
     stages.sort(key=lambda place: (table.headings[place] in roles.STEPS, table.numeric[place]))
-    jobs = headed(roles.JOBS, recurring) or headed(NAMES, recurring)
+    jobs = next(filter(None, (sorted({*table.headed_by(x)} & {*recurring}) for x in _NAMING)), [])
     if stages and jobs and stem(table.headings[stages[0]]) is None:
-        rest = [place for place in numeric if place not in (*stages, *jobs)]
-        unknown = [k for k in rest if best_role(table.headings[k], roles.COLUMNS)[0] is None]
-        times = [k for k in unknown if roles.DURATIONS.match(table.headings[k])]
-        if len(times or unknown) == 1:
-            return jobs[0], stages[0], (times or unknown)[0]
+        times = _times(table, {*stages, *jobs})
+        if len(times) == 1:
+            return jobs[0], stages[0], times[0]
     pairs = set(zip(*texts[:2], strict=True))
     every_pair = len(pairs) == len(body) == len(set(texts[0])) * len(set(texts[1]))
-    if table.width == 3 and recurring[:2] == [0, 1] and every_pair and 2 in numeric:
+    telling = len(body) > 4 or not table.numeric[:2].any()
+    if all([table.width == 3, recurring[:2] == [0, 1], every_pair, table.numeric[2], telling]):
         machines_first = 0 in stages or 1 in jobs or roles.PROCESSES.share(texts[0]) > 0.5
-        if len(body) > 4 or not table.numeric[:2].any():
-            return (1, 0, 2) if machines_first else (0, 1, 2)
+        return (1, 0, 2) if machines_first else (0, 1, 2)
     return None
 
 
-def _is_step(line: Line, machines: list[str]) -> bool:
-    """By its heading, or as it numbers the machines in ones or tens."""
-    pairs = set(zip(machines, line.cells.texts, strict=True))
-    numbering = len(pairs) == len(set(machines)) and line.cells.numeric.all()
-    values = sorted({cell.point or 0 for cell in line.cells.cells}) if numbering else []
-    unknown = best_role(line.label, roles.COLUMNS)[0] is None
-    return line.label in roles.STEPS or (unknown and set(np.diff(values)) in ({1}, {10}))
+def _times(table: Table, taken: set[int]) -> list[int]:
+    rest = [place for place in np.flatnonzero(table.numeric).tolist() if place not in taken]
+    unknown = [k for k in rest if best_role(table.headings[k], roles.COLUMNS)[0] is None]
+    return [k for k in unknown if roles.DURATIONS.match(table.headings[k])] or unknown
 
 
 def _filled_down(texts: list[str]) -> list[str]:
@@ -68,47 +59,51 @@ def _filled_down(texts: list[str]) -> list[str]:
 
 
 def widened(reading: Reading, table: Table, job: int, machine: int, time: int) -> Table:
-    """A column that is the same on all the rows of each job comes along."""
-    if table.labels[-1] in TOTALS:
+    """With a column of times for each machine, and one of setups if operations have them."""
+    if table.labels[-1] in roles.TOTALS:
         reading.ignore(table.row(table.height - 1), "a summary of the other rows")
         table = table.without(rows=[table.height - 1])
     jobs, machines = (spelled_alike(_filled_down(table.body[:, k].texts)) for k in (job, machine))
-    _, firsts, owners = np.unique(jobs, return_index=True, return_inverse=True)
-    others = [place for place in range(table.width) if place not in (job, machine, time)]
-    steps = [k for k in others if table.numeric[k] and _is_step(table.columns[k], machines)]
-    kept = []
-    for place in others:
-        line, texts = table.columns[place], np.array(_filled_down(table.body[:, place].texts))
-        if (texts == texts[firsts[owners]]).all():
-            kept.append(place)
-        elif (
-            table.numeric[place]
-            and place not in steps
-            and best_role(line.label, roles.COLUMNS)[0] in _PER_OPERATION
-        ):
-            raise Doubt(f"{line.where}: {line.quoted} differs within a job", line.ignored())
-        else:
-            reading.ignore(line, "it orders the machines" if place in steps else "a remark")
-    ranks = numbers(reading, table.body[:, [k for k in steps if k not in kept][:1]]).ravel()
-    route = _route(reading, table, jobs, machines, ranks if len(ranks) else None)
-    firsts = np.sort(firsts)
-    order = [jobs[place] for place in firsts], route
-    times = spread(table.body[:, time], jobs, machines, order).cells
-    grid = table.grid[np.append(0, firsts + 1)][:, [job, *[time] * len(route), *kept]]
-    for array, values in zip(grid.arrays, times.arrays, strict=True):
-        array[1:, 1 : len(route) + 1] = values
-    for place, name in enumerate(route, 1):
-        grid.put((0, place), Cell(name, TEXT if name else BLANK, unit=table.columns[time].unit))
-        reading.settle(name, "machine")
-    reading.account.read["layout"] = "a row for each operation"
+    others = {k: line for k, line in enumerate(table.columns) if k not in (job, machine, time)}
+    found = {place: _part(reading, line, jobs, machines) for place, line in others.items()}
+    kept, steps = ([k for k in found if found[k] == each] for each in ("job", "step"))
+    ranks = reading.numbers(table.body[:, steps[0]]) if steps else None
+    route = _route(reading, table, jobs, machines, ranks)
+    firsts = np.sort(np.unique(jobs, return_index=True)[1])
+    spreading = {time: "machine"} | {k: role for k, role in found.items() if role in KINDS}
+    sources = [job, *np.repeat(list(spreading), len(route)), *kept]
+    grid = table.grid[np.append(0, firsts + 1)][:, sources]
+    for count, (source, role) in enumerate(spreading.items()):
+        line, left = table.columns[source], 1 + count * len(route)
+        cells = spread(line.cells, jobs, machines, ([jobs[row] for row in firsts], route)).cells
+        for array, values in zip(grid.arrays, cells.arrays, strict=True):
+            array[1:, left : left + len(route)] = values
+        for place, name in enumerate((f"{each} setup" if count else each for each in route), left):
+            grid.put((0, place), Cell(name, TEXT if name else BLANK, unit=line.unit))
+            reading.settle(name, role)
+    reading.read["layout"] = "a row for each operation"
     if not table.headed:
-        reading.account.assume("each row is a job, a machine and a time: else --orientation rows")
+        reading.assume("each row is a job, a machine and a time: else --orientation rows")
     return replace(table, grid=grid)
 
 
-def _route(
-    reading: Reading, table: Table, jobs: list[str], machines: list[str], ranks: Array | None
-) -> list[str]:
+def _part(reading: Reading, line: Line, jobs: list[str], machines: list[str]) -> str:
+    """A further column is about the `job`, orders each `step`, has setups, or is a remark."""
+    role, numeric = reading.role_of(line, roles.COLUMNS)[0], not line.holds_text
+    if numeric and role in KINDS:
+        return reading.told(line, KINDS) or require_kind_of_setup([line])
+    if len(set(zip(jobs, _filled_down(line.cells.texts), strict=True))) == len(set(jobs)):
+        return "job"
+    numbering = len(set(zip(machines, line.cells.texts, strict=True))) == len(set(machines))
+    steps = set(np.diff(np.unique(reading.floats(line.cells)))) if numbering else set()
+    is_step = numeric and (line.label in roles.STEPS or (role is None and steps in ({1}, {10})))
+    if not is_step and role in _PER_OPERATION and (numeric or (role and line.cells.dated.any())):
+        raise line.doubt("differs within a job")
+    reading.pass_over(line, "it orders the machines" if is_step else "a remark")
+    return "step" if is_step else "remark"
+
+
+def _route(reading: Reading, table: Table, jobs: Texts, machines: Texts, ranks: Any) -> Texts:
     """The one order of the machines that every job's operations agree with."""
     routes: dict[str, list[str]] = {}
     for row in range(len(jobs)) if ranks is None else np.argsort(ranks, kind="stable"):

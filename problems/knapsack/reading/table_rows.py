@@ -1,6 +1,6 @@
 """Finds the table of items, and tells its items from its limits and totals."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,25 +8,15 @@ from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.knapsack.reading import roles
 from hybridray.problems.knapsack.reading.table_limits import several_bags
-from hybridray.problems.reading.account import Doubt, Meaning
-from hybridray.problems.reading.columns import name_column, unclear
+from hybridray.problems.reading.columns import name_column
 from hybridray.problems.reading.context import Reading
-from hybridray.problems.reading.summaries import is_sum, without_summary_rows
-from hybridray.problems.reading.tables import Line, Table
-from hybridray.problems.reading.values import floats
-from hybridray.problems.reading.vocabulary import NAMES, SUMMARIES
-from hybridray.problems.reading.words import Match, Words, best_role
+from hybridray.problems.reading.evidence import Evidence
+from hybridray.problems.reading.summaries import is_sum, summary_or_data, without_summary_rows
+from hybridray.problems.reading.tables import Line, Place, Table
+from hybridray.problems.reading.words import Match, best_role
 
-CORNERS = NAMES | roles.ITEMS
-_QUANTITIES = roles.PROFITS | roles.MERITS | roles.RESOURCES
+Found = dict[int, str]  # roles, by place
 _SIGNS = {"<=", "≤", "=<", "<", ">=", "≥", "="}
-_PLAINLY = Words("capacity, capacities, limit")  # such a row is no item, whatever its profit
-_PLAINLY_USED, _NO_MINIMUM = (
-    Words("used, spent, slack, lhs, verbraucht, utilise, usado"),
-    Words("min, floor"),
-)
-_ROW_WORDS = roles.ROWS["used"] | roles.ROWS["minimum"] | roles.ROWS["capacity"]
-_SEVERAL = Words("bags, knapsacks, kapazitaten, capacites, capacidades")
 
 
 class Rows(NamedTuple):
@@ -37,11 +27,8 @@ class Rows(NamedTuple):
 
 def profit_headings(texts: list[str]) -> list[int]:
     """Where some headings speak of a profit, and not of one per something."""
-    return [
-        place
-        for place, text in enumerate(texts[:1100])
-        if roles.PROFITS.match(text) and best_role(text, roles.COLUMNS)[0] != "ratio"
-    ]
+    places = [place for place, text in enumerate(texts[:1100]) if roles.PROFITS.match(text)]
+    return [place for place in places if best_role(texts[place], roles.COLUMNS)[0] != "ratio"]
 
 
 def runs_across(table: Table) -> bool:
@@ -49,13 +36,13 @@ def runs_across(table: Table) -> bool:
 
     def weigh(quantities: list[str], things: list[str]) -> int:
         profit = bool(profit_headings(quantities) or roles.MERITS.share(quantities[:1]))
-        limited = any(text in roles.ROWS["capacity"] for text in things[-3:])
-        return 2 * profit + 2 * limited + 2 * (_QUANTITIES.share(quantities) > 0.4)
+        limited = any(text in roles.LIMITS for text in things[-3:])
+        return 2 * profit + 2 * limited + 2 * (roles.QUANTITIES.share(quantities) > 0.4)
 
     headings = [text for text, number in zip(table.headings, table.numeric, strict=True) if number]
     labels = table.labels[:1100]
     possible = any(label in roles.PROFITS for label in labels) or 0 in profit_headings(labels)
-    possible |= bool(roles.MERITS.match(labels[0])) and table.headings[-1] in roles.ROWS["capacity"]
+    possible |= bool(roles.MERITS.match(labels[0])) and table.headings[-1] in roles.LIMITS
     return possible and weigh(labels, headings) > weigh(headings, table.labels)
 
 
@@ -70,10 +57,7 @@ def main_table(reading: Reading) -> Table:
     if not found:
         raise InputError("there is no table of items")
     if len(found) > 1 and max(ranks)[2]:
-        raise Doubt(
-            f"{found[1].where}: several tables could hold the items",
-            *(Meaning(f"it is {each.name}", use={each.name: "items"}) for each in found),
-        )
+        raise reading.which(found, "items")
     return max(found, key=lambda table: table.body.numeric.sum())
 
 
@@ -81,127 +65,85 @@ def items_down(reading: Reading, table: Table) -> Table:
     orientation = reading.options.orientation
     if orientation == "rows" or not (orientation or runs_across(table)):
         return table
-    reading.account.read["layout"] = "a column for each item"
-    return table.transposed(name_column(reading, table, CORNERS, roles.PROFITS))
+    reading.read["layout"] = "a column for each item"
+    return table.transposed(name_column(reading, table, roles.CORNERS, roles.PROFITS))
 
 
 def sort_rows(reading: Reading, table: Table, names: int | None) -> Rows:
-    values = floats(reading, table.body)
-    headed = [k for k in profit_headings(table.headings) if table.numeric[k] and k != names]
-    profits = headed or [k for k in np.flatnonzero(table.numeric).tolist() if k != names]
-    is_blank = np.isnan(values[:, profits]).sum(axis=1) > 0
+    values, numeric = (
+        reading.floats(table.body),
+        {*np.flatnonzero(table.numeric).tolist()} - {names},
+    )
+    profits = sorted(numeric.intersection(profit_headings(table.headings)) or numeric)
+    is_blank: Any = np.isnan(values[:, profits]).any(axis=1)
     has_profit = np.nan_to_num(values[:, profits]).any(axis=1) & ~is_blank
     found = _row_roles(reading, table, has_profit, is_blank)
     _check_neighbours(reading, table, found, values, has_profit, names)
-    limits = [(role, table.row(k)) for k, role in found.items() if role in ("capacity", "minimum")]
-    signs = [table.body[place].texts for place, role in found.items() if role == "signs"]
-    for place in [place for place, role in found.items() if role == "used"]:
+    limits, signs = [], list[str]()
+    for place, role in found.items():
         line = table.row(place)
-        vouched = (
-            not has_profit[place] or line.label in _PLAINLY_USED or reading.told(line, ["used"])
-        )
-        if not vouched and not _sums_up_some(
-            values[place], np.delete(values, list(found), 0), names
-        ):
-            raise Doubt(
-                f"{line.where}: {line.quoted} looks like a summary, but does not add up",
-                line.ignored("it is a summary"),
-                line.used_as("data", "it is an item"),
-            )
-        reading.ignore(line, "a total, or what an earlier choice used")
+        if role == "used":
+            vouched = line.label in roles.PLAINLY_USED or reading.told(line, [role])
+            others = np.delete(values, list(found), 0)
+            if has_profit[place] and not (vouched or _sums_up_some(values[place], others, names)):
+                raise summary_or_data(line, "looks like a summary, but does not add up")
+            reading.ignore(line, "a total, or what an earlier choice used")
+        elif role == "signs":
+            signs = signs or line.cells.texts
+        else:
+            limits.append((role, line))
     items = without_summary_rows(reading, table.without(rows=found), names)
     for _, line in limits:
-        beyond = (line.cells.numeric & ~items.grid.filled.any(axis=0)).any()
-        if beyond or (line.label in _SEVERAL and line.cells.numeric.sum() >= items.numeric.sum()):
-            raise several_bags(line.where, f"{line.quoted} has more limits than there are columns")
+        _refuse_bags(line, items)
     limited = reading.options.capacity or "capacity" in found.values()
     if not limited and items.height > 1 and _looks_like_limits(reading, items, names, profits):
         limits.append(("capacity", items.row(items.height - 1)))
         items = items.without(rows=[items.height - 1])
-    return Rows(items, limits, signs[0] if signs else [""] * table.width)
+    return Rows(items, limits, signs or [""] * table.width)
 
 
-def _row_roles(
-    reading: Reading, table: Table, has_profit: Array, is_blank: Array
-) -> dict[int, str]:
-    """Of the rows that are no items. One may be called "Budget hotel", so its profit counts too."""
+def _refuse_bags(line: Line, items: Table) -> None:
+    beyond = (line.cells.numeric & ~items.grid.filled.any(axis=0)).any()
+    if beyond or (line.label in roles.SEVERAL and line.cells.numeric.sum() >= items.numeric.sum()):
+        raise several_bags(line.where, f"{line.quoted} has more limits than there are columns")
+
+
+def _row_roles(reading: Reading, table: Table, has_profit: Array, is_blank: Array) -> Found:
+    """Of the rows that are no items."""
     found = {}
-    for place in _ROW_WORDS.places(table.labels):
-        role, match = best_role(table.labels[place], roles.ROWS)
-        amid_items = has_profit[place] and 1 < place < table.height - 6
-        at_end = not has_profit[place] and (is_blank[place] or place >= table.height - 3)
-        told = reading.told(table.row(place), ["data", *roles.ROWS])
-        if role and not told and (at_end or (match is Match.WHOLE and not amid_items)):
-            found[place] = _row_role(reading, table.row(place), role, match, has_profit[place])
-        elif table.labels[place] in _PLAINLY:
-            found[place] = "capacity"
-    for place in np.flatnonzero(table.body.numeric.sum(axis=1) == 0).tolist():
+    for place in range(table.height) if reading.options.use else roles.OF_ROWS.places(table.labels):
+        row, profitless = Evidence(reading, table.row(place), roles.ROWS), not has_profit[place]
+        amid_items = not profitless and 1 < place < table.height - 6
+        at_end = profitless and (is_blank[place] or place >= table.height - 3)
+        stands_out = row.role and (at_end or (row.match is Match.WHOLE and not amid_items))
+        found[place] = row.weigh(roles, "rows", profitless=profitless, stands_out=stands_out)
+    for place in np.flatnonzero(~table.body.numeric.any(axis=1)).tolist():
         found |= {place: "signs"} if _SIGNS & set(table.body[place].texts) else {}
-    for place in range(table.height) if reading.options.use else ():
-        if told := reading.told(table.row(place), ["data", *roles.ROWS]):
-            found[place] = told
     limited = reading.options.capacity or "capacity" in found.values()
-    for place in [place for place, role in found.items() if role == "doubtful" and not limited]:
-        raise _item_or_limit(table.row(place), "capacity")
-    return {
-        place: found[place] for place in sorted(found) if found[place] not in ("data", "doubtful")
-    }
+    if "doubtful" in found.values() and not limited:
+        line = table.row(list(found)[list(found.values()).index("doubtful")])
+        raise reading.ask(line, "sounds like a limit, but has a profit", "capacity", "data")
+    return {k: found[k] for k in sorted(found) if found[k] not in ("data", "doubtful")}
 
 
 def _check_neighbours(
-    reading: Reading,
-    table: Table,
-    found: dict[int, str],
-    values: Array,
-    has_profit: Array,
-    names: int | None,
+    reading: Reading, table: Table, found: Found, values: Array, has_profit: Array, names: Place
 ) -> None:
     """A row beside the limits may be a minimum, or what a choice uses, under any name."""
     limits = [place for place, role in found.items() if role == "capacity" and place > 2]
     for place in {limit + step for limit in limits for step in (-1, 1)} - {*found, table.height}:
         line, items = table.row(place), np.nan_to_num(np.delete(values, [*found, place], 0))
         given = np.nan_to_num(values[place])
-        if (
-            reading.told(line, ["data"])
-            or not given.any()
-            or is_sum(given, items.sum(axis=0)).sum() > 1
-        ):
+        is_total = is_sum(given, items.sum(axis=0)).sum() > 1
+        if reading.told(line, ["data"]) or not given.any() or is_total:
             continue
-        outsize = (
-            np.isfinite(values[place]).sum() > 2 and (given > items.max(axis=0, initial=0)).any()
-        )
+        outsize = np.isfinite(values[place]).sum() > 2 and (given > items.max(0, initial=0)).any()
         used = outsize and len(items) <= 16 and _sums_up_some(values[place], items, names, slips=0)
         below = place - 1 in limits and place == table.height - 1 and outsize
-        if used or below or (not has_profit[place] and line.label not in SUMMARIES):
-            as_minimum = [line.used_as("minimum", "it holds minimums")] * (not used)
-            hint = (
-                "is the sum of some items" if used else "stands by the limits, and may be no item"
-            )
-            raise unclear(line, hint, line.used_as("data", "it is an item"), *as_minimum)
-
-
-def _item_or_limit(line: Line, sort: str) -> Doubt:
-    return Doubt(
-        f"{line.where}: {line.quoted} sounds like a limit, but has a profit as an item has",
-        line.used_as(sort, f"it is the {sort}, and its profit counts for nothing"),
-        line.used_as("data", "it is an item"),
-    )
-
-
-def _row_role(reading: Reading, line: Line, role: str, match: Match, has_profit: bool) -> str:
-    if match is Match.PART:  # "Total budget" is a capacity, and "Budget used" is none
-        hints = {"used": roles.USED, **{sort: roles.ROWS[sort] for sort in ("minimum", "capacity")}}
-        return next((sort for sort, words in hints.items() if words.match(line.label)), role)
-    if role == "used":
-        return role
-    if not has_profit or line.cells.numeric.sum() == 1:
-        return role
-    if line.label in _PLAINLY:
-        reading.account.assume(f"{line.quoted} holds the limits, and its profit counts for nothing")
-        return role
-    if role == "minimum" and line.label not in _NO_MINIMUM:
-        raise _item_or_limit(line, role)
-    return "data" if role == "minimum" or line.label in roles.BAGS else "doubtful"
+        if used:
+            raise reading.ask(line, "is the sum of some items", "data")
+        if below or (not has_profit[place] and line.label not in roles.SUMMARIES):
+            raise reading.ask(line, "stands by the limits, and may be no item", "data", "minimum")
 
 
 def _sums_up_some(given: Array, items: Array, names: int | None, slips: int = 1) -> bool:
@@ -211,17 +153,13 @@ def _sums_up_some(given: Array, items: Array, names: int | None, slips: int = 1)
     if len(items) <= 16:
         choices = np.arange(2 ** len(items))[:, None] >> np.arange(len(items)) & 1
     right = is_sum(given[columns], choices @ np.nan_to_num(items[:, columns])).sum(axis=1)
-    return bool(
-        right.max() >= min(len(columns), max(2, len(columns) - slips))
-        or (len(items) > 16 and right.any())
-    )
+    needed = 1 if len(items) > 16 else max(2, len(columns) - slips)
+    return bool(right.max() >= min(len(columns), needed))
 
 
-def _looks_like_limits(
-    reading: Reading, items: Table, names: int | None, profits: list[int]
-) -> bool:
+def _looks_like_limits(reading: Reading, items: Table, names: Place, profits: list[int]) -> bool:
     """Under any name: the last row has no profit, and room for each item but not for all."""
-    values = floats(reading, items.body)
+    values = reading.floats(items.body)
     others = [k for k in np.flatnonzero(np.isfinite(values[-1])) if k != names]
     limits, weights = values[-1, others], np.nan_to_num(values[:-1, others])
     if not others or not np.isnan(values[-1, profits]).any() or not items.headed:
@@ -229,6 +167,6 @@ def _looks_like_limits(
     line = items.row(items.height - 1)
     fitting = (limits >= weights.max(axis=0)).all() and (limits < weights.sum(axis=0)).any()
     if fitting and not reading.told(line, ["data"]):
-        reading.account.assume(f"{line.quoted} has no profit, and is taken for the capacities")
+        reading.assume(f"{line.quoted} has no profit, and is taken for the capacities")
         return True
     return False

@@ -8,25 +8,18 @@ from hybridray.problems.core.text import Text
 from hybridray.problems.qap.problem import QAP
 from hybridray.problems.qap.reading import benchmarks, roles, table_roles, table_values
 from hybridray.problems.qap.reading.table_rules import PLACINGS, Placing
-from hybridray.problems.reading.account import Doubt, Meaning, counted, some
+from hybridray.problems.reading.account import counted, some
 from hybridray.problems.reading.context import Reading
 from hybridray.problems.reading.reader import Claim, Reader
 from hybridray.problems.reading.tables import Table
-from hybridray.problems.reading.words import Words
-
-_WHAT = {
-    "fixed": "these facilities must be in these places",
-    "forbidden": "these places are forbidden",
-    "linear": "it has the cost of each facility in each location",
-    "unit-cost": "it has the cost of each flow for a unit of distance",
-}
+from hybridray.problems.reading.words import Role
 
 
 class QAPReader(Reader):
     title = "QAP"
     options = ("metric", "maximize", "fix")
-    roles = dict.fromkeys(table_roles.ROLES, Words("")) | {"name": Words("")}
-    corners = table_roles.CORNERS
+    corners = roles.CHART_CORNERS
+    roles = table_roles.ROLES | {"name": Role()}
 
     def resembles(self, text: Text) -> bool:
         return benchmarks.resembles(text)
@@ -46,10 +39,10 @@ class QAPReader(Reader):
         placing = Placing(reading, flow, distance)
         for titled, table in [*found.items(), *rest]:
             role = titled if titled in table_roles.ROLES else _role(reading, placing, titled, table)
-            if role in PLACINGS:
-                (placing.from_marks if _is_marks(placing, table) else placing.from_list)(
-                    role, table
-                )
+            if role in PLACINGS and placing.is_grid(table) and not placing.is_list(table):
+                placing.from_marks(role, table)
+            elif role in PLACINGS:
+                placing.from_list(role, table)
             elif role == "linear" and placing.linear is None:
                 placing.from_costs(table)
             elif role == "unit-cost":
@@ -57,7 +50,7 @@ class QAPReader(Reader):
             elif role not in ("flow", "distance"):
                 reading.set_aside(table)
                 continue
-            reading.account.read.setdefault(role, table.name)
+            reading.read.setdefault(role, table.name)
         placing.from_notes()
         maximize = table_roles.is_maximised(reading, found)
         return QAP(flow, distance, maximize=maximize, **placing.arguments())
@@ -78,13 +71,9 @@ class QAPReader(Reader):
 
 def _record(reading: Reading, role: str, table: Table, values: Labelled) -> None:
     names = some(values.rows or [f"{len(values.values)} without names"], 12)
-    reading.account.read[role] = f"{table.name} ({names})"
+    reading.read[role] = f"{table.name} ({names})"
     titles = [[text] for text in table.titles[:1] if roles.TABLES[role].match(text)]
     reading.used_notes |= {k for k, note in enumerate(reading.notes) if note.words in titles}
-
-
-def _is_marks(placing: Placing, table: Table) -> bool:
-    return placing.is_grid(table) and not placing.is_list(table)
 
 
 def _role(reading: Reading, placing: Placing, titled: str | None, table: Table) -> str | None:
@@ -98,14 +87,10 @@ def _role(reading: Reading, placing: Placing, titled: str | None, table: Table) 
         if not placing.is_grid(table) or titled == "cost":
             choices = ["unit-cost", *["linear"] * placing.is_grid(table)]
         else:
-            reading.account.assume(
+            reading.assume(
                 f"{table.name} comes third, so it has the cost of each facility in each location: "
                 f"if it has a cost for each flow, add --use '{table.name}=unit-cost'"
             )
     if choices or (placing.is_grid(table) and placing.linear is not None):
-        raise Doubt(
-            f"{table.where}: what does this table hold?",
-            *(Meaning(_WHAT[role], use={table.name: role}) for role in choices),
-            Meaning("it plays no part", ignore=[table.name]),
-        )
+        raise reading.ask(table, "has no title that says what it holds", *choices)
     return "linear" if placing.is_grid(table) else None

@@ -8,45 +8,30 @@ from hybridray.problems.core.axis import key
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.qap.reading import roles
 from hybridray.problems.reading.account import Doubt, Meaning
-from hybridray.problems.reading.charts import echo_column, pair_columns
 from hybridray.problems.reading.context import Reading
 from hybridray.problems.reading.reader import Claim
 from hybridray.problems.reading.tables import Table
-from hybridray.problems.reading.values import floats
-from hybridray.problems.reading.vocabulary import NEGATIONS
-from hybridray.problems.reading.words import Words, series
+from hybridray.problems.reading.words import series
 
-ROLES = (
-    "flow",
-    "distance",
-    "linear",
-    "unit-cost",
-    "fixed",
-    "forbidden",
-    "allowed",
-    *roles.TRIANGLES,
-)
-CORNERS = roles.FACILITIES | roles.LOCATIONS | Words("flow, distance, linear")
-_COORDINATES = roles.AXES | roles.DEGREES
+_ONLY_TITLES = ("affinity", "adjacency", "cost")
+ROLES = {name: role for name, role in roles.TABLES.items() if name not in _ONLY_TITLES}
+ROLES |= roles.TRIANGLES
 Found = dict[str, Table]
+Tables = list[Table]
+Titled = list[tuple[str | None, Table]]
 
 
 def axes(table: Table) -> list[int]:
     """The columns of coordinates, if it is a table of those."""
-    words = _COORDINATES | roles.COMPASS if table.width == 3 < table.height else _COORDINATES
+    words = roles.DIRECTIONS if table.width == 3 < table.height else roles.COORDINATES
     places = [k for k, text in enumerate(table.headings[:12]) if table.numeric[k] and text in words]
-    return places if len(places) in (2, 3) and echo_column(table) is None else []
+    return places if len(places) in (2, 3) and table.echo is None else []
 
 
 def is_chart(table: Table) -> bool:
     """Whether it goes from each thing to each other, by its names or by its shape."""
-    if echo_column(table) is not None or pair_columns(table):
-        return True
-    return (
-        1
-        < table.height
-        == table.width - (not table.numeric[0] or (table.headed and not table.headings[0]))
-    )
+    named = not table.numeric[0] or (table.headed and not table.headings[0])
+    return table.echo is not None or bool(table.pair) or 1 < table.height == table.width - named
 
 
 def claim(reading: Reading) -> Claim:
@@ -54,19 +39,25 @@ def claim(reading: Reading) -> Claim:
     if not any(table.body.numeric.any() or title_role(reading, table) for table in tables):
         return Claim.NONE
     halves = [table for table in tables if is_chart(table) or axes(table)]
-    titled = {title_role(reading, table) for table in halves} & {"flow", "distance"}
-    telling = [t for t in halves if axes(t) or pair_columns(t) or has_empty_diagonal(reading, t)]
-    if len(halves) > 1 and (titled or len(telling) > 1):
+    titled = bool({title_role(reading, table) for table in halves} & {"flow", "distance"})
+    telling = [t for t in halves if axes(t) or t.pair or has_empty_diagonal(reading, t)]
+    if len(halves) < 2:
+        return _claim_of_one(tables, halves, titled, telling)
+    if titled or len(telling) > 1:
         return Claim.CLEAR
-    if len(halves) > 1:
-        echoing = sum(echo_column(table) is not None for table in halves)
-        return Claim.POSSIBLE if len(tables) > len(reading.tables) else Claim(min(3, 2 + echoing))
-    named = [table for table in halves if echo_column(table) is not None and not table.numeric[0]]
+    echoing = sum(table.echo is not None for table in halves)
+    return Claim.POSSIBLE if len(tables) > len(reading.tables) else Claim(min(3, 2 + echoing))
+
+
+def _claim_of_one(tables: Tables, halves: Tables, titled: bool, telling: Tables) -> Claim:
+    """Half of a QAP is claimed too, so that the error can say what is missing."""
     placed = any(roles.LOCATIONS.match(table.headings[0]) for table in tables)
-    if named or any(pair_columns(table) or (placed and axes(table)) for table in halves):
-        return Claim.LIKELY
-    telling = [table for table in telling if table.height > 2 and len(axes(table)) < 3]
-    return Claim.HINTED if titled or placed or telling else Claim.NONE
+    for table in halves:
+        named = table.echo is not None and not table.numeric[0]
+        if named or table.pair or (placed and axes(table)):
+            return Claim.LIKELY
+    large = any(table.height > 2 and len(axes(table)) < 3 for table in telling)
+    return Claim.HINTED if titled or placed or large else Claim.NONE
 
 
 def unstacked(reading: Reading) -> list[Table]:
@@ -89,8 +80,9 @@ def title_role(reading: Reading, table: Table) -> str | None:
         return told
     alone = table.name != f"table {table.number}"
     corner, *captions = table.captions[: None if alone else -2]
-    if pair_columns(table) or table.width == 2:
-        captions = [*table.headings[2:], *table.headings[:2], *captions]
+    if table.pair or table.width == 2:
+        values = sorted(table.headings[2:], key=roles.TABLES["unit-cost"].match)
+        captions = [*values, *table.headings[:2], *captions]
     elif corner not in table.headings[1:]:
         captions = [corner, *captions]
     for caption in captions:
@@ -98,38 +90,16 @@ def title_role(reading: Reading, table: Table) -> str | None:
         if found[:2] == ["flow", "distance"]:
             found = [role for role in found if role in key(caption)]
             found *= len(found) == 1
-        if found[:1] in (["allowed"], ["fixed"]) and NEGATIONS.match(caption):
+        if found[:1] in (["allowed"], ["fixed"]) and roles.NEGATIONS.match(caption):
             return "forbidden" if found[0] == "allowed" else None
         if found:
             return found[0]
     return None
 
 
-def sort_tables(reading: Reading) -> tuple[Found, list[tuple[str | None, Table]]]:
+def sort_tables(reading: Reading) -> tuple[Found, Titled]:
     """The tables of flows, distances and costs by role, and the others with theirs, if any."""
-    found: Found = {}
-    rest: list[tuple[str | None, Table]] = []
-    titled = [(title_role(reading, table), table) for table in unstacked(reading)]
-    has_distances = any(role == "distance" for role, _ in titled)
-    for role, table in titled:
-        if (
-            role in (None, "flow", "cost")
-            and axes(table)
-            and not (has_distances or reading.told(table, ROLES))
-        ):
-            role = "distance"
-        if role in roles.TRIANGLES:
-            found |= _triangles(table, role)
-        elif role in ("fixed", "forbidden", "allowed", None, "cost", "adjacency"):
-            rest.append((role, table))
-        elif (
-            role != "linear"
-            and table.height > 1
-            and not (is_chart(table) or axes(table) or reading.told(table, ROLES))
-        ):
-            rest.append((None, table))
-        else:
-            _place(reading, found, "flow" if role == "affinity" else role, table)
+    found, rest = _by_titles(reading)
     charts = [(r, t) for r, t in rest if r in (None, "cost", "adjacency") and is_chart(t)]
     charts.sort(key=lambda each: each[0] == "cost" and len(charts) + len(found) > 2)
     lacking = [role for role in ("flow", "distance") if role not in found]
@@ -142,15 +112,33 @@ def sort_tables(reading: Reading) -> tuple[Found, list[tuple[str | None, Table]]
     return found, [(role, table) for role, table in rest if all(table is not t for t in taken)]
 
 
+def _by_titles(reading: Reading) -> tuple[Found, Titled]:
+    found: Found = {}
+    rest: Titled = []
+    titled = [(title_role(reading, table), table) for table in unstacked(reading)]
+    for role, table in titled:
+        told = reading.told(table, ROLES)
+        open_role = role in (None, "flow", "cost") and not (told or "distance" in dict(titled))
+        if open_role and axes(table):
+            role = "distance"
+        if role in roles.TRIANGLES:
+            found |= _triangles(table, str(role))
+        elif role in ("fixed", "forbidden", "allowed", None, "cost", "adjacency"):
+            rest.append((role, table))
+        elif told or role == "linear" or table.height < 2 or is_chart(table) or axes(table):
+            _place(reading, found, "flow" if role == "affinity" else role, table)
+        else:
+            rest.append((None, table))
+    return found, rest
+
+
 def _place(reading: Reading, found: Found, role: str, table: Table) -> None:
     earlier = found.setdefault(role, table)
     if earlier is not table:
         other = {"flow": "distance", "distance": "flow"}.get(role)
-        meanings = [Meaning(f"{t.name} plays no part", ignore=[t.name]) for t in (earlier, table)]
+        meanings = [t.ignored(f"{t.name} plays no part") for t in (earlier, table)]
         if other and len(reading.tables) == 2:
-            meanings = [
-                Meaning(f"{t.name} has the {other}s", use={t.name: other}) for t in (earlier, table)
-            ]
+            meanings = [t.used_as(other, f"{t.name} has the {other}s") for t in (earlier, table)]
         raise Doubt(f"{table.where}: a second table with the role {role}", *meanings)
 
 
@@ -160,20 +148,15 @@ def _flow_first(reading: Reading, one: Table, other: Table) -> list[Table]:
     def placed(table: Table) -> int:
         words = [table.headings[0], series(table.headings[1:]) or "", *table.captions[1:-1]]
         adjacency = title_role(reading, table) in ("adjacency", "cost")
-        return (
-            2 * adjacency
-            + any(map(roles.LOCATIONS.match, words))
-            - any(map(roles.FACILITIES.match, words))
-        )
+        places, things = (any(map(x.match, words)) for x in (roles.LOCATIONS, roles.FACILITIES))
+        return 2 * adjacency + places - things
 
-    larger = one.height > other.height + 1 and not pair_columns(one)
+    larger = one.height > other.height + 1 and not one.pair
     if placed(one) > placed(other) or larger:
-        reading.account.assume(
-            f"{one.name} has the distances, and {other.name} the flows: see --use"
-        )
+        reading.assume(f"{one.name} has the distances, and {other.name} the flows: see --use")
         return [other, one]
     if placed(one) == placed(other) and _is_metric(reading, one) and not _is_metric(reading, other):
-        reading.account.assume(
+        reading.assume(
             f"{one.name} comes first and is taken for the flows, though it looks like distances: "
             f"else --use '{one.name}=distance'"
         )
@@ -181,10 +164,10 @@ def _flow_first(reading: Reading, one: Table, other: Table) -> list[Table]:
 
 
 def _square_values(reading: Reading, table: Table) -> np.ndarray:
-    place = echo_column(table)
+    place = table.echo
     start = max(0, table.width - table.height) if place is None else place + 1
     size = min(table.height, table.width - start, 200)
-    return np.nan_to_num(floats(reading, table.body[:size, start : start + size]))
+    return np.nan_to_num(reading.floats(table.body[:size, start : start + size]))
 
 
 def has_empty_diagonal(reading: Reading, table: Table) -> bool:
@@ -192,7 +175,7 @@ def has_empty_diagonal(reading: Reading, table: Table) -> bool:
 
 
 def _is_metric(reading: Reading, table: Table) -> bool:
-    if pair_columns(table):
+    if table.pair:
         return False
     values = _square_values(reading, table)
     return bool((values == values.T).all() and (values + np.eye(len(values)) > 0).all())
@@ -204,7 +187,7 @@ def _triangles(table: Table, role: str) -> Found:
         raise InputError(f"{table.where}: a table of two triangles must be square")
     found = {}
     for name, other_half in zip(role.split("/"), (np.tril_indices, np.triu_indices), strict=True):
-        grid = table.grid[np.arange(len(table.grid))]
+        grid = table.grid.copy()
         rows, columns = other_half(table.height)
         grid.put((rows + 1, columns + start))
         found[name] = replace(table, grid=grid)
@@ -221,16 +204,9 @@ def _half(reading: Reading, tables: list[Table]) -> InputError:
         f"{table.where}: {cause}, and here is only one: {role or 'the other'} must be added. "
         "If that table is in another file, name both files"
     )
-    if role or axes(table) or pair_columns(table) or _is_metric(reading, table):
+    if role or axes(table) or table.pair or _is_metric(reading, table):
         return InputError(cause)
-    meanings = [
-        Meaning(
-            "it has the {}s above its diagonal, and the {}s below".format(*each.split("/")),
-            use={table.name: each},
-        )
-        for each in roles.TRIANGLES
-    ]
-    return Doubt(cause, *meanings)
+    return Doubt(cause, *(table.used_as(name, x.means) for name, x in roles.TRIANGLES.items()))
 
 
 def is_maximised(reading: Reading, found: Found) -> bool:
@@ -238,11 +214,11 @@ def is_maximised(reading: Reading, found: Found) -> bool:
     if reading.options.maximize is not None:
         return reading.options.maximize
     flow, distance = found["flow"], found["distance"]
-    texts = [*flow.captions, *distance.captions, *(" ".join(n.words) for n in reading.notes[:50])]
+    texts = [*flow.captions, *distance.captions, *reading.prose]
     liking = any(roles.TABLES["affinity"].match(text) for text in flow.captions[:-1])
     titles = title_role(reading, flow), title_role(reading, distance)
     only_next_to = titles[0] != "flow" and _square_values(reading, distance).max(initial=0) == 1
-    only_next_to &= not (titles[1] or axes(distance) or pair_columns(distance))
+    only_next_to &= not (titles[1] or axes(distance) or distance.pair)
     nearness = titles[1] == "adjacency" or (only_next_to and distance.height > 2)
     plainly_far = titles[1] == "distance" or axes(distance)
     if nearness or any(map(roles.MAXIMUM.match, texts)) or (liking and not plainly_far):
@@ -252,5 +228,5 @@ def is_maximised(reading: Reading, found: Found) -> bool:
             Meaning("low, as for flows over distances", maximize=False),
         )
     if liking:
-        reading.account.assume("affinity × distance is to be least: else add --maximize")
+        reading.assume("affinity × distance is to be least: else add --maximize")
     return False

@@ -10,15 +10,13 @@ from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.labels import Labelled, pick
 from hybridray.problems.qap.reading import roles
-from hybridray.problems.reading.account import Doubt, Meaning
-from hybridray.problems.reading.cells import DASH, TEXT, typed
+from hybridray.problems.reading.account import Doubt, Meaning, choices, some
+from hybridray.problems.reading.cells import DASH, typed
 from hybridray.problems.reading.charts import chart_of
-from hybridray.problems.reading.columns import places_of
+from hybridray.problems.reading.columns import numbered, places_of
 from hybridray.problems.reading.context import Reading
 from hybridray.problems.reading.grid import Grid, first
 from hybridray.problems.reading.tables import Table, address
-from hybridray.problems.reading.values import absent, amounts
-from hybridray.problems.reading.vocabulary import NEGATIONS, NO
 from hybridray.problems.reading.words import best_role
 
 PLACINGS = ("fixed", "forbidden", "allowed")
@@ -30,7 +28,7 @@ class Placing:
     def __init__(self, reading: Reading, flow: Labelled, distance: Labelled) -> None:
         self.reading, self.labels = reading, (flow.rows, distance.rows)
         facilities, locations = self.names = [
-            each.rows or [str(k + 1) for k in range(len(each.values))] for each in (flow, distance)
+            x.rows or numbered(len(x.values)) for x in (flow, distance)
         ]
         self.lookups = Lookup(facilities), Lookup(locations)
         self.linear: Array | None = None
@@ -40,9 +38,7 @@ class Placing:
     def arguments(self) -> dict[str, Any]:
         """For `QAP`, with what --fix adds or changes."""
         pairs = self.reading.options.fix
-        facilities, locations = (
-            self._places([pair[k] for pair in pairs], k, "--fix") for k in (0, 1)
-        )
+        facilities, locations = (self._places([x[k] for x in pairs], k, "--fix") for k in (0, 1))
         fixed = self.fixed | dict(zip(facilities, locations, strict=True))
         return {
             "linear": self.linear,
@@ -52,9 +48,7 @@ class Placing:
 
     def is_list(self, table: Table) -> bool:
         """Whether rows begin with a facility and a location, and the headings are neither."""
-        if table.width < 2 or any(
-            self.lookups[1].find(text) is not None for text in table.headings[2:]
-        ):
+        if table.width < 2 or self._share(table.headings[2:], 1):
             return False
         return any(self._pair(table.body[row].words) for row in range(min(table.height, 5)))
 
@@ -82,20 +76,13 @@ class Placing:
 
     def from_marks(self, role: str, table: Table) -> None:
         cells, index = self._grid(table)
-        off = {text: text in NO or typed(text).point == 0 for text in set(cells.texts)}
-        marked = ~absent(cells) & ~np.array([off[text] for text in cells.texts]).reshape(
-            cells.shape
-        )
+        off = {text: text in roles.NO or typed(text).point == 0 for text in set(cells.texts)}
+        marked = ~cells.absent & ~np.array([off[text] for text in cells.texts]).reshape(cells.shape)
         crosses = {key(text) for text in cells[marked].texts}
         if role == "allowed" and "x" in crosses and not self.reading.told(table, PLACINGS):
-            raise Doubt(
-                f"{table.where}: does an X allow a place or forbid it?",
-                *(Meaning(f"it is {each}", use={table.name: each}) for each in PLACINGS[1:]),
-            )
+            raise self.reading.ask(table, "has an X, which may allow or forbid", *PLACINGS[1:])
         if len(crosses) > 1:
-            raise InputError(
-                f"{table.where}: use one mark only, not {' and '.join(sorted(crosses)[:3])}"
-            )
+            raise InputError(f"{table.where}: use one mark only, not {some(sorted(crosses), 3)}")
         wanted = np.zeros_like(self.forbidden)
         wanted[index] = marked
         self._apply(role, wanted, table.where, listed=index[0].ravel())
@@ -104,23 +91,21 @@ class Placing:
         """An X or inf forbids a place."""
         cells, index = self._grid(table)
         blank, scored = self.reading.options.blank, {key(x) for x, _ in self.reading.options.score}
-        texts = {text for text in cells[cells.kinds == TEXT].texts if key(text) not in scored}
+        texts = {text for text in cells[cells.textual].texts if key(text) not in scored}
         bars = {text for text in texts if text in roles.FORBIDDING or text in "∞×✗"}
         barred = np.isin(np.array(cells.texts).reshape(cells.shape), list(bars))
-        unclear = absent(cells) if cells.numeric.any() and not bars else cells.kinds == DASH
-        if unclear.any() and blank not in ("zero", "forbidden"):
-            raise Doubt(
-                f"{cells.error('a cell has no cost', first(unclear))}",
-                Meaning("it costs nothing", blank="zero"),
-                Meaning("that place is forbidden", blank="forbidden"),
-            )
-        barred |= absent(cells) & (blank == "forbidden")
+        doubtful = cells.absent if cells.numeric.any() and not bars else cells.kinds == DASH
+        if doubtful.any() and blank not in ("zero", "forbidden"):
+            meanings = {"zero": "it costs nothing", "forbidden": "that place is forbidden"}
+            error = cells.error("a cell has no cost", first(doubtful))
+            raise Doubt(str(error), *choices("blank", meanings))
+        barred |= cells.absent & (blank == "forbidden")
         cells.put(barred)
         self.linear = np.zeros(self.forbidden.shape, object)
-        self.linear[index] = amounts(self.reading, cells, blank=0)
+        self.linear[index] = self.reading.amounts(cells, blank=0)
         self.forbidden[index] |= barred
         if cells.shape != self.forbidden.shape:
-            self.reading.account.assume(f"the places that {table.name} leaves out cost nothing")
+            self.reading.assume(f"the places that {table.name} leaves out cost nothing")
 
     def from_notes(self) -> None:
         """A pair or two under a title are too little to be found as a table."""
@@ -129,16 +114,16 @@ class Placing:
             text, pair = " ".join(note.words), note.words[-2:]
             titled = [best_role(each, roles.TABLES)[0] for each in (text, note.sheet.title)]
             own = next((each for each in titled if each in PLACINGS), None)
-            own = None if own != "forbidden" and NEGATIONS.match(text) else own
+            own = None if own != "forbidden" and roles.NEGATIONS.match(text) else own
             if not self._pair(pair) or key(pair[0]) in given:
                 role = own
                 if own and self._share(text.split(), 1):
-                    self.reading.account.assume(f"no rule is read from {text!r}: see --fix")
+                    self.reading.assume(f"no rule is read from {text!r}: see --fix")
             elif role := own or role:
                 wanted = np.zeros_like(self.forbidden)
                 wanted[self.lookups[0].find(pair[0]), self.lookups[1].find(pair[1])] = True
                 self._apply(role, wanted, note.where())
-                self.reading.account.read[role] = note.where()
+                self.reading.read[role] = note.where()
                 self.reading.used_notes.add(place)
             elif not note.numeric.all():
                 raise Doubt(
@@ -162,35 +147,28 @@ class Placing:
         cells, rows, columns = chart_of(self.reading, table)
         if rows and columns and self._share(rows, 0) < self._share(columns, 0):
             cells, rows, columns = cells.transposed(), columns, rows
-        index = []
+        index, shape = [], self.forbidden.shape
         for side, names in enumerate((rows, columns)):
-            numbered = self.names[side][0] == "1" and not self._share(names or [], side)
-            if (not names or numbered) and cells.shape[side] != self.forbidden.shape[side]:
-                raise InputError(
-                    f"{table.where}: the shape must be {self.forbidden.shape}, not {cells.shape}"
-                )
-            by_name = names and not numbered
-            index.append(
-                self._places(names or [], side, table.where)
-                if by_name
-                else range(cells.shape[side])
-            )
+            by_place = self.names[side][0] == "1" and not self._share(names or [], side)
+            if (not names or by_place) and cells.shape[side] != shape[side]:
+                raise InputError(f"{table.where}: the shape must be {shape}, not {cells.shape}")
+            by_name = names and not by_place
+            every = range(cells.shape[side])
+            index.append(self._places(names or [], side, table.where) if by_name else every)
             if len(set(index[-1])) < len(index[-1]):
                 raise InputError(f"{table.where}: a name is used twice")
-        return cells[np.arange(len(cells))], np.ix_(*index)
+        return cells.copy(), np.ix_(*index)
 
     def _labelled(self, pair: Sequence[int]) -> tuple[Any, Any]:
         """By name where there are names, as those may be numbers too."""
         return pick(self.labels[0], pair[:1])[0], pick(self.labels[1], pair[1:])[0]
 
     def _pair(self, words: list[str]) -> bool:
-        found = [
-            each.find(word.split(",")[0]) for each, word in zip(self.lookups, words, strict=False)
-        ]
+        found = [x.find(word.split(",")[0]) for x, word in zip(self.lookups, words, strict=False)]
         return len(found) == 2 and None not in found
 
     def _places(self, given: list[str], side: int, where: str) -> list[int]:
-        return places_of(given, self.names[side], 0, where)
+        return places_of(given, self.names[side], where)
 
     def _share(self, names: list[str], side: int) -> float:
         return sum(self.lookups[side].find(name) is not None for name in names) / max(1, len(names))

@@ -263,8 +263,9 @@ def test_unused_due_dates_name_the_objective(tmp_path):
 
 def test_calendar_dates_ask_for_a_start_a_unit_and_the_order_of_their_numbers(tmp_path):
     file = saved(tmp_path / "a.csv", shop(after={"Due": [f"0{k}/02/2027" for k in ONE_TO_FIVE]}))
-    dues = {tuple(problem.due) for problem in settled(file, 1, objective="tardiness")}
-    assert {(0, 24, 48, 72, 96), (0, 31, 59, 90, 120)} <= dues
+    shops = settled(file, 1, objective="tardiness")
+    assert {(0, 24, 48, 72, 96), (0, 31, 59, 90, 120)} <= {tuple(x.due - x.due[0]) for x in shops}
+    assert all(each.calendar.start.date() <= dt.date.today() for each in shops)
 
 
 def test_a_sum_by_chance_in_a_tiny_table_stays_a_machine(tmp_path):
