@@ -5,6 +5,7 @@ import re
 from functools import lru_cache
 from typing import Any
 
+from hybridray.problems.core.axis import key
 from hybridray.problems.core.text import FULL_WIDTH
 from hybridray.problems.reading.options import ORDERS
 
@@ -23,7 +24,7 @@ _YEAR = dt.timedelta(366)
 
 def in_english(text: str) -> str | None:
     """A date in lower case, with no weekday and with an English month. None for any other text."""
-    found = _DATE.fullmatch(text.translate(FULL_WIDTH).casefold())
+    found = _DATE.fullmatch(key(text.translate(FULL_WIDTH)))
     if not found or (found["weekday"] and not _named(f"{found['weekday']}, 15 jan 2027")):
         return None
     day, name = found["day"], found["month"] or found["leading"]

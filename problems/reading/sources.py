@@ -57,7 +57,7 @@ def _from_text(text: Text) -> list[Grid] | Text:
     top = "\n".join(text.lines[:200])
     if not any(line.strip() for line in text.lines):
         raise text.error("the file is empty")
-    if re.search("[\0-\6]", top[:2000].strip("\0")):
+    if len(re.findall("[\0-\x08\x0e-\x19]", start := top[:2000].strip("\0"))) > len(start) / 30:
         raise not_read(text.path, "a binary file of an unknown kind")
     if not (_JSON.match(top) or text.suffix in (".json", ".jsonl")):
         return text

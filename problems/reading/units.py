@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from hybridray.problems.core.calendar import SECONDS
+from hybridray.problems.core.text import FULL_WIDTH
 from hybridray.problems.core.units import Cost
 
 _SPELLINGS = tomllib.loads(Path(__file__).with_name("vocabulary.toml").read_text("utf-8"))["units"]
@@ -37,7 +38,7 @@ def unit_named(word: str) -> str:
 def split_unit(heading: str) -> tuple[str, str]:
     """A heading such as "Paint (h)" or "cut_min" without its unit, and that unit."""
     for pattern in _BRACKETED, _LAST_WORD:
-        found = pattern.search(heading)
+        found = pattern.search(heading.translate(FULL_WIDTH))
         if found and (unit := _meant_as_unit(found[1].strip("()[]"))):
             return heading[: found.start()] + heading[found.end() :], unit
     return heading, _meant_as_unit(heading) if len(heading) > 2 else ""

@@ -28,6 +28,10 @@ _STRICT = {  # Excel's "strict" files differ in their namespaces
     b"http://purl.oclc.org/ooxml/spreadsheetml/": b"spreadsheetml/2006/",
     b"http://purl.oclc.org/ooxml/officeDocument/": b"officeDocument/2006/",
 }
+_UNSEEN = {  # in an .ods
+    rb'table:visibility="': "hidden rows or columns, which are read like the rest",
+    rb'<[^<]*value="[^>]*rows-spanned="(?!1")': "merged numbers, which count for their first row",
+}
 _HIDDEN = re.compile(rb"<(?:\w+:)?(row|col)\s([^>]*\bhidden=\"(?:1|true)\"[^>]*)>")
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z0-9:]+)"')
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
@@ -113,10 +117,10 @@ def _other(path: Path, data: bytes, parts: dict[str, bytes]) -> Iterator[Grid]:
     if any(smallest({one, other}) for one, other in combinations(units, 2)):
         cause = f"its number formats have units ({some(units)}), which are read only from .xlsx"
         raise InputError(f"{path}: {cause}: save it as that")
-    unseen = [f"{path} has hidden rows or columns, which are read like the rest"]
+    unseen = [f"{path} has {what}" for sign, what in _UNSEEN.items() if re.search(sign, styles)]
     for about in [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]:
         sheet = Sheet(str(path), about.name, hidden=about.visible != SheetVisibleEnum.Visible)
-        sheet.remarks += unseen * (b'table:visibility="' in styles)
+        sheet.remarks += unseen
         source = book.get_sheet_by_name(about.name)
         require_cells(source.total_height * source.total_width, path)
         rows = (list(map(cell_of, row)) for row in source.to_python(skip_empty_area=False))

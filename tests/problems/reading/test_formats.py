@@ -25,7 +25,7 @@ UNITS = [
     ("", lambda minutes: dt.timedelta(minutes=minutes)),
     ("", lambda minutes: f"0 days {minutes // 60:02}:{minutes % 60:02}:00"),
     ("", "PT{}M".format),
-    (" (min)", lambda minutes: str(minutes).translate(WIDE)),
+    ("（min）", lambda minutes: str(minutes).translate(WIDE)),
 ]
 SPELLINGS = [
     lambda date: date,
@@ -35,7 +35,7 @@ SPELLINGS = [
     "{:%m/%d/%Y %I:%M %p}".format,
     "{:%d.%m.%y %H:%M}".format,
     "{:%y/%m/%d %H:%M}".format,
-    "{0.day}. Mai {0:%Y %H:%M}".format,
+    "{0.day}.\u00a0Mai {0:%Y %H:%M}".format,
     "{0.day} de mayo de {0:%Y %H:%M}".format,
     "{0:%a}, May {0.day}, {0:%Y %H:%M}".format,
     lambda date: (date - EPOCH) / dt.timedelta(1),
