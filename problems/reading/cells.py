@@ -49,7 +49,7 @@ _CLOCK = re.compile(
     r"([.,][0-9]{1,9})?(?: ?h)?"
 )
 _ISO = re.compile(r"p(?:(\d{1,5})d)?t(?=\d)(?:(\d{1,5})h)?(?:(\d{1,7})m)?(?:(\d{1,9}(?:\.\d+)?)s)?")
-_HOURS = re.compile(r"([0-9]{1,4}) ?([a-z]+) ?([0-5]?[0-9]) ?([a-z]*)")  # 1 h 30 min
+_HOURS = re.compile(r"([0-9]{1,4}) ?([a-z]+)\.? ?([0-5]?[0-9]) ?([a-z]*)\.?")  # 1 h 30 min
 _BEGINS_A_VALUE = re.compile(rf"(?i){_SIGNS}|n[a/.u]|err:|p\d*d?t\d|[^\W\d]{{2,12}}\W+.*\d")
 _DASH = re.compile(r"[$€£]?\s*:?[-–—_]+:?\s*€?|n/a|n\.a\.|[./\\]")
 _FAULT = re.compile(r"#(n/a|nv|[^\W\d]+(/0)?[!?]|##+)|nan|null|<na>|err:\d+")
@@ -104,7 +104,11 @@ def _stored(value: Cost) -> Cell:
 
 def _amount(text: str, bare: str) -> Cell | None:
     found = _AMOUNT.fullmatch(bare)
-    if not found or (found["minus"] == "(") != bool(found["closed"]):
+    if (
+        not found
+        or re.fullmatch(r"\d\d?\.\d\d?\.", bare)
+        or (found["minus"] == "(") != bool(found["closed"])
+    ):
         return None
     digits, currency = found["digits"], CURRENCIES.get(found["before"] or found["after"])
     if found["after"] and not currency and found["after"] not in UNITS:

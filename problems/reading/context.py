@@ -200,15 +200,19 @@ class Reading(Values):
 
 
 def _names_others(column: Line, table: Table) -> bool:
-    """Whether a column of texts that is no remark has the names or the ids of other rows."""
-    if column.label in common.REMARKS or not column.cells.textual.any():
-        return False
-    cells = [set(map(key, [text, *_BETWEEN_NAMES.split(text)])) for text in column.cells.texts]
-    for line in table.columns[:3]:
-        names = list(map(key, line.cells.texts))
-        others = set().union(*(cell - {own} for cell, own in zip(cells, names, strict=True)))
-        if line is not column and len(set(names)) == len(names) and others & set(names) - {""}:
-            return True
+    """Whether a column of texts has the names or ids of other rows. A remark must sound a rule."""
+    is_remark, texts = column.label in common.REMARKS, column.cells.texts
+    rows = [
+        k
+        for k in np.flatnonzero(column.cells.textual)
+        if not is_remark or common.TIES.match(texts[k])
+    ]
+    for line in table.columns[:3] if rows else ():
+        places = {key(name): place for place, name in enumerate(line.cells.texts)}
+        for row in rows if line is not column and len(places) == table.height else ():
+            parts = [texts[row], *_BETWEEN_NAMES.split(texts[row]), *texts[row].split() * is_remark]
+            if any(places.get(key(part), row) != row for part in parts if part.strip()):
+                return True
     return False
 
 

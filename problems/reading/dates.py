@@ -14,10 +14,11 @@ _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM
 _IN_DIGITS = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 _DATE = re.compile(
     r"(?:(?P<weekday>[^\W\d][^\s\d.,]{1,13})\.?,? )??"
-    r"(?P<day>\d{4}([-/.])\d\d?\3\d\d?|\d\d?([-/.]) ?\d\d?\4 ?\d\d(\d\d)?"
+    r"(?P<day>\d{4}([-/.])\d\d?\3\d\d?|\d\d?([-/.]) ?\d\d?\4 ?\d\d(\d\d)?|\d\d?\.\d\d?\."
     r"|\d\d?(\.|st|nd|rd|th|er)?[ -](de )?(?P<month>[^\W\d]{3,10})\.?(,?[ -](de )?\d{2,4})?"
     r"|(?P<leading>[^\W\d]{3,10})\.? \d\d?(st|nd|rd|th)?(,? \d{4})?)"
-    r"(?P<time>(,? |t)\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?( ?(z|utc|[+-]\d\d(:?\d\d)?))?)?( uhr)?"
+    r"(?P<time>(,? |t)\d\d?(:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?| ?[ap]m)"
+    r"( ?(z|utc|[+-]\d\d(:?\d\d)?))?)?( uhr)?"
 )
 _YEAR = dt.timedelta(366)
 
@@ -55,12 +56,12 @@ def moment(text: str, order: str) -> dt.datetime | None:
     return None if date.year == 1 else date
 
 
-def orders_for(texts: list[str], near: dt.datetime) -> list[str]:
+def orders_for(typed: list[str], near: dt.datetime) -> list[str]:
     """The ways in which these dates may be meant, the likeliest first.
 
     The year comes first only where that puts all of them nearer to `near`, and within a year.
     """
-    texts = [text for text in texts if _IN_DIGITS.match(in_english(text) or "")]
+    texts = [text for text in map(in_english, typed) if text and _IN_DIGITS.match(text)]
     dates: Any = {order: [moment(text, order) for text in texts] for order in ORDERS}
     away = {k: [abs(x.date() - near.date()) for x in dates[k]] for k in ORDERS if all(dates[k])}
     distance = {order: max(each, default=_YEAR) for order, each in away.items()}

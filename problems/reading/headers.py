@@ -76,9 +76,14 @@ def bare_charts(page: Grid, told: Collection[int]) -> tuple[list[int], list[str]
     They are charts with no names. But where the first row repeats the first column, those may as
     well be names. Unless another square settles it, their look decides, with the warning returned.
     """
-    size = page.shape[1]
+    sizes = page.shape[1] - page.filled[:, ::-1].argmax(axis=1)
     tops = np.flatnonzero(~page[:, 0].numeric & page[:, 1:].numeric.any(axis=1)).tolist()
-    squares = [each for top in tops[:20] if _has_marked_diagonal(each := page[top : top + size])]
+    corners = (
+        page[top:][: sizes[top], : sizes[top]]
+        for top in tops[:20]
+        if max(sizes[top:][: sizes[top]]) == sizes[top]
+    )
+    squares = list(filter(_has_marked_diagonal, corners))
     mirrored = all(map(_repeats_its_top, squares))
     rows, warnings = list[int](), []
     for square in [each for each in squares if each.row_numbers[0, 0] not in (*told, HEADER)]:

@@ -69,7 +69,7 @@ class Values(Account):
         order, *others = [told] if told else orders_for(cells.texts, near)
         dates = [moment(cell.text, order) if cell.kind == DATE else None for cell in cells.cells]
         for place in np.flatnonzero(~cells.absent & [date is None for date in dates]):
-            raise cells.error(f"{cells.texts[place]!r} is not a date with a year", place)
+            raise cells.error(f"{cells.texts[place]!r} is no date like 2027-01-31 08:00", place)
         if others:
             text = next(x for x in cells.words if len({moment(x, k) for k in (order, *others)}) > 1)
             meanings = {k: f"it is {moment(text, k):%d %B %Y}" for k in (order, *others)}

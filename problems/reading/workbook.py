@@ -29,6 +29,7 @@ _STRICT = {  # Excel's "strict" files differ in their namespaces
     b"http://purl.oclc.org/ooxml/officeDocument/": b"officeDocument/2006/",
 }
 _UNSEEN = {  # in an .ods
+    rb'value-type="error"': "error values, which count as blanks",
     rb'table:visibility="': "hidden rows or columns, which are read like the rest",
     rb'<[^<]*value="[^>]*rows-spanned="(?!1")': "merged numbers, which count for their first row",
 }
@@ -36,7 +37,7 @@ _HIDDEN = re.compile(rb"<(?:\w+:)?(row|col)\s([^>]*\bhidden=\"(?:1|true)\"[^>]*)
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z0-9:]+)"')
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 _COMPUTED = re.compile(rb"(?:f>|<f\s[^>]*/>)\s*<(?:\w+:)?v>(?!0?<)")
-_LABEL = re.compile(r'(?:[0#?]|<number:text>)((?:\s*"[^"<]{1,12}"|\\.|\s*[^\W\d]{1,12}(?=</))+)')
+_LABEL = re.compile(r'(?:[0#?]|:text>)((?:\s*"[^"<]{1,12}"|\\.|\s*[^\W\d]{1,12}\.?(?=</))+)')
 Span = tuple[int, int, int, int]  # of merged cells: the first column and row, and the last
 
 
@@ -118,6 +119,7 @@ def _other(path: Path, data: bytes, parts: dict[str, bytes]) -> Iterator[Grid]:
         cause = f"its number formats have units ({some(units)}), which are read only from .xlsx"
         raise InputError(f"{path}: {cause}: save it as that")
     unseen = [f"{path} has {what}" for sign, what in _UNSEEN.items() if re.search(sign, styles)]
+    unseen += [f"the unit {some(units)} in a number format of {path} is not read"] * bool(units)
     for about in [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]:
         sheet = Sheet(str(path), about.name, hidden=about.visible != SheetVisibleEnum.Visible)
         sheet.remarks += unseen

@@ -32,6 +32,7 @@ from hybridray.problems.reading.summaries import without_summary_rows
 from hybridray.problems.reading.tables import Table
 from hybridray.problems.reading.values import common_unit, in_unit, products, units_of
 
+_CLOCKS = re.compile("hh?:mm|mm?:ss?")
 _RULES = ("objective", "due", "release", "weights", "setups", "buffer")
 
 
@@ -142,26 +143,28 @@ def _times(reading: Reading, table: Table, places: list[int]) -> tuple[Array, st
     headed = [line.unit if line.unit in units.TIME else "" for line in table.columns]
     stated = units_of(cells, [headed[k] or reading.options.unit or "" for k in places])
     stated[stated == "m"] = "min"
+    for column, place in enumerate(places):  # there 1:45 is 105 too, but of seconds
+        texts = [table.headings[place], *table.titles, *table.headings]
+        if next(filter(None, map(_CLOCKS.search, texts)), "h")[0].startswith("m"):
+            clocks = [cell.form == CLOCK for cell in cells.cells[:, column]]
+            stated[clocks, column] = "s"
     unit = common_unit(cells, stated)
     if unit and unit not in units.TIME:
         raise cells.error(f"{unit} is no unit of time", first(stated == unit))
-    by_minutes = any(re.search(r"(?<![h:m])mm?:ss?", x) for x in [*table.headings, *table.titles])
-    if by_minutes and any(cell.form == CLOCK for cell in cells.cells.flat):
-        return in_unit(values, stated, unit), "s"  # counted in the smaller of the two, as for h:mm
     if unit:
         _check_units(reading, cells[values != 0], stated[values != 0], unit)
     return in_unit(values, stated, unit), unit
 
 
 def _check_units(reading: Reading, cells: Grid, stated: Array, unit: str) -> None:
-    present, forms = set(stated) - {""}, {cell.form: cell.text for cell in cells.cells[::-1]}
+    present, forms = set(stated) - {""}, {cell.form for cell in cells.cells}
     if "" in stated and (any(forms) or len(present) > 1):
         bare = cells[stated == ""]
         raise Doubt(f"{bare.where()}: {bare.texts[0]} has no unit, unlike other times", *UNITS)
     if "" in stated:
         reading.assume(f"times that state no unit are in {unit}: else give --unit")
-    if CLOCK in forms:
-        reading.assume(f"{forms[CLOCK]} means hours and minutes, and the answer is in {unit}")
+    if clock := next((x.text for x in cells.cells[stated == "min"] if x.form == CLOCK), None):
+        reading.assume(f"{clock} means hours and minutes, and the answer is in {unit}")
     elif len(present) > 1 and not any(forms):
         days = ", at 24 hours a day" * bool(present & {"d", "wk"})
         reading.assume(f"the times in {some(sorted(present))} are all put in {unit}{days}")

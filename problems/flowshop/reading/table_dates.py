@@ -2,6 +2,8 @@
 
 import datetime as dt
 import math
+import re
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, compress
 from typing import Any
@@ -12,9 +14,11 @@ from hybridray.problems.core.calendar import SECONDS, Calendar, start_of
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.units import Cost
+from hybridray.problems.flowshop.reading import roles
 from hybridray.problems.reading.account import Doubt, Meaning, choices
 from hybridray.problems.reading.cells import cell_of, typed
 from hybridray.problems.reading.context import Reading
+from hybridray.problems.reading.dates import moment
 from hybridray.problems.reading.tables import Line
 from hybridray.problems.reading.units import TIME
 from hybridray.problems.reading.values import units_of
@@ -28,7 +32,7 @@ UNITS = choices("unit", {unit: f"they are in {unit}" for unit in ("min", "h", "s
 
 def moments(reading: Reading, lines: dict[str, Line], times: Array, unit: str) -> dict[str, Any]:
     """The arguments `due` and `release` of a shop. With a `start`, its answers are dates."""
-    start = _start(reading, lines.get("start"))
+    start = _start(reading, lines.get("start"), bool(lines.keys() & _ROLES))
     lines = {k: _without_serials(reading, lines[k], start, times) for k in _ROLES if k in lines}
     dated = {role: line for role, line in lines.items() if line.cells.dated.any()}
     start, counted = _from_dates(reading, dated, start, unit) if dated else (start, {})
@@ -62,15 +66,17 @@ def _from_dates(reading: Reading, lines: dict[str, Line], start: Any, unit: str)
     return start, {k: np.array([number(x or start) for x in dates[k]], object) for k in dates}
 
 
-def _start(reading: Reading, column: Line | None) -> Any:
-    """A date, a time of day, or None."""
+def _start(reading: Reading, column: Line | None, is_needed: bool) -> Any:
+    """A date, a time of day, or None. A note such as "Start: 4 May 2027" may give it."""
     if text := reading.options.start:
         return _time_of_day(text) if typed(text).form else start_of(text)
-    if column is None or not column.cells.filled.any():
-        return None
-    start = min(filter(None, reading.dates(column.cells, dt.datetime.now())), key=str)
-    reading.assume(f"work begins at {start}, as {column.quoted} says: else give --start")
-    return start
+    notes = (x[x.dated] for x in reading.notes[:50] if x.dated.any() and x.words[0] in roles.STARTS)
+    for cells in [column.cells] if column and column.cells.filled.any() else notes:
+        with suppress(*[InputError] * (not is_needed)):
+            start = min(filter(None, reading.dates(cells, dt.datetime.now())), key=str)
+            reading.assume(f"work begins at {start} ({cells.where()}): else give --start")
+            return start
+    return None
 
 
 def _needs_start(reading: Reading, lines: dict[str, Line], start: Any, unit: str) -> Doubt:
@@ -88,26 +94,34 @@ def _needs_start(reading: Reading, lines: dict[str, Line], start: Any, unit: str
 
 
 def _without_serials(reading: Reading, line: Line, start: Any, times: Array) -> Line:
-    """A date that has lost its format is the number of its day, such as 46392."""
-    epoch, values = line.cells.sheet.epoch, reading.floats(line.cells)[line.cells.numeric]
-    serial = len(values) and _SERIALS[0] < values.min() <= values.max() < _SERIALS[1]
-    if not serial or units_of(line.cells, line.unit).any():
+    """A date that has lost its format is a number: 46392 in Excel, or 20270105."""
+    values = reading.floats(line.cells)[line.cells.numeric].tolist()
+    dates = [_numbered_day(value, line.cells.sheet.epoch) for value in values]
+    far = min(values, default=0) > 10 * times.sum() and not reading.told(line, _ROLES)
+    if not values or units_of(line.cells, line.unit).any():
         return line
-    dates = [epoch + dt.timedelta(seconds=round(value * SECONDS["d"])) for value in values.tolist()]
-    is_near = isinstance(start, dt.datetime) and abs(min(dates).year - start.year) < 3
-    if not is_near and (values.min() < 10 * times.sum() or reading.told(line, _ROLES)):
+    if not all(dates) or not (far or abs(min(dates).year - getattr(start, "year", 0)) < 3):
+        if far and isinstance(start, dt.datetime):
+            reading.assume(f"the numbers in {line.quoted} are no dates, but count from the start")
         return line
-    reading.assume(f"the numbers in {line.quoted} are Excel's dates: {values[0]:g} is {dates[0]}")
+    reading.assume(f"the numbers in {line.quoted} are dates: {values[0]:.10g} is {dates[0]}")
     cells = line.cells.copy()
     for place, date in zip(np.flatnonzero(cells.numeric), dates, strict=True):
         cells.put(place, cell_of(date))
     return replace(line, cells=cells)
 
 
+def _numbered_day(value: float, epoch: dt.datetime) -> Any:
+    if _SERIALS[0] < value < _SERIALS[1]:
+        return epoch + dt.timedelta(seconds=round(value * SECONDS["d"]))
+    digits = re.fullmatch(r"(20\d\d)(\d\d)(\d\d)", f"{value:.10g}")
+    return digits and moment("-".join(digits.groups()), "year-first")
+
+
 def _due(reading: Reading, line: Line, dates: list[Any], start: dt.datetime) -> list[Any]:
     """With the time of day of those that have none."""
     option, start = reading.options.due_at, start.replace(tzinfo=None)
-    bare = line.cells.dated & [":" not in text for text in line.cells.texts]
+    bare = line.cells.dated & [not re.search(r"(?i):|\d ?[ap]m", x) for x in line.cells.texts]
     for date in compress(dates, bare) if option is None else ():
         if date < start < date + _DAY:
             cause = f"a job that is due on {date.date()} would be due before work begins"

@@ -30,7 +30,8 @@ def axes(table: Table) -> list[int]:
 
 def is_chart(table: Table) -> bool:
     """Whether it goes from each thing to each other, by its names or by its shape."""
-    named = not table.numeric[0] or (table.headed and not table.headings[0])
+    worded = not (table.numeric[0] or table.body[:, 0].absent.all())
+    named = worded or (table.headed and not table.headings[0])
     return table.echo is not None or bool(table.pair) or 1 < table.height == table.width - named
 
 
@@ -68,7 +69,7 @@ def unstacked(reading: Reading) -> list[Table]:
             table = table.without(rows=[0])
         if table.headed or table.height != 2 * table.width or len(reading.tables) > 1:
             tables.append(table)
-        elif table.numeric.all():
+        elif (table.numeric | table.body.absent.all(axis=0)).all():
             halves = np.split(np.arange(table.height), 2)[::-1]
             tables += [replace(table.without(rows=other), titles=()) for other in halves]
     return tables or reading.tables

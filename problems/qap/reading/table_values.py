@@ -92,6 +92,21 @@ def _chart(reading: Reading, table: Table, what: str) -> Chart:
         require_size(table.height, MOST_SIZE, what)
     cells, names, _ = squared(reading, table)
     require_size(len(cells), MOST_SIZE, what)
+    if (
+        not names
+        and _has_empty_triangle(cells.absent)
+        and (reading.floats(cells).diagonal() > 0).all()
+    ):
+        reading.assume(
+            f"{table.name} is a triangle without its diagonal, of {len(cells) + 1} {what}"
+        )
+        rows, columns = np.indices((len(cells) + 1,) * 2)
+        if cells.absent[0, -1]:
+            rows, columns = columns, rows
+        cells = (cells.transposed() if cells.absent[0, -1] else cells)[
+            rows.clip(max=len(cells) - 1), columns - 1
+        ]
+        cells.put(rows >= columns)
     marks = np.flatnonzero(cells.absent.diagonal() | cells.textual.diagonal())
     if short := [place for place in marks if len(cells.cells[place, place].text) <= 3]:
         (cells := cells.copy()).put((short, short), typed("0"))
@@ -135,7 +150,9 @@ def _from_coordinates(reading: Reading, table: Table) -> Labelled:
     metric = reading.options.metric or (stated[0] if len(stated) == 1 else None)
     if metric is None:
         ways = {"rectilinear": "as along aisles at right angles", "euclidean": "as the crow flies"}
-        raise Doubt(f"{table.where}: how far apart are two coordinates?", *choices("metric", ways))
+        raise Doubt(
+            f"{table.where}: how far apart are two of these coordinates?", *choices("metric", ways)
+        )
     reading.read["metric"] = metric
     points = reading.amounts(table.body[:, places]).astype(float)
     steps = [abs(axis[:, None] - axis).round(9) for axis in points.T]  # decimals stay decimals

@@ -176,8 +176,30 @@ def test_dates_in_several_zones_are_moments(tmp_path):
 
 def test_a_column_of_start_dates_is_the_start_or_else_a_doubt(tmp_path):
     due, warnings = due_in(table(tmp_path, Start=[START] * 3, Due=DUE), start=None)
-    assert (due, "as 'Start' says" in warnings) == ([400, 700, 2000], True)
+    assert (due, "work begins at 2027-01-04 08:00" in warnings) == ([400, 700, 2000], True)
     varied = table(tmp_path, Start=[DUE[0], START, START], Due=DUE)
     released, begun, _ = settled(varied, None, objective="tardiness")
     assert (released.release.tolist(), begun.release) == ([400, 0, 0], None)
     assert released.calendar == begun.calendar == ("min", START)
+
+
+def test_each_column_has_its_own_clock(tmp_path):
+    rows = [["Job", "Cut (mm:ss)", "Weld (hh:mm)"], ["A", "1:30", "1:30"], ["B", "0:45", "2:00"]]
+    assert read_noting(saved(tmp_path / "a.csv", rows))[0].times.tolist() == [
+        [90, 5400],
+        [45, 7200],
+    ]
+
+
+def test_dates_that_look_like_numbers_are_not_taken_for_minutes(tmp_path):
+    assert due_in(table(tmp_path, Due=[20270105, 20270106, 20270107]))[0] == [960, 2400, 3840]
+    assert "are no dates" in due_in(table(tmp_path, Due=[270105, 270106, 270107]))[1]
+    with pytest.raises(hr.InputError, match=r"'05\.01\.' is no date like"):
+        due_in(table(tmp_path, Due=["05.01.", "06.01.", "7.1."]))
+
+
+def test_a_note_may_give_the_start_and_a_doubtful_one_matters_only_for_due_dates(tmp_path):
+    file = table(tmp_path, Due=["Jan 4 2027 5pm"] * 3)
+    file.write_text(f"Start:,{START}\n\n{file.read_text()}")
+    assert due_in(file, start=None)[0] == [540] * 3
+    assert hr.read(table(tmp_path, Start=["01/02/2027"] * 3)).calendar is None

@@ -32,6 +32,9 @@ def written(tmp_path, content, name="a.csv"):
         ITEMS.format("Voraussetzung", "", "", "Ofen"),
         ITEMS.format("link", "", "", "K1 and K2"),
         ITEMS.format("link", "", "kiln", ""),
+        ITEMS.format("Remarks", "", "only if Kiln is built", ""),
+        ITEMS.format("Pick one", "a", "a", ""),
+        JOBS.format("Follows", 0, 1041, 1041),
         JOBS.format("Predecessor", "", 1041, ""),
         JOBS.format("After", "", "1041; 1063", ""),
         "Job,Saw,Mill\nA,5,9\nB,7,3\nC,4,6\n\nJob,Depends on\nB,A\nC,A",
@@ -111,6 +114,20 @@ def test_charts_with_no_names_keep_their_first_row_and_column(tmp_path, mark, se
     flow, distance = ([[x or mark for x in row] for row in each.tolist()] for each in tables)
     problem, _ = read_noting(saved(tmp_path / "a.csv", [*flow, [], *distance]))
     assert problem.fingerprint == hr.QAP(*tables).fingerprint
+
+
+@pytest.mark.parametrize(
+    ("content", "sizes"),
+    [
+        ("Flow\n,5,2,3\n,,4,1\n,,,2\n\nDistance\n,1,2,3\n,,6,2\n,,,7", (4, 4)),
+        ("-,5,2,3\n,-,4,1\n,,-,2\n,,,-\n\n-,1,2,3\n,-,6,2\n,,-,7\n,,,-", (4, 4)),
+        (",5,2\n3,,4\n1,2,\n\n,1,2,3\n1,,6,2\n2,6,,7\n3,2,7,", (3, 4)),
+    ],
+)
+def test_triangles_and_charts_of_two_sizes_need_no_names_either(tmp_path, content, sizes):
+    problem, _ = read_noting(written(tmp_path, content))
+    assert (len(problem.flow), len(problem.distance), problem.flow.sum()) == (*sizes, 17)
+    assert problem.distance.tolist() == [[0, 1, 2, 3], [1, 0, 6, 2], [2, 6, 0, 7], [3, 2, 7, 0]]
 
 
 @pytest.mark.parametrize(
