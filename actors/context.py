@@ -34,6 +34,7 @@ class Context:
         self.parent = parent  # a role may change it, and so move to another place in the topology
         self.outbox = SharedState()
         self.finished = False
+        self.is_remote = False  # whether its messages pass between processes
         self.spent = 0  # iterations since this role began
         self._build_space, self._cutoff, self._allowance = space, cutoff, allowance
         if allowance <= 0:

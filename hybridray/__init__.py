@@ -6,7 +6,8 @@
 
 `help(hybridray.solve)` and the help of each problem's class say the rest.
 
-Problems:     FlowShop, QAP, Q3AP, Knapsack, Supersequence, PermutationProblem, read
+Problems:     FlowShop, QAP, Q3AP, Knapsack, Supersequence, read
+Your own:     StateProblem, Set, PermutationProblem
 Solving:      solve, resume, Result, verify, best_known, InputError, InputWarning
 Answers:      export, plot_answer, plot_gantt, plot_trace
 Experiments:  experiment, load_results, plot_time_to_target, plot_speedup, random_strings,
@@ -38,6 +39,8 @@ if TYPE_CHECKING:
     from hybridray.problems.q3ap.problem import Q3AP as Q3AP
     from hybridray.problems.qap.problem import QAP as QAP
     from hybridray.problems.reading.read import read as read
+    from hybridray.problems.states.problem import StateProblem as StateProblem
+    from hybridray.problems.states.sets import Set as Set
     from hybridray.problems.supersequence.problem import Supersequence as Supersequence
     from hybridray.problems.supersequence.reading.generator import gapped_copies as gapped_copies
     from hybridray.problems.supersequence.reading.generator import random_strings as random_strings
@@ -59,6 +62,8 @@ _HOMES = {
     "Q3AP": "problems.q3ap.problem",
     "QAP": "problems.qap.problem",
     "Result": "runs.result",
+    "Set": "problems.states.sets",
+    "StateProblem": "problems.states.problem",
     "Supersequence": "problems.supersequence.problem",
     "best_known": "problems.core.best_known",
     "experiment": "analysis.experiments",

@@ -56,8 +56,9 @@ def solve(
     ('optimal', 25, [2, 1, 0])
 
     Args:
-        problem: A `FlowShop`, `QAP`, `Q3AP`, `Knapsack`, `Supersequence` or `PermutationProblem`.
-            Or what `read` takes: the path of a file, a DataFrame, or a name such as "ta001".
+        problem: A `FlowShop`, `QAP`, `Q3AP`, `Knapsack`, `Supersequence`, `StateProblem` or
+            `PermutationProblem`. Or what `read` takes: the path of a file, a DataFrame, or a name
+            such as "ta001".
         method: "auto" mixes heuristics with a proof, and suits every problem. "bb" is branch and
             bound alone. The command `hybridray list` shows all the methods.
         time_limit: Seconds for the whole call, or `math.inf`. The first run of each kind of
@@ -133,7 +134,7 @@ def resume(
         folder: The run folder. It is updated as the run goes on.
         method: Another method to go on with. "auto", "bb" and "ga-bb" share one proof.
         problem: A folder cannot hold functions. So pass the problem again if it is a
-            `PermutationProblem`, or has explorers of your own.
+            `StateProblem` or a `PermutationProblem`, or has explorers of your own.
 
     The other arguments are those of `solve`.
     """

@@ -19,7 +19,7 @@ LAYERS = [
     "analysis",
     "cli",
 ]
-SHARED = {"core", "kernels", "permutation", "reading", "__init__.py", "__pycache__"}
+SHARED = {"core", "kernels", "permutation", "reading", "states", "__init__.py", "__pycache__"}
 PROBLEMS = {path.name for path in (ROOT / "problems").iterdir()} - SHARED
 SOURCES = {
     ".".join(
@@ -69,7 +69,7 @@ def test_shared_code_names_no_concrete_problem():
         (r"\bray\._|_spill_on|_temp_dir", {"hybridray.actors.hosting.ray_internals"}),
         (
             r"\bnumba\.core\b|\b_nrt\b",
-            {"jit", "cache", "compiling", "pieces", "simd"},
+            {"jit", "cache", "compiling", "foreign", "pieces", "simd"},
         ),
     ],
 )

@@ -71,6 +71,7 @@ class RayActor:
                 self._actor, self._coordinator = build_coordinator(self._settings, saved)
             else:
                 self._actor = Actor(self._spec, self._settings, self._space, saved.state)
+        self._actor.context.is_remote = True
         self._display = Display(self._run, self._actor, self._settings)
         self._started.set()
         await asyncio.gather(self._work_to_the_end(), self._keep_watch())

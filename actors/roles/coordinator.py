@@ -6,6 +6,7 @@ from typing import NamedTuple, cast
 
 from hybridray.actors.actor import Actor, RunSettings
 from hybridray.actors.context import Context
+from hybridray.actors.messages.beam_sharing import BeamSharing
 from hybridray.actors.messages.message import Message
 from hybridray.actors.messages.migration import Migration
 from hybridray.actors.messages.node_sharing import NodeSharing
@@ -65,6 +66,7 @@ class Coordinator(Role):
         self.seconds_left: float | None = None  # as the driver forecasts it
         self._teams: dict[str, Candidate] = {}
         self._migration = Migration(context.rng)
+        self._beam = BeamSharing(context)
 
     def answer(self, sender: str, report: Message, reply: Message) -> None:
         if leases := report.get(LeaseReport):
@@ -76,10 +78,12 @@ class Coordinator(Role):
         if (team := report.get(TeamBest)) and self._is_crowded(sender, team):
             reply.put(Diversify())
         self._migration.answer(sender, report, reply)
+        self._beam.answer(sender, report, reply)
 
     def forget(self, sender: str) -> bool:
         self._dispatcher.forget(sender)
         self._sharing.forget(sender)
+        self._beam.forget(sender)
         self._teams.pop(sender, None)
         return True
 

@@ -51,7 +51,7 @@ class Driver:
         self._late = model.time_is_up = partial(clock.has_reached, request.time_limit)
         model.repeatable = request.iterations is not None
         self._proves = request.definition.proves(model)  # or refuses, before anything is saved
-        self._handover = Handover(request, model.holds_gil)
+        self._handover = Handover(request, model)
         self._engine: Engine | None = None
         self._first: Snapshot  # the state that the search begins from
 

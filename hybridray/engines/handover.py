@@ -1,6 +1,7 @@
 """Decides whether a run is to use Ray, and gets its actors there while the search goes on."""
 
 import logging
+import math
 import threading
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ from hybridray.engines.address import has_joined, running_address
 from hybridray.engines.connection import RayConnection
 from hybridray.engines.engine import Topology
 from hybridray.engines.ray_process import connect
+from hybridray.problems.core.shared import SharedByWorkers
 from hybridray.runs.cpus import local_cpus, task_cpus
 from hybridray.runs.request import Request
 
@@ -28,6 +30,7 @@ class Timing(NamedTuple):
 JOINING = Timing(4, 0.7)  # a Ray that is running may have more CPUs than this machine
 STARTING = Timing(20, 5)  # threads already use every core
 STARTING_FOR_PYTHON = Timing(8, 0.7)  # but not for a search that holds the GIL
+NEVER = Timing(math.inf, 0)
 
 
 class Prepared(NamedTuple):
@@ -38,9 +41,11 @@ class Prepared(NamedTuple):
 class Handover:
     """All that may take time happens on a thread of its own."""
 
-    def __init__(self, request: Request, holds_gil: bool) -> None:
+    def __init__(self, request: Request, model: SharedByWorkers) -> None:
         self._request = request
-        self._starting = STARTING_FOR_PYTHON if holds_gil else STARTING
+        self._starting = (
+            STARTING_FOR_PYTHON if model.holds_gil else NEVER if model.shares_memory else STARTING
+        )
         self._insisted = request.engine == "ray" or bool(request.address)
         self._at_once = self._insisted or request.dashboard
         self._connection: RayConnection | None = None
@@ -110,7 +115,11 @@ class Handover:
         self._running = has_joined() or address is not None
         cpus = request.workers or local_cpus()
         if not (self._at_once or self._running):
-            if cpus == 1 or request.time_limit < self._starting.shortest_limit:
+            if (
+                cpus == 1
+                or self._starting is NEVER
+                or request.time_limit < self._starting.shortest_limit
+            ):
                 return None
             self._closed.wait(self._starting.delay - JOINING.delay)
         with self._lock:

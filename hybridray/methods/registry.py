@@ -3,7 +3,9 @@
 from hybridray.methods import auto, bb, bb_clm, ga_bb, ig, ma_beam, pareots
 from hybridray.methods.greedy import greedy
 from hybridray.methods.method import Method
+from hybridray.methods.over_states import OVER_STATES
 from hybridray.problems.core.errors import InputError, unknown
+from hybridray.problems.core.model import Model
 from hybridray.problems.core.problem import Problem
 
 METHODS = {
@@ -26,7 +28,8 @@ METHODS = {
 
 def methods_for(problem: Problem | type[Problem]) -> list[str]:
     """Those for which its model has the components."""
-    return [name for name, method in METHODS.items() if method.needs(problem.model_type())]
+    model = problem.model_type()
+    return [name for name, method in _for(model).items() if method.needs(model)]
 
 
 def find_method(name: str, problem: Problem) -> Method:
@@ -39,4 +42,8 @@ def find_method(name: str, problem: Problem) -> Method:
         )
     if name not in suitable:
         raise InputError(f"{name} does not solve {problem.kind}. Valid: {', '.join(suitable)}")
-    return METHODS[name]
+    return _for(problem.model_type())[name]
+
+
+def _for(model: type[Model]) -> dict[str, Method]:
+    return OVER_STATES if model.is_given_by_states else METHODS

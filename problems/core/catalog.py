@@ -51,4 +51,4 @@ def declaration(kind: str) -> Declaration:
 
 def answer_to(problem: Problem, solution: Any) -> Answer:
     declared = declarations().get(problem.kind)
-    return (declared.answer if declared else Answer)(problem, solution)
+    return (declared.answer if declared else problem.answer_class)(problem, solution)

@@ -27,6 +27,7 @@ class Model(SharedByWorkers, ABC):
     units = Units()  # how costs become the user's objective
     # Genes that break a rule cost at least this, the more the worse. All others cost less.
     ceiling: Cost = math.inf
+    is_given_by_states = False  # it then has no components, but a search of its own
     walks: tuple[str, ...] = ()  # names that `walk` takes; the first is the best all-rounder
 
     @abstractmethod

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from hybridray.problems.core.answer import Answer
 from hybridray.problems.core.calendar import Calendar
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError
@@ -47,6 +48,7 @@ class Problem(ABC):
 
     kind: ClassVar[str]  # its package, and its name on the command line
     model_class: ClassVar[type[Model] | str]  # or `module:Class`, to put off the import of numba
+    answer_class: ClassVar[type[Answer]] = Answer  # for a problem that has no declaration
     maximize: bool = False
     name: str | None = None  # for people only: no search reads it
     labels: Mapping[str, list[str] | None] = {}  # the user's names for jobs, items and the like

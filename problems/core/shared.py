@@ -13,6 +13,7 @@ class SharedByWorkers:
     """
 
     holds_gil = False  # its slices run as Python, so that threads gain nothing
+    shares_memory = False  # its workers exchange so much that one machine is best left to threads
 
     # The run sets these. Only if it need not repeat may the clock decide more than its end.
     time_is_up: Callable[[], bool] = staticmethod(lambda: False)

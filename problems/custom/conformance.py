@@ -10,20 +10,27 @@ import numpy as np
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.custom.problem import PermutationProblem
 from hybridray.problems.custom.values import CEILING
+from hybridray.problems.states.problem import StateProblem
+from hybridray.problems.states.verifying import verify_states
 
 WHOLE, TAIL = 7, 5  # the largest size that is enumerated; and beyond it, the items that are
 TRIES = 200  # for each sample that is to be an allowed order
 
 
-def verify(problem: PermutationProblem, samples: int = 30, seed: int = 0) -> None:
-    """Raises `InputError` with an example, if a delta is wrong or a bound is invalid.
+def verify(problem: PermutationProblem | StateProblem, samples: int = 30, seed: int = 0) -> None:
+    """Raises `InputError` with an example, if a bound, a delta or a dominance is wrong.
 
-    Up to size 7, every prefix is checked against every order. On a larger problem the check takes
-    samples, each with its last five items in every order; so check a small case too.
+    For a `PermutationProblem` up to size 7, every prefix is checked against every order. On a
+    larger one the check takes samples, each with its last five items in every order. For a
+    `StateProblem` it takes random paths, and enumerates all that can follow their last states. So
+    check a small case too.
     """
-    if not isinstance(problem, PermutationProblem):
-        raise InputError("verify takes a PermutationProblem")
     rng = np.random.default_rng(seed)
+    if isinstance(problem, StateProblem):
+        verify_states(problem.rules, samples, rng)
+        return
+    if not isinstance(problem, PermutationProblem):
+        raise InputError("verify takes a PermutationProblem or a StateProblem")
     orders = _samples(problem, samples, rng)
     for order in orders:
         cost = _call(problem.cost, "cost", order)

@@ -17,13 +17,17 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 from numba.core import caching, event, serialize
+from numba.core.runtime import rtsys
 
 from hybridray.problems.kernels.stamp import layout, stamp
 
 
-def cache_on_disk(dispatcher: Any) -> None:
-    """Makes a numba function compile once on this machine, however many processes ask for it."""
-    stored = dispatcher._cache = _Caches(dispatcher.py_func)
+def cache_on_disk(dispatcher: Any, key: str | None = None) -> None:
+    """Makes a numba function compile once on this machine, however many processes ask for it.
+
+    A `key` stands in for its stamp.
+    """
+    stored = dispatcher._cache = _Caches(dispatcher.py_func, key)
     compile_or_load = dispatcher.compile
 
     def locked(*arguments: Any, **options: Any) -> Any:
@@ -97,6 +101,14 @@ class _Cache(caching.FunctionCache):
             raise TypeError("this numba would keep to its own stamp")
         self._cache_file: Any = _SealedFiles(self.cache_path, self.stem, stamp)
 
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """numba would first import all that it could compile, which takes most of a second."""
+        try:
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
+        except (AttributeError, TypeError):
+            return super().load_overload(signature, context)
+
 
 class _Caches(caching.NullCache):
     """The user's cache; the spare one where that is read-only or full; and else none at all.
@@ -104,8 +116,8 @@ class _Caches(caching.NullCache):
     Never beside the source: files there outlive `pip uninstall`, and shadow an editable install.
     """
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
+    def __init__(self, function: Callable[..., Any], key: str | None) -> None:
+        self._function, self._key = function, key
 
     @property
     def cache_path(self) -> str | None:
@@ -142,7 +154,7 @@ class _Caches(caching.NullCache):
     def _caches(self) -> list[_Cache]:
         usable = []
         with suppress(Exception):
-            current = stamp(self._function)
+            current = self._key or stamp(self._function)
             for locators in (caching.UserProvidedCacheLocator, _UserFolder), (_SpareFolder,):
                 with suppress(RuntimeError, OSError):  # which is how numba says it cannot write
                     usable.append(_Cache(self._function, current, *locators))

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from hybridray.problems.core.captured import Opaque, digest_of
 from hybridray.problems.core.components import Array
-from hybridray.problems.custom.proofs.captured import Opaque, digest_of
 
 MOST_SECONDS = 1.0  # for the probes
 

@@ -15,8 +15,8 @@ import pandas as pd
 import pytest
 
 import hybridray as hr
+from hybridray.problems.core.captured import digest_of
 from hybridray.problems.custom.proofs import identity
-from hybridray.problems.custom.proofs.captured import digest_of
 
 # Each script defines `cost`, which reaches X in another way. None has to be called to be hashed.
 SCRIPTS = {

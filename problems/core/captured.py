@@ -109,11 +109,11 @@ def _code_parts(item: Any) -> list[Any]:
         signature = item.co_argcount, item.co_kwonlyargcount, item.co_flags
         return [item.co_code, item.co_exceptiontable, item.co_consts, item.co_names, signature]
     if isinstance(item, types.ModuleType):
-        if not _is_library(item.__name__):  # which of its names are used cannot be told here
+        if not is_library(item.__name__):  # which of its names are used cannot be told here
             raise Opaque
         return [item.__name__]
     if isinstance(item, type):
-        if _is_library(item.__module__):
+        if is_library(item.__module__):
             return [item.__module__, item.__qualname__]
         members = {name: each for name, each in vars(item).items() if name not in _BOOKKEEPING}
         return [item.__bases__, *(part for pair in sorted(members.items()) for part in pair)]
@@ -124,12 +124,12 @@ def _function_parts(function: types.FunctionType) -> list[Any]:
     """A library's function may still hold the user's data, as a decorator's wrapper does."""
     code, module = function.__code__, function.__globals__.get("__name__", "")
     cells = [cell.cell_contents for cell in function.__closure__ or () if cell != types.CellType()]
-    if _is_library(module):
+    if is_library(module):
         return [module, function.__qualname__, *cells]
     steps = list(_instructions(code))
-    names = sorted({step.argval for step in steps if step.opcode in dis.hasname})
+    names = sorted(names_in(code))
     imported = [step.argval for step in steps if step.opname == "IMPORT_NAME"]
-    if _LOOK_UP_BY_TEXT.intersection(names) or not all(map(_is_library, imported)):
+    if _LOOK_UP_BY_TEXT.intersection(names) or not all(map(is_library, imported)):
         raise Opaque
     read = sorted({step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")})
     reached = [*cells, *map(function.__globals__.get, read)]
@@ -139,7 +139,7 @@ def _function_parts(function: types.FunctionType) -> list[Any]:
 
 def _used(value: Any, names: list[str], within: tuple[Any, ...]) -> Any:
     """Of a module of the user's, only what a function names. Anything else counts whole."""
-    if not isinstance(value, types.ModuleType) or _is_library(value.__name__):
+    if not isinstance(value, types.ModuleType) or is_library(value.__name__):
         return value
     members = {} if value in within else vars(value)
     if {"getattr", "vars", "__dict__"}.intersection(names):
@@ -147,6 +147,11 @@ def _used(value: Any, names: list[str], within: tuple[Any, ...]) -> Any:
     return {
         name: _used(members[name], names, (*within, value)) for name in names if name in members
     }
+
+
+def names_in(code: types.CodeType) -> set[str]:
+    """The globals and attributes that it mentions, and those that the functions within it do."""
+    return {step.argval for step in _instructions(code) if step.opcode in dis.hasname}
 
 
 def _instructions(code: types.CodeType) -> Iterator[dis.Instruction]:
@@ -169,7 +174,7 @@ def _pickled_parts(item: Any) -> list[Any]:
     return [list(part) if isinstance(part, Iterator) else part for part in reduced]
 
 
-def _is_library(name: str) -> bool:
+def is_library(name: str) -> bool:
     top = name.partition(".")[0]
     file = getattr(sys.modules.get(top), "__file__", None)
     if top in ("__main__", "hybridray") or file is None:

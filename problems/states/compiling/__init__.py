@@ -1,0 +1,1 @@
+"""Turns the user's functions into the two machine functions that the search calls."""

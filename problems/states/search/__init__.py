@@ -1,0 +1,1 @@
+"""A beam over packed states, and the searches that steer it near good paths."""
