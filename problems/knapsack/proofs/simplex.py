@@ -117,11 +117,7 @@ def _factorise(lp: LP, wanted: Array) -> None:
 
 @inline
 def _times_inverse(lp: LP, vector: Array, result: Array) -> None:
-    for block in range(0, len(lp.basis), simd.lanes(lp.x)):
-        total = simd.splat(lp.x, 0)
-        for row in range(len(lp.basis)):
-            total += vector[row] * simd.load(lp.inverse, (row, block))
-        simd.store(result, block, total)
+    _sum_rows(lp, lp.inverse, len(lp.basis), vector, result)
 
 
 @inline
@@ -140,11 +136,16 @@ def _exchange(lp: LP, place: int, column: int) -> None:
 
 @inline
 def _combine(lp: LP, weights: Array, result: Array) -> None:
-    """A weighted sum of the rows."""
-    for block in range(0, len(lp.x), simd.lanes(lp.x)):
+    """A weighted sum of the constraints."""
+    _sum_rows(lp, lp.matrix, len(lp.x), weights, result)
+
+
+@inline
+def _sum_rows(lp: LP, table: Array, columns: int, weights: Array, result: Array) -> None:
+    for block in range(0, columns, simd.lanes(lp.x)):
         total = simd.splat(lp.x, 0)
         for row in range(len(lp.basis)):
-            total += weights[row] * simd.load(lp.matrix, (row, block))
+            total += weights[row] * simd.load(table, (row, block))
         simd.store(result, block, total)
 
 
