@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from hybridray.actors.context import Context
 from hybridray.actors.messages.message import Message
-from hybridray.search.widening import Outcome, Part, Strategy, Widening
+from hybridray.problems.states.layout import Part
+from hybridray.search.widening import Outcome, Strategy, Widening
 
 MOST_SHARING = 2**12  # workers of one pass
 LEAST_DUE = 10**6  # work for improving paths, below which the next pass does not wait for it

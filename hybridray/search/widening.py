@@ -9,8 +9,8 @@ import math
 from typing import NamedTuple
 
 from hybridray.problems.core.units import Cost
+from hybridray.problems.states.layout import Part
 
-Part = tuple[tuple[int, int, int], ...]  # for some depths: a mask, and the hash's value under it
 SPLIT = 4
 EARLY = 10**8  # work, about a second's, until which any proof counts as near
 FILLED = 0.6  # and after that, if a pass has used less than this share of its width

@@ -21,6 +21,8 @@ LINK, VALUE, REST, NEXT, HEADER = range(5)
 LESS, MORE = 1, -1
 NUMBERS = ("bool", "int", "float")  # each holds those before it
 MOST_EXACT = 2**53  # up to here a float holds every integer
+# Some of the paths: for some depths, a mask and the value under it that a row's hash must have.
+Part = tuple[tuple[int, int, int], ...]
 
 
 class Leaf(NamedTuple):

@@ -65,10 +65,8 @@ class Binder:
 
     def _copy(self, function: FunctionType) -> Any:
         code, helpers = self._rewrite(function) or (function.__code__, [])
-        own, cells = (
-            self._ours | {"__name__": __name__},
-            {name: CellType() for name in code.co_freevars},
-        )
+        own = self._ours | {"__name__": __name__}
+        cells = {name: CellType() for name in code.co_freevars}
         copy = FunctionType(code, own, None, function.__defaults__, tuple(cells.values()))
         self._copies[function] = self._piece(copy)
         names = frozenset(name for each in [code, *helpers] for name in names_in(each))
@@ -82,10 +80,8 @@ class Binder:
         return copy
 
     def _constructor(self, packing: Packing) -> FunctionType:
-        fields, names = (
-            ", ".join(self._state._fields),
-            {"_convert_": packing.converter(), "__name__": __name__},
-        )
+        fields = ", ".join(self._state._fields)
+        names = {"_convert_": packing.converter(), "__name__": __name__}
         exec(f"def state({fields}): return _convert_(({fields}{',' * bool(fields)}))", names)
         made: Any = names["state"]
         made.__defaults__ = tuple(self._state._field_defaults.values()) or None

@@ -57,10 +57,8 @@ def expand(table: int, parent: int, arcs: int, count: int, children: int, about:
     stop = finish(state, data)
     told[STOP] = cost_word(stop, words[FORBIDDEN])
     for arc in range(count):
-        result, row = (
-            step(state, choices[2 * arc], data),
-            pointer(children + 8 * made * words[ROW_WORDS]),
-        )
+        result = step(state, choices[2 * arc], data)
+        row = pointer(children + 8 * made * words[ROW_WORDS])
         if write(words, row, result):
             row[LINK], made = arc, made + 1
         if count == 1:
@@ -96,10 +94,8 @@ class Program:
             self._compile()
         except Exception as error:
             warnings.warn(_why_plain(error, rules), InputWarning, stacklevel=6)
-            self.rules, self.is_compiled = (
-                replace(self.rules, layout=_for_any_number(self.rules)),
-                False,
-            )
+            self.rules = replace(self.rules, layout=_for_any_number(self.rules))
+            self.is_compiled = False
         self.is_whole = self.is_compiled and self._has_whole_costs()
 
     def __getstate__(self) -> dict[str, Any]:

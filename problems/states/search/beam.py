@@ -11,12 +11,11 @@ from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels.jit import preload
 from hybridray.problems.states.compiling.program import Program
-from hybridray.problems.states.layout import LINK, REST, VALUE, as_float, as_word
+from hybridray.problems.states.layout import LINK, REST, VALUE, Part, as_float, as_word
 from hybridray.problems.states.rules import MOST_STEPS, never_ends
 from hybridray.problems.states.search import kernel, level
 from hybridray.problems.states.search.graphs import Graph, unrestricted
 
-Part = tuple[tuple[int, int, int], ...]  # of all paths, as in `level.Beam.parts`
 SLICE = 0.01  # seconds
 OUTBOXES = 2**24  # bytes, for all that one slice sends
 

@@ -95,15 +95,10 @@ def _branch(beam: Beam, parent: Pointer, name: int, count: int) -> int:
         tally.found, tally.found_at, tally.limit = total, name, limit_below(beam.is_whole, total)
     for place in range(count, count + made):
         child = row_at(beam.batch, place)
-        arc, total = (
-            row_at(beam.arcs, first + child[LINK]),
-            _total(beam, parent, value, child[VALUE]),
-        )
-        child[LINK], child[VALUE], child[beam.key_from] = (
-            name << CHOICE_BITS | arc[0],
-            as_word(total),
-            arc[1],
-        )
+        arc = row_at(beam.arcs, first + child[LINK])
+        total = _total(beam, parent, value, child[VALUE])
+        child[LINK], child[VALUE] = name << CHOICE_BITS | arc[0], as_word(total)
+        child[beam.key_from] = arc[1]
         if total < math.inf:
             count += _route(beam, child, row_at(beam.batch, count))
     return count
