@@ -33,6 +33,13 @@ class Role:
     def answer(self, sender: str, report: Message, reply: Message) -> None:
         """Deals with a child's report."""
 
+    def defers(self, sender: str, report: Message, reply: Message) -> bool:
+        """Whether the child could only ask again. If so, Ray's actors hold the reply for a moment.
+
+        This is asked anew after each other report, and may add to the reply.
+        """
+        return False
+
     def forget(self, sender: str) -> bool:
         """Takes back what was lent to a child that is gone, and says whether it is missed.
 
@@ -42,6 +49,10 @@ class Role:
 
     def urgent(self) -> bool:
         """Whether the next report should go without the usual pause."""
+        return False
+
+    def in_lockstep(self) -> bool:
+        """Whether its urgent reports are routine, and so no reason for others to hurry theirs."""
         return False
 
     def describe(self) -> str:

@@ -33,7 +33,7 @@ class RayActor:
         (self._model_reference,) = model
         self._shared: SearchSpace | None = None
         self._started, self._wake, self._ended = asyncio.Event(), asyncio.Event(), asyncio.Event()
-        self._news = asyncio.Event()
+        self._news, self._heard = asyncio.Event(), asyncio.Event()  # of an urgent report; of any
         self._halting = False
         self._failure: ActorFailure | None = None
         self._parents: dict[str, Any] = {}
@@ -80,10 +80,16 @@ class RayActor:
         await self._begin_call()
         self._silence[sender] = 0
         self._pacer.count_message(urgent, len(self._silence))
-        reply = self._actor.answer(sender, await self._open(report))
+        opened = await self._open(report)
+        reply, until = self._actor.answer(sender, opened), time.monotonic() + CALM / 2
         self._wake.set()
+        self._heard.set()
+        self._heard = asyncio.Event()
         if urgent:
             self._news.set()
+        while self._actor.role.defers(sender, opened, reply) and time.monotonic() < until:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._heard.wait(), until - time.monotonic())
         return pack((reply, self._pacer.pause))
 
     async def forget(self, sender: str) -> bool:

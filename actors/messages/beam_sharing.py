@@ -33,6 +33,7 @@ class PassReport(NamedTuple):
     parcels: list[tuple[int, Any]]  # each with the place of the worker that is to have it
     outcome: Outcome | None
     improving: int  # work, since its last report
+    waits: bool  # for a parcel
     gives_up: bool  # the pass
     leaves: bool  # as it has made all the iterations that it may
 
@@ -66,13 +67,26 @@ class BeamSharing:
             self.forget(sender)
         elif not (self._assignments or widening.is_over) and self._improving_due < LEAST_DUE:
             self._assign(sender, widening, told.strategy)
-        own = self._assignments.get(sender)
-        reply.put(PassReply(own, self._parcels.pop(own.place, []) if own else [], widening.is_over))
+        self._reply(sender, reply)
+
+    def defers(self, sender: str, report: Message, reply: Message) -> bool:
+        """A worker that waits for a parcel has its reply when one has come, or its pass is over."""
+        if not ((told := report.get(PassReport)) and told.waits):
+            return False
+        own, parcels, _ = self._reply(sender, reply)
+        return own is not None and own.number == told.number and not parcels
 
     def forget(self, sender: str) -> None:
         self._present.pop(sender, None)
         if sender in self._assignments:
             self._assignments = {}
+
+    def _reply(self, sender: str, reply: Message) -> PassReply:
+        earlier, own = reply.get(PassReply), self._assignments.get(sender)
+        parcels = earlier.parcels if earlier and earlier.assignment == own else []
+        parcels = parcels + (self._parcels.pop(own.place, []) if own else [])
+        reply.put(given := PassReply(own, parcels, bool(self._widening and self._widening.is_over)))
+        return given
 
     def _hear(self, told: PassReport, widening: Widening) -> None:
         for place, parcel in told.parcels:

@@ -14,7 +14,7 @@ BUSY = 0.3  # the share of its time that a parent with many children is to spend
 def next_report(actor: Actor, pause: float) -> tuple[float, bool]:
     """How long after its last report an actor sends the next, and whether that one is urgent."""
     if actor.role.urgent():
-        return 0, True
+        return 0, actor.has_news() or not actor.role.in_lockstep()
     return (pause / 10, True) if actor.has_news() else (pause, False)
 
 

@@ -80,6 +80,9 @@ class Coordinator(Role):
         self._migration.answer(sender, report, reply)
         self._beam.answer(sender, report, reply)
 
+    def defers(self, sender: str, report: Message, reply: Message) -> bool:
+        return self._beam.defers(sender, report, reply)
+
     def forget(self, sender: str) -> bool:
         self._dispatcher.forget(sender)
         self._sharing.forget(sender)

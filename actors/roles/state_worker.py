@@ -13,7 +13,7 @@ from hybridray.problems.states.model import StateModel
 from hybridray.problems.states.search.improving import Improver
 from hybridray.search.widening import Outcome, Strategy
 
-REMOTE = 20  # a message between Ray's actors takes about so many times as long as between threads
+REMOTE = 40  # a round between Ray's actors takes about so many times as long as between threads
 IMPROVING_MEMORY = 0.1  # its share
 
 
@@ -31,7 +31,7 @@ class StateWorker(Role):
         self._pass: SharedPass | None = None
         self._outcome: Outcome | None = None
         self._improving, self._limit_before = 0, context.limit
-        self._is_new, self._is_waiting = True, False
+        self._is_new = True
 
     def step(self) -> bool:
         """Iterations are states that it expands, and each takes several units of work."""
@@ -53,8 +53,18 @@ class StateWorker(Role):
         if self.context.is_remote:
             strategy = strategy._replace(shared_from=REMOTE * strategy.shared_from)
         number, parcels = (shared.assignment.number, shared.outbox) if shared else (None, [])
-        flags = bool(shared and shared.is_broken), self.context.finished
-        report.put(PassReport(strategy, number, parcels, self._outcome, self._improving, *flags))
+        report.put(
+            PassReport(
+                strategy,
+                number,
+                parcels,
+                self._outcome,
+                self._improving,
+                waits=bool(shared and shared.is_waiting),
+                gives_up=bool(shared and shared.is_broken),
+                leaves=self.context.finished,
+            )
+        )
         if shared:
             shared.outbox = []
         self._outcome, self._improving, self._is_new = None, 0, False
@@ -64,16 +74,17 @@ class StateWorker(Role):
             return
         if told.assignment != (self._pass and self._pass.assignment):
             self._pass = told.assignment and SharedPass(self._beam, told.assignment)
-            self._outcome, self._limit_before, self._is_waiting = None, self.context.limit, False
+            self._outcome, self._limit_before = None, self.context.limit
         for parcel in told.parcels if self._pass else ():
             cast(SharedPass, self._pass).take(parcel)
         if told.is_over:
             self.context.finish()
 
     def urgent(self) -> bool:
-        return self._is_new or bool(
-            self._pass and (self._is_waiting or self._pass.outbox or self._outcome)
-        )
+        return self._is_new or bool(self._pass and (self._pass.is_waiting or self._pass.outbox))
+
+    def in_lockstep(self) -> bool:
+        return bool(self._pass and not self._pass.is_over)
 
     def describe(self) -> str:
         if not self._pass:
@@ -86,9 +97,9 @@ class StateWorker(Role):
         before = int(tally["work"]), int(tally["nodes"])
         self._beam.beat(self.context.limit)
         while tally["work"] - before[0] < work and not (steps and shared.outbox):
-            self._is_waiting = not shared.step(work)
-            if self._is_waiting:
+            if shared.is_waiting:
                 break
+            shared.step(work)
             steps += 1
             if shared.path:
                 self.context.offer(self._model.replayed(*shared.path), "beam")

@@ -1,8 +1,8 @@
-"""The search over states beside DIDPPy and CP-SAT, on the gallery's models.
+"""The search over states beside DIDPPy and CP-SAT, on the gallery's models and four others.
 
     python -m benchmarks.over_states proofs|values|peers|workers|start [--only WORD...]
 
-- `proofs`: one core each. A proof is tried in DIDPPy's CABS only if ours takes at most 2 s.
+- `proofs`: one core each. We have 10 s. DIDPPy's CABS has 60 s, or 10 s where we have no proof.
 - `values`: 30 s on two cores, or until the best known value.
 - `peers`: the same for DIDPPy's CABS and LNBS and for CP-SAT, where `values` has missed that.
 - `workers`: one and two threads, and Ray actors, on long proofs.
@@ -24,10 +24,11 @@ from published import raw_rows
 import hybridray as hr
 from benchmarks import state_peers
 from benchmarks.state_instances import GALLERY, Instance, instances
+from benchmarks.state_other_models import drawn
 
-SECONDS, QUICK, PEER_SECONDS = 30, 2, 10
+SECONDS, PROOF_SECONDS, PEER_SECONDS = 30, 10, 60
 ROUNDING = 0.005  # of the best known values that have decimals
-LONG_PROOFS = ("n40w180.003",)
+LONG_PROOFS = ("n40w180.003", "latency25", "talent23", "clearing32", "packing125")
 Rows = Iterator[raw_rows.Row]
 
 
@@ -48,9 +49,10 @@ def peer(instance: Instance, label: str, seconds: float, threads: int) -> raw_ro
 
 
 def proofs(instance: Instance) -> Rows:
-    yield (row := ours(instance, "auto", workers=1, time_limit=QUICK))
-    if row["status"] == "optimal":
-        yield peer(instance, "CABS", PEER_SECONDS, 1)
+    if instance.name not in LONG_PROOFS[1:]:
+        yield (row := ours(instance, "auto", workers=1, time_limit=PROOF_SECONDS))
+        seconds = PEER_SECONDS if row["status"] == "optimal" else PROOF_SECONDS
+        yield peer(instance, "CABS", seconds, 1)
 
 
 def values(instance: Instance) -> Rows:
@@ -94,7 +96,7 @@ def main() -> None:
         return
     done = {instance for instance, *_ in raw_rows.read(name)}
     measure = {"proofs": proofs, "values": values, "peers": peers, "workers": workers}[options.what]
-    for instance in instances():
+    for instance in [*instances(), *(drawn() if measure in (proofs, workers) else ())]:
         if instance.name not in done and any(word in instance.name for word in options.only):
             if rows := list(measure(instance)):
                 raw_rows.save(name, rows)

@@ -9,12 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.state_other_models import FOR_DIDPPY, add_step, all_left
+
 
 def didppy(family: str, data: Any, solver: str, seconds: float, threads: int) -> dict[str, Any]:
     import didppy as dp
 
-    model = globals()[f"_{family}"](dp, data)
-    operator = dp.FOperator.Max if family == "mosp" else dp.FOperator.Plus
+    model = (FOR_DIDPPY.get(family) or globals()[f"_{family}"])(dp, data)
+    operator = dp.FOperator.Max if family in ("mosp", "clearing") else dp.FOperator.Plus
     options = {"time_limit": seconds, "quiet": True, "threads": threads, "f_operator": operator}
     found = getattr(dp, solver)(model, **options).search()
     status = "optimal" if found.is_optimal else "feasible"
@@ -26,21 +28,9 @@ def didppy(family: str, data: Any, solver: str, seconds: float, threads: int) ->
     }
 
 
-def _all_left(dp: Any, n: int, first: int, floats: bool = False) -> tuple[Any, Any, Any]:
-    model = dp.Model(float_cost=floats)
-    kind = model.add_object_type(number=n)
-    return model, kind, model.add_set_var(object_type=kind, target=list(range(first, n)))
-
-
-def _step(dp: Any, model: Any, cost: Any, effects: list[Any], *preconditions: Any) -> None:
-    model.add_transition(
-        dp.Transition(name="step", cost=cost, effects=effects, preconditions=list(preconditions))
-    )
-
-
 def _tsptw(dp: Any, d: Any) -> Any:
     n, floats = len(d.time), d.time.dtype.kind == "f"
-    model, kind, left = _all_left(dp, n, 1, floats)
+    model, kind, left = all_left(dp, n, 1, floats)
     table = model.add_float_table if floats else model.add_int_table
     at = model.add_element_var(object_type=kind, target=0)
     now = (model.add_float_resource_var if floats else model.add_int_resource_var)(
@@ -50,12 +40,13 @@ def _tsptw(dp: Any, d: Any) -> Any:
         table(x.tolist()) for x in (d.time, d.fastest, d.least_in, d.least_out)
     )
     so_far = (dp.FloatExpr if floats else dp.IntExpr).state_cost()
-    for city, opens, closes in list(
-        zip(range(n), d.opens.tolist(), d.closes.tolist(), strict=True)
-    )[1:]:
+    for city in range(1, n):
+        opens, closes = d.opens[city].item(), d.closes[city].item()
         arrival = now + drive[at, city]
         effects = [(left, left.remove(city)), (at, city), (now, dp.max(arrival, opens))]
-        _step(dp, model, drive[at, city] + so_far, effects, left.contains(city), arrival <= closes)
+        add_step(
+            dp, model, drive[at, city] + so_far, effects, left.contains(city), arrival <= closes
+        )
         model.add_state_constr(~left.contains(city) | (now + fastest[at, city] <= closes))
     model.add_base_case([left.is_empty()], cost=drive[at, 0])
     model.add_dual_bound(least_in[left] + d.least_in[0].item())
@@ -64,7 +55,7 @@ def _tsptw(dp: Any, d: Any) -> Any:
 
 
 def _sop(dp: Any, d: Any) -> Any:
-    model, kind, left = _all_left(dp, len(d.cost), 1)
+    model, kind, left = all_left(dp, len(d.cost), 1)
     at = model.add_element_var(object_type=kind, target=0)
     cost, least_in, least_out = (
         model.add_int_table(x.tolist()) for x in (d.cost, d.least_in, d.least_out)
@@ -72,7 +63,7 @@ def _sop(dp: Any, d: Any) -> Any:
     for node in range(1, len(d.cost)):
         before = model.create_set_const(object_type=kind, value=list(d.before[node]))
         effects = [(left, left.remove(node)), (at, node)]
-        _step(
+        add_step(
             dp,
             model,
             cost[at, node] + dp.IntExpr.state_cost(),
@@ -87,18 +78,16 @@ def _sop(dp: Any, d: Any) -> Any:
 
 
 def _salbp1(dp: Any, d: Any) -> Any:
-    model, kind, left = _all_left(dp, len(d.time), 0)
-    idle, so_far = (
-        model.add_int_resource_var(target=0, less_is_better=False),
-        dp.IntExpr.state_cost(),
-    )
+    model, kind, left = all_left(dp, len(d.time), 0)
+    idle = model.add_int_resource_var(target=0, less_is_better=False)
+    so_far = dp.IntExpr.state_cost()
     unfit = []
     for task, length in enumerate(d.time.tolist()):
         before = model.create_set_const(object_type=kind, value=list(d.before[task]))
         fits = left.contains(task), idle >= length, before.isdisjoint(left)
-        _step(dp, model, so_far, [(left, left.remove(task)), (idle, idle - length)], *fits)
+        add_step(dp, model, so_far, [(left, left.remove(task)), (idle, idle - length)], *fits)
         unfit.append(~fits[0] | ~fits[1] | ~fits[2])
-    _step(dp, model, 1 + so_far, [(idle, d.cycle)], *unfit)
+    add_step(dp, model, 1 + so_far, [(idle, d.cycle)], *unfit)
     model.add_base_case([left.is_empty()])
     work, halves = (model.add_int_table(x.tolist())[left] for x in (d.time, d.halves))
     model.add_dual_bound((work - idle + d.cycle - 1) // d.cycle)
@@ -107,17 +96,15 @@ def _salbp1(dp: Any, d: Any) -> Any:
 
 
 def _wt(dp: Any, d: Any) -> Any:
-    model, kind, left = _all_left(dp, len(d.time), 0)
+    model, kind, left = all_left(dp, len(d.time), 0)
     now, terms = model.add_int_var(target=0), []
     for job, (length, weight, due) in enumerate(
         np.column_stack([d.time, d.weight, d.due]).tolist()
     ):
         before = model.create_set_const(object_type=kind, value=list(d.before[job]))
-        cost, effects = (
-            weight * dp.max(0, now + (length - due)),
-            [(left, left.remove(job)), (now, now + length)],
-        )
-        _step(
+        cost = weight * dp.max(0, now + (length - due))
+        effects = [(left, left.remove(job)), (now, now + length)]
+        add_step(
             dp,
             model,
             cost + dp.IntExpr.state_cost(),
@@ -132,12 +119,12 @@ def _wt(dp: Any, d: Any) -> Any:
 
 
 def _mosp(dp: Any, d: Any) -> Any:
-    model, kind, left = _all_left(dp, len(d.sharing), 0)
+    model, kind, left = all_left(dp, len(d.sharing), 0)
     opened = model.add_set_var(object_type=kind, target=[])
     for customer, sharing in enumerate(d.sharing):
         wider = opened | model.create_set_const(object_type=kind, value=list(sharing))
         cost = dp.max((wider & left).len(), dp.IntExpr.state_cost())
-        _step(
+        add_step(
             dp,
             model,
             cost,
@@ -191,10 +178,8 @@ def _cp_sop(model: Any, d: Any) -> None:
 
 def _cp_salbp1(model: Any, d: Any) -> None:
     most = min(len(d.time), 2 * int(d.time.sum()) // d.cycle + 1)
-    stations, count = (
-        [model.new_int_var(0, most - 1, "") for _ in d.time],
-        model.new_int_var(1, most, ""),
-    )
+    stations = [model.new_int_var(0, most - 1, "") for _ in d.time]
+    count = model.new_int_var(1, most, "")
     model.add_cumulative(
         [model.new_fixed_size_interval_var(x, 1, "") for x in stations], d.time.tolist(), d.cycle
     )
@@ -221,11 +206,9 @@ def _cp_wt(model: Any, d: Any) -> None:
 
 def _cp_mosp(model: Any, d: Any) -> None:
     n = len(d.sharing)
-    places, most, stacks = (
-        [model.new_int_var(0, n - 1, "") for _ in range(n)],
-        model.new_int_var(1, n, ""),
-        [],
-    )
+    places = [model.new_int_var(0, n - 1, "") for _ in range(n)]
+    most = model.new_int_var(1, n, "")
+    stacks = []
     model.add_all_different(places)
     for customer, sharing in enumerate(d.sharing):
         opens, length = model.new_int_var(0, n, ""), model.new_int_var(1, n, "")

@@ -3,13 +3,16 @@
 import json as jsonlib
 from dataclasses import asdict, fields
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from hybridray.cli import options
 from hybridray.cli.options import argument
 from hybridray.cli.source import Source, reads_source
 from hybridray.cli.terminal import say
 from hybridray.problems.core.errors import unknown
+
+if TYPE_CHECKING:
+    from hybridray.methods.method import Method
 
 
 @reads_source
@@ -47,6 +50,7 @@ def list_all(
 ) -> None:
     """List the problems, methods and built-in instances, or one method's parameters."""
     from hybridray.cli.summary import print_rows
+    from hybridray.methods.over_states import OVER_STATES
     from hybridray.methods.registry import METHODS, methods_for
     from hybridray.problems.core.catalog import declarations
 
@@ -64,9 +68,17 @@ def list_all(
         return
     if method not in METHODS:
         raise unknown("method", method, METHODS)
-    print(f"{method}: {METHODS[method].summary}")
+    _describe(method, METHODS[method])
+    if method in OVER_STATES:
+        _describe(f"\n{method}, for a StateProblem", OVER_STATES[method])
+
+
+def _describe(name: str, method: "Method") -> None:
+    from hybridray.cli.summary import print_rows
+
+    print(f"{name}: {method.summary}")
     rows = {}
-    for field in fields(METHODS[method].params):
+    for field in fields(method.params):
         default = "" if field.default is None else f"={str(field.default).lower()}"
         choices = f" ({', '.join(field.metadata['choices'])})" * bool(field.metadata["choices"])
         rows[f"  {field.name}{default}"] = field.metadata["meaning"] + choices

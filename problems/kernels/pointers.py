@@ -37,6 +37,16 @@ def row_at(typing: Any, rows: Any, place: Any) -> Any:
 
 
 @intrinsic
+def copy_four(typing: Any, source: Any, target: Any, first: Any) -> Any:
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        four = ir.VectorType(WORD, 4).as_pointer()
+        old, new = (builder.bitcast(builder.gep(row, values[2:]), four) for row in values[:2])
+        builder.store(builder.load(old, align=8), new, align=8)
+
+    return types.none(source, target, types.int64), code
+
+
+@intrinsic
 def as_float(typing: Any, word: Any) -> Any:
     return types.float64(types.int64), lambda _, builder, __, values: builder.bitcast(
         values[0], FLOAT

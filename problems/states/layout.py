@@ -49,7 +49,7 @@ class Layout:
                 if (bool(leaf.order), leaf.kind == "set") == (ordered, sets):
                     self.offsets[place], self.words = self.words, self.words + leaf.words
             ends.append(self.words)
-        self.sets_from, self.key_from = ends[:2]
+        self.sets_from, self.key_from, self.key_sets_from = ends[:3]
 
     @classmethod
     def of(cls, start: Any, less: Sequence[str], more: Sequence[str]) -> "Layout":

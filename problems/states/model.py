@@ -13,6 +13,7 @@ from hybridray.problems.core.units import Cost, Units
 from hybridray.problems.states.compiling.program import Program
 from hybridray.problems.states.rules import Rules
 from hybridray.problems.states.search.beam import Pace, StateBeam
+from hybridray.problems.states.search.kernel import noise
 
 NO_PATH = np.array([-1], np.int32)
 
@@ -63,7 +64,7 @@ class StateModel(Model):
         """Up to the next possible cost, but for the noise of floats."""
         if not (self.units.whole and math.isfinite(bound)):
             return min(bound, self.ceiling)
-        return max(math.floor(bound), math.ceil(bound - 1e-6 - 1e-12 * abs(bound)))
+        return max(math.floor(bound), math.ceil(bound - noise(bound)))
 
     def state_beam(self, megabytes: float) -> StateBeam:
         return StateBeam(self.program, megabytes)

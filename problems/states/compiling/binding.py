@@ -19,7 +19,7 @@ from hybridray.problems.kernels.foreign import raise_if
 from hybridray.problems.kernels.pointers import WORD
 from hybridray.problems.states.compiling.packing import Packing
 from hybridray.problems.states.compiling.rewriting import EMPTY_SET, REPLACED, STATE, Rewritten
-from hybridray.problems.states.compiling.set_type import empty_set
+from hybridray.problems.states.compiling.set_type import ConstantSet, empty_set
 from hybridray.problems.states.sets import Set
 
 MOST_LISTED = 500  # numbers in a global list, which is compiled in as a tuple
@@ -35,6 +35,7 @@ class Binder:
         """`piece` makes a copy callable from compiled code."""
         self._rewrite, self._piece, self._state = rewrite, piece, type(packing.layout.start)
         self._copies: dict[Any, Any] = {}
+        self._set_type = packing.set
         empty = empty_set(packing.set.room)
 
         def make_set(size: int, members: Any = None) -> Any:
@@ -61,6 +62,10 @@ class Binder:
             for name in names.intersection(dir(value)):
                 setattr(module, name, self.bound(getattr(value, name), names - {name}))
             return module
+        if isinstance(value, Set) and value.size <= 64 * self._set_type.room:
+            return ConstantSet(value, self._set_type)
+        if type(value) in (list, tuple) and any(isinstance(each, Set) for each in value):
+            return tuple(map(self.bound, value))
         return _as_tuple(value) if isinstance(value, list) else value
 
     def _copy(self, function: FunctionType) -> Any:

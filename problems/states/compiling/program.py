@@ -12,6 +12,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property
+from itertools import islice
 from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any, NamedTuple
@@ -223,12 +224,8 @@ def _probed(rules: Rules) -> Rules:
         rules.stopping_cost(state)
         if rules.sign * rules.best_rest(state) == math.inf:  # the search asks no more of a dead end
             break
-        found = [
-            each[1]
-            for each, _ in zip(
-                rules.successors(state), range(max(3, 20 - 10 * depth)), strict=False
-            )
-        ]
+        steps = islice(rules.successors(state), max(3, 20 - 10 * depth))
+        found = [following for _, following, _ in steps]
         for state in found[::-1]:
             layout = layout.widened(layout.kinds(state))
         if not found:

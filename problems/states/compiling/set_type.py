@@ -6,10 +6,12 @@ compilation serves instances of many sizes.
 
 import operator
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core.imputils import lower_constant
 from numba.extending import (
     intrinsic,
     lower_builtin,
@@ -22,6 +24,7 @@ from numba.extending import (
 
 from hybridray.problems.kernels.foreign import next_of_iterator, raise_if
 from hybridray.problems.kernels.pointers import INT32, WORD
+from hybridray.problems.states.sets import Set, words_of
 
 LEAST_ROOM = 4  # words
 
@@ -45,6 +48,20 @@ class SetType(types.IterableType):
 
     def load(self, builder: Any, address: Any) -> Any:
         return builder.load(builder.bitcast(address, self.vector.as_pointer()), align=8)
+
+
+@dataclass(frozen=True)
+class ConstantSet:
+    """A global set, as numba is to see it."""
+
+    members: Set
+    _numba_type_: SetType
+
+
+@lower_constant(SetType)
+def _constant(context: Any, builder: Any, kind: SetType, constant: ConstantSet) -> Any:
+    words = kind.vector(words_of(constant.members, kind.room))
+    return kind.of(builder, words, WORD(constant.members.size))
 
 
 class SetsType(types.Type):

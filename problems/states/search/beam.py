@@ -15,9 +15,18 @@ from hybridray.problems.states.layout import LINK, REST, VALUE, Part, as_float, 
 from hybridray.problems.states.rules import MOST_STEPS, never_ends
 from hybridray.problems.states.search import kernel, level
 from hybridray.problems.states.search.graphs import Graph, unrestricted
+from hybridray.problems.states.search.rows import (
+    MAX,
+    MIN,
+    NO_THRESHOLD,
+    NONE,
+    SCANNED,
+    SUM,
+    TALLY,
+    Beam,
+)
 
 SLICE = 0.01  # seconds
-OUTBOXES = 2**24  # bytes, for all that one slice sends
 
 
 class Pace:
@@ -36,30 +45,30 @@ class Pace:
 
 class StateBeam:
     def __init__(self, program: Program, megabytes: float) -> None:
-        """Two fifths of the memory are for the two levels, and as much for the history."""
+        """Two fifths of the memory are for the two levels, as much for the history, and the rest
+        for children that are in the post.
+        """
         self._program, self._rules = program, program.rules
         functions, layout = program.functions, self._rules.layout
         self._bytes, words = int(megabytes * 2**20), layout.words
         self.widest = max(1, int(0.4 * self._bytes) // (24 * words + 80))
         self._spare = 1 + functions.room // words
         self._everything = unrestricted(self._rules.choices)
-        worst = level.MAX if self._rules.sign > 0 else level.MIN
-        self._beam = level.Beam(
-            _apart(1, level.TALLY),
+        worst = MAX if self._rules.sign > 0 else MIN
+        self._beam = Beam(
+            _apart(1, TALLY),
             **self._levels(1),
             history=np.empty(1024, np.int64),
             batch=self._rows(kernel.BATCH + self._rules.choices),
-            outboxes=self._rows(0),
             posted=np.zeros(1, np.int64),
             notes=_apart(2 * words, np.int64).reshape(2, words),
             **self._everything._asdict(),
             parts=np.zeros((0, 3), np.int64),
             place=0,
-            outbox_room=0,
             most_kept=min(int(0.4 * self._bytes) // 8, 2**kernel.PLACE_BITS - 2 * MOST_STEPS),
             sets_from=layout.sets_from,
             key_from=layout.key_from,
-            combine=level.SUM if self._rules.sums else worst,
+            combine=SUM if self._rules.sums else worst,
             sign=float(self._rules.sign),
             is_whole=program.is_whole,
             data=functions.table,
@@ -69,7 +78,7 @@ class StateBeam:
         self.tally: Any = self._beam.tally[0]
         self._root = np.array(layout.pack(layout.start), np.int64)
         self._root[[LINK, VALUE, REST]] = (
-            level.NONE,
+            NONE,
             as_word(self._rules.sign * self._rules.nothing),
             as_word(-math.inf),
         )
@@ -91,21 +100,20 @@ class StateBeam:
         most = kernel.BATCH + (np.diff(graph.starts).max() if graph else 0)
         if len(beam.batch) - self._spare < most:  # a graph's node may have a choice many times
             beam = beam._replace(batch=self._rows(most))
-        if workers > 1:
-            share = min(OUTBOXES, self._bytes // 50) // workers
-            room = share // self._root.nbytes + len(beam.batch)
-            beam = beam._replace(outboxes=self._rows(workers * room), outbox_room=room)
         parts, posted = np.array(part, np.int64).reshape(-1, 3), _apart(workers, np.int64)
         self._beam = beam._replace(
             **(graph or self._everything)._asdict(), parts=parts, place=place, posted=posted
         )
         beam.tally.fill(0)
-        beam.parents[0], beam.history[0], beam.table[:16] = self._root, level.NONE, 0
+        beam.parents[0], beam.history[0], beam.table[:16] = self._root, NONE, 0
         tally = self.tally
-        tally["width"], tally["mask"], tally["threshold"] = width, 15, level.NO_THRESHOLD
+        tally["width"], tally["mask"], tally["threshold"] = width, 15, NO_THRESHOLD
         tally["parents"] = tally["kept"] = place == 0
         tally["limit"] = tally["cut"] = tally["found"] = math.inf
         tally["first_cut"] = MOST_STEPS + 2
+        layout = self._rules.layout
+        has_sets = layout.key_sets_from < layout.words
+        tally["owner_from"] = layout.key_sets_from if has_sets else layout.key_from
         for depth, mask, value in part:
             if depth == 1:
                 tally["part_mask"], tally["part"] = mask, value
@@ -124,17 +132,33 @@ class StateBeam:
         """Level after level, for a worker that is alone."""
         self._run(kernel.ALONE, 0, self.tally["work"] + work)
 
-    def expand(self, work: int) -> list[Array]:
-        """Some of this level. Returns the children that each of the other workers owns."""
-        beam, room = self._beam, self._beam.outbox_room
-        beam.posted.fill(0)
+    def expand(self, work: int) -> list[Array] | None:
+        """Some of this level. At its end, or if room runs out, returns what each worker owns.
+
+        Far fewer children are sent than made, as equal and dominated ones have merged by then.
+        """
         self._run(kernel.EXPAND, 0, self.tally["work"] + work)
-        counts = enumerate(beam.posted + self._spare)
-        return [beam.outboxes[worker * room :][:count].copy() for worker, count in counts]
+        if not (self.is_expanded or level.is_full(self.tally)):
+            return None
+        posted = self._beam.posted
+        posted.fill(0)
+        self._run(kernel.POST, 0, 0)
+        ends = np.cumsum(posted)
+        rows, posted[:] = self._rows(ends[-1]), ends - posted
+        self._run(kernel.POST, rows.ctypes.data, 0)
+        return np.split(rows, ends)[:-1]
 
     def merge(self, rows: Array) -> None:
-        """What another worker's `expand` has given, which has spare rows too."""
-        self._run(kernel.MERGE, rows.ctypes.data, len(rows) - self._spare)
+        """What another worker has posted. This one must hold no children that others own."""
+        self._run(kernel.MERGE, rows.ctypes.data, len(rows))
+
+    def spread(self) -> None:
+        """From now on the hash of a state's whole key names its owner.
+
+        At first its sets alone do. All parents of a child often have the same sets, as in a tour,
+        and then only one worker makes that child and bounds it.
+        """
+        self.tally["owner_from"] = self._rules.layout.key_from
 
     def descend(self) -> None:
         self._run(kernel.CLOSE, 0, 0)
@@ -146,7 +170,7 @@ class StateBeam:
         """
         while owner_of(state) == self._beam.place:
             link = self._beam.history.item(state % 2**kernel.PLACE_BITS)
-            if link == level.NONE:
+            if link == NONE:
                 return None
             choices.append(link % 2**kernel.CHOICE_BITS)
             state = link >> kernel.CHOICE_BITS
@@ -194,7 +218,7 @@ class StateBeam:
         return np.empty((count + self._spare, self._rules.layout.words), np.int64)
 
     def _levels(self, width: int) -> dict[str, Any]:
-        room = 2 * width + level.SCANNED
+        room = 2 * width + SCANNED + kernel.BATCH + self._rules.choices
         arrays = {
             "table": np.empty(1 << (2 * room).bit_length(), np.int64),
             "scratch": np.empty(room, np.int64),

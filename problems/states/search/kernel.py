@@ -1,4 +1,4 @@
-"""The kernel of a beam over states: it expands levels, and hands each child to its owner."""
+"""The kernel of a beam over states: it expands levels, and posts the children that others own."""
 
 import math
 
@@ -14,22 +14,22 @@ from hybridray.problems.kernels.pointers import (
     row_at,
 )
 from hybridray.problems.states.compiling.program import STOP
-from hybridray.problems.states.layout import HEADER, LINK, MOST_EXACT, NEXT, VALUE
+from hybridray.problems.states.layout import HEADER, LINK, MOST_EXACT, NEXT, REST, VALUE
 from hybridray.problems.states.rules import MOST_STEPS
-from hybridray.problems.states.search.level import (
+from hybridray.problems.states.search.cutting import trim
+from hybridray.problems.states.search.level import clear, is_full, make_room, merge
+from hybridray.problems.states.search.rows import (
+    DEAD,
     NO_THRESHOLD,
     Beam,
-    clear,
     combined,
     copy,
     estimate,
     fail,
     hash_of,
-    merge,
-    trim,
 )
 
-ALONE, EXPAND, MERGE, CLOSE = range(4)  # what the kernel is asked to do
+ALONE, EXPAND, MERGE, CLOSE, POST = range(5)  # what the kernel is asked to do
 BATCH = 128  # children that are merged together
 CHOICE_BITS, PLACE_BITS = 20, 31  # of a LINK. The rest is the worker that has the parent.
 ROOM = 2  # what `failed` is when the history must grow
@@ -37,37 +37,45 @@ ROOM = 2  # what `failed` is when the history must grow
 
 @kernel
 def run(beam: Beam, task: int, rows: int, amount: int) -> None:
-    """Merges so many rows from an address; or works until the tally has reached that amount."""
+    """Merges so many rows from an address, or posts rows to it; or does that amount of work."""
     tally = beam.tally[0]
+    if task == POST:
+        _post(beam, rows)
+        return
+    if task == EXPAND and tally.has_posted:
+        make_room(beam)
+        tally.has_posted = 0
     while not tally.failed:
         count = amount if task == MERGE else 0 if task == CLOSE else _expand(beam, amount)
         if count:
-            merge(beam, pointer(rows) if task == MERGE else row_at(beam.batch, 0), count)
+            source = pointer(rows) if task == MERGE else row_at(beam.batch, 0)
+            merge(beam, source, count, may_cut=task != EXPAND)
         is_over = tally.next_parent == tally.parents
         if task == CLOSE or (task == ALONE and is_over and tally.parents and not tally.failed):
             _descend(beam)
         if task >= MERGE or tally.next_parent == tally.parents or tally.work >= amount:
             return
-        if _is_outbox_full(beam) or tally.depth > MOST_STEPS:
+        if is_full(tally) or tally.depth > MOST_STEPS:
             return
 
 
 @inline
 def limit_below(is_whole: bool, cost: float) -> float:
-    """A whole cost must be lower by 1. A bound in floats is allowed a little noise."""
-    return cost - 1 + min(1.0, 1e-6 + 1e-12 * abs(cost)) if is_whole else cost
+    """A whole cost must be lower by 1."""
+    return cost - 1 + min(1.0, noise(cost)) if is_whole else cost
+
+
+@inline
+def noise(bound: float) -> float:
+    """By how much a bound in floats may overshoot a whole number that it stands for."""
+    return 1e-6 + 1e-12 * abs(bound)
 
 
 @inline
 def _expand(beam: Beam, work: int) -> int:
     """Fills the batch, and returns its length."""
     tally, count = beam.tally[0], 0
-    while (
-        count < BATCH
-        and tally.next_parent < tally.parents
-        and tally.work < work
-        and not _is_outbox_full(beam)
-    ):
+    while count < BATCH and tally.next_parent < tally.parents and tally.work < work:
         parent = row_at(beam.parents, tally.next_parent)
         name = beam.place << PLACE_BITS | tally.kept - tally.parents + tally.next_parent
         tally.next_parent += 1
@@ -98,9 +106,9 @@ def _branch(beam: Beam, parent: Pointer, name: int, count: int) -> int:
         arc = row_at(beam.arcs, first + child[LINK])
         total = _total(beam, parent, value, child[VALUE])
         child[LINK], child[VALUE] = name << CHOICE_BITS | arc[0], as_word(total)
-        child[beam.key_from] = arc[1]
+        child[REST], child[beam.key_from] = as_word(math.nan), arc[1]
         if total < math.inf:
-            count += _route(beam, child, row_at(beam.batch, count))
+            count += _enter(beam, child, row_at(beam.batch, count))
     return count
 
 
@@ -118,32 +126,32 @@ def _total(beam: Beam, parent: Pointer, value: float, word: int) -> float:
 
 
 @inline
-def _route(beam: Beam, child: Pointer, in_batch: Pointer) -> bool:
-    """Moves a child to that place in the batch, and says so; or else to its owner's outbox.
-
-    Nothing predicts the owner, so nothing here branches on it.
-    """
-    tally, words, workers = beam.tally[0], beam.parents.shape[1], len(beam.posted)
+def _enter(beam: Beam, child: Pointer, in_batch: Pointer) -> bool:
+    """Moves a child to that place in the batch, and says so, if it is of this pass's part."""
+    tally, words = beam.tally[0], beam.parents.shape[1]
     if tally.part_mask and hash_of(child, HEADER, words) & tally.part_mask != tally.part:
         return False
     code = child[NEXT] = hash_of(child, beam.key_from, words)
-    owner = (code >> 40 & 0xFFFFFF) * workers >> 24
-    is_ours = owner == beam.place
-    prefetch(beam.table.ctypes.data + 8 * (code & tally.mask * is_ours))
-    if workers > 1 or address_of(child) != address_of(in_batch):
-        outbox = address_of(row_at(beam.outboxes, owner * beam.outbox_room + beam.posted[owner]))
-        copy(beam, child, pointer(outbox + is_ours * (address_of(in_batch) - outbox)))
-        beam.posted[owner] += not is_ours
-    return is_ours
+    prefetch(beam.table.ctypes.data + 8 * (code & tally.mask))
+    if address_of(child) != address_of(in_batch):
+        copy(beam, child, in_batch)
+    return True
 
 
 @inline
-def _is_outbox_full(beam: Beam) -> bool:
-    """Whether one may lack room for the children of another parent."""
-    most = 0
-    for count in beam.posted:
-        most = max(most, count)
-    return most > 0 and most + len(beam.batch) > beam.outbox_room
+def _post(beam: Beam, rows: int) -> None:
+    """Counts the children that each other worker owns. Given an address, it moves them there."""
+    tally, words = beam.tally[0], beam.parents.shape[1]
+    for place in range(tally.children):
+        child = row_at(beam.children, place)
+        owner = (hash_of(child, tally.owner_from, words) >> 40 & 0xFFFFFF) * len(beam.posted) >> 24
+        is_sent = (owner != beam.place) & (child[LINK] != DEAD)
+        if rows and is_sent:
+            sent = pointer(rows + 8 * words * beam.posted[owner])
+            copy(beam, child, sent)
+            sent[NEXT], child[LINK] = hash_of(child, beam.key_from, words), DEAD
+        beam.posted[owner] += is_sent
+    tally.has_posted = 1
 
 
 @inline
@@ -166,7 +174,7 @@ def _descend(beam: Beam) -> None:
     tally.kept += tally.children
     tally.parents, tally.next_parent, tally.children = tally.children, 0, 0
     tally.depth, tally.threshold, tally.part_mask = tally.depth + 1, NO_THRESHOLD, 0
-    tally.work += 8 + before
+    tally.work, tally.has_posted = tally.work + 8 + before, 0
     for place in range(len(beam.parts)):
         if beam.parts[place, 0] == tally.depth + 1:
             tally.part_mask, tally.part = beam.parts[place, 1], beam.parts[place, 2]

@@ -1,16 +1,14 @@
-"""The next level of a beam over states: equal states merge, dominated ones go, the rest are cut.
+"""The next level of a beam over states: equal states merge, and dominated ones go.
 
 A table of hashes leads to a chain of the children that share a key. A child's bound is asked for
-only once no child on its chain dominates it. Whatever is dropped for want of room lowers `cut`, so
-every path that the beam has lost costs at least that.
+only once no child on its chain dominates it.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from hybridray.problems.core.components import Array
 from hybridray.problems.kernels.jit import inline, routine
 from hybridray.problems.kernels.pointers import (
     Pointer,
@@ -18,100 +16,30 @@ from hybridray.problems.kernels.pointers import (
     as_float,
     as_word,
     call,
-    mixed,
     pointer,
     prefetch,
-    rank,
     row_at,
 )
-from hybridray.problems.states.layout import HEADER, LINK, NEXT, REST, VALUE
-
-SUM, MAX, MIN = range(3)  # how costs combine, once they are all to be minimised
-DEAD, NONE = -2, -1  # the LINK of a child that is dominated; the end of a chain or of a path
-NO_THRESHOLD = 2**63 - 1
-SCANNED = 16  # children of a chain that a new one is compared with. Longer chains are sorted.
-SWEPT = 256  # and after sorting, the most that one is compared with
-AHEAD = 6  # children, by which memory is asked for before it is needed
-
-_COUNTS = """width depth parents next_parent children mask threshold crowded kept
-first_cut found_at nodes work failed ran_short part_mask part"""
-TALLY = np.dtype(
-    [(name, np.int64) for name in _COUNTS.split()]
-    + [(name, np.float64) for name in ("limit", "cut", "found")],
-    align=True,
+from hybridray.problems.states.layout import LINK, NEXT, REST, VALUE
+from hybridray.problems.states.search.cutting import guide, lose, trim
+from hybridray.problems.states.search.rows import (
+    DEAD,
+    NONE,
+    SCANNED,
+    Beam,
+    combined,
+    copy,
+    fail,
+    hash_of,
+    no_worse,
 )
 
-
-class Beam(NamedTuple):
-    """One worker's part of a beam. Tables of rows have spare ones, as sets are read past an end."""
-
-    tally: Array  # one TALLY
-    parents: Array  # [place, word]: the level that is being expanded
-    children: Array  # [place, word]: the next, with room for twice the width
-    table: Array  # [slot]: half of a key's hash, and 1 + the place of its chain's first child
-    scratch: Array  # [place]: for selecting and sorting
-    history: Array  # the LINK of each state that was ever kept: its parent's id, and the choice
-    batch: Array  # [place, word]: children that are yet to be merged, with their hashes in NEXT
-    outboxes: Array  # [worker × place, word]: those that other workers own
-    posted: Array  # [worker]: how many are in its outbox
-    notes: Array  # [2, word]: what `expand` says beside the children; and the row that failed
-    starts: Array  # [node]: where its arcs begin, in the graph of the choices that may be made
-    arcs: Array  # [arc, 2]: a choice, and the node that it leads to
-    parts: Array  # [part, 3]: at a depth, only states whose hash under a mask is this are kept
-    place: int  # among the workers
-    outbox_room: int  # rows
-    most_kept: int  # states in the history
-    sets_from: int  # as in the `Layout`
-    key_from: int
-    combine: int
-    sign: float
-    is_whole: bool
-    data: int  # the addresses of the model's `Functions`
-    expand: int
-    rest: int
-
-
-@inline
-def combined(beam: Beam, value: float, cost: float) -> float:
-    if beam.combine == SUM:
-        return value + cost
-    return max(value, cost) if beam.combine == MAX else min(value, cost)
-
-
-@inline
-def estimate(beam: Beam, row: Pointer) -> float:
-    """No path through this state costs less."""
-    return combined(beam, as_float(row[VALUE]), as_float(row[REST]))
-
-
-@inline
-def hash_of(row: Pointer, first: int, end: int) -> int:
-    result = end
-    for word in range(first, end):
-        result = mixed(result, row[word])
-    return mixed(result, 1)
-
-
-@inline
-def copy(beam: Beam, source: Pointer, target: Pointer) -> None:
-    """The early exit keeps LLVM from a vector loop that only pays for far longer rows."""
-    words = beam.parents.shape[1]
-    for word in range(words - 1):
-        target[word] = source[word]
-        if word == words - 2:
-            target[word + 1] = source[word + 1]
-            break
-
-
-@inline
-def fail(beam: Beam, row: Pointer) -> None:
-    """The user's function has gone wrong in this state. Plain Python will say how."""
-    beam.tally[0].failed = 1
-    copy(beam, row, row_at(beam.notes, 1))
+AHEAD = 6  # children, by which memory is asked for before it is needed
 
 
 @routine
-def merge(beam: Beam, rows: Pointer, count: int) -> None:
+def merge(beam: Beam, rows: Pointer, count: int, may_cut: bool) -> None:
+    """Children that other workers own must be posted before the level may be cut."""
     tally, words = beam.tally[0], beam.parents.shape[1]
     for place in range(count):
         if place + AHEAD < count:
@@ -124,22 +52,32 @@ def merge(beam: Beam, rows: Pointer, count: int) -> None:
         _admit(beam, pointer(address_of(rows) + 8 * words * place))
         if tally.failed:
             return
-        if tally.children >= 2 * tally.width + SCANNED:
-            trim(beam, tally.width)
-            _index(beam, tally.mask)
+        if may_cut and is_full(tally):
+            make_room(beam)
         elif 2 * tally.children > tally.mask:
             _index(beam, 4 * tally.mask + 3)
 
 
 @inline
+def is_full(tally: Any) -> bool:
+    return tally["children"] >= 2 * tally["width"] + SCANNED
+
+
+@inline
+def make_room(beam: Beam) -> None:
+    trim(beam, beam.tally[0].width)
+    _index(beam, beam.tally[0].mask)
+
+
+@inline
 def _admit(beam: Beam, row: Pointer) -> None:
-    tally, value, rest = beam.tally[0], as_float(row[VALUE]), math.nan
+    tally, value, rest = beam.tally[0], as_float(row[VALUE]), as_float(row[REST])
     slot = _slot(beam, row, row[NEXT])
     first = other = (beam.table[slot] & 0xFFFFFFFF) - 1
     beaten, scanned = NONE, 0
     while other != NONE and scanned < SCANNED:
         rival = row_at(beam.children, other)
-        theirs, mine = _no_worse(beam, rival, row)
+        theirs, mine = no_worse(beam, rival, row)
         if theirs and as_float(rival[VALUE]) <= value:
             return
         if mine and beaten == NONE and value <= as_float(rival[VALUE]):
@@ -152,8 +90,8 @@ def _admit(beam: Beam, row: Pointer) -> None:
     least = combined(beam, value, rest)
     if rest == math.inf or least >= tally.limit:
         return
-    if beaten == NONE and _guide(beam, row, value, rest) >= tally.threshold:
-        _lose(beam, least)
+    if beaten == NONE and guide(beam, row, value, rest) >= tally.threshold:
+        lose(beam, least)
         return
     child, following = row_at(beam.children, tally.children if beaten == NONE else beaten), first
     if beaten == NONE:
@@ -203,19 +141,6 @@ def _same_key(beam: Beam, row: Pointer, other: Pointer) -> bool:
 
 
 @inline
-def _no_worse(beam: Beam, one: Pointer, other: Pointer) -> tuple[bool, bool]:
-    """Whether each of two states is no worse than the other, leaving aside their values."""
-    first = second = True
-    word = HEADER
-    while word < beam.key_from and (first or second):
-        a, b = one[word], other[word]
-        first &= a <= b if word < beam.sets_from else a & ~b == 0
-        second &= b <= a if word < beam.sets_from else b & ~a == 0
-        word += 1
-    return first, second
-
-
-@inline
 def _drop_dominated(beam: Beam, child: Pointer) -> None:
     """From the chain behind it."""
     last = child
@@ -223,24 +148,10 @@ def _drop_dominated(beam: Beam, child: Pointer) -> None:
         if last[NEXT] == NONE:
             break
         rival = row_at(beam.children, last[NEXT])
-        if as_float(child[VALUE]) <= as_float(rival[VALUE]) and _no_worse(beam, child, rival)[0]:
+        if as_float(child[VALUE]) <= as_float(rival[VALUE]) and no_worse(beam, child, rival)[0]:
             rival[LINK], last[NEXT] = DEAD, rival[NEXT]
         else:
             last = rival
-
-
-@inline
-def _guide(beam: Beam, row: Pointer, value: float, rest: float) -> int:
-    """Lower is more promising: by the estimate, then by the bound, then by a field such as time."""
-    first = rank(combined(beam, value, rest) if beam.rest else value)
-    third = rank(np.float64(row[HEADER])) if beam.sets_from > HEADER else 0
-    return first << 32 | (rank(rest) + 2**31) >> 14 << 14 | (third + 2**31) >> 18
-
-
-@inline
-def _lose(beam: Beam, least: float) -> None:
-    tally = beam.tally[0]
-    tally.cut, tally.first_cut = min(tally.cut, least), min(tally.first_cut, tally.depth + 1)
 
 
 @routine
@@ -261,117 +172,3 @@ def clear(beam: Beam, mask: int) -> None:
     beam.tally[0].mask = min(mask, len(beam.table) - 1)
     for slot in range(beam.tally[0].mask + 1):
         beam.table[slot] = 0
-
-
-@routine
-def trim(beam: Beam, width: int) -> None:
-    """Leaves the best so many children at the front, with no index."""
-    tally, alive = beam.tally[0], 0
-    if tally.crowded:
-        _sweep(beam)
-    for place in range(tally.children):
-        row = row_at(beam.children, place)
-        if row[LINK] != DEAD and estimate(beam, row) < tally.limit:
-            row[NEXT] = beam.scratch[alive] = _guide(
-                beam, row, as_float(row[VALUE]), as_float(row[REST])
-            )
-            alive += 1
-        else:
-            row[LINK] = DEAD
-    ties, last = 0, NO_THRESHOLD
-    if alive > width:
-        last = tally.threshold = _select(beam.scratch, alive, width - 1)
-        for place in range(width):
-            ties += beam.scratch[place] == last
-    count, tally.children = tally.children, 0
-    for place in range(count):
-        row = row_at(beam.children, place)
-        if row[LINK] == DEAD:
-            continue
-        if row[NEXT] < last or (row[NEXT] == last and ties > 0):
-            ties -= row[NEXT] == last
-            copy(beam, row, row_at(beam.children, tally.children))
-            tally.children += 1
-        else:
-            _lose(beam, estimate(beam, row))
-
-
-@inline
-def _select(keys: Array, count: int, wanted: int) -> int:
-    """Hoare's selection: the key of that rank, with none greater before it."""
-    low, high = 0, count - 1
-    while low < high:
-        a, b, c = keys[low], keys[(low + high) // 2], keys[high]
-        pivot, left, right = max(min(a, b), min(max(a, b), c)), low, high
-        while left <= right:
-            while keys[np.uint64(left)] < pivot:
-                left += 1
-            while keys[np.uint64(right)] > pivot:
-                right -= 1
-            if left <= right:
-                keys[left], keys[right] = keys[right], keys[left]
-                left, right = left + 1, right - 1
-        if wanted <= right:
-            high = right
-        elif wanted >= left:
-            low = left
-        else:
-            break
-    return keys[wanted]
-
-
-@inline
-def _sweep(beam: Beam) -> None:
-    """Sorts each long chain by value, so that only an earlier child can dominate a later one.
-
-    With a single number to compare, the last one that is left is the only one that can.
-    """
-    tally, chain = beam.tally[0], beam.scratch
-    reach = 1 if beam.key_from == beam.sets_from == HEADER + 1 else SWEPT
-    for slot in range(tally.mask + 1):
-        count, place = 0, (beam.table[slot] & 0xFFFFFFFF) - 1
-        while place != NONE:
-            chain[count], count, place = place, count + 1, row_at(beam.children, place)[NEXT]
-        if count <= SCANNED:
-            continue
-        _sort(beam, count)
-        left = 0
-        for index in range(count):
-            row, rival = row_at(beam.children, chain[index]), left - 1
-            while (
-                rival >= max(0, left - reach)
-                and not _no_worse(beam, row_at(beam.children, chain[rival]), row)[0]
-            ):
-                rival -= 1
-            if rival >= max(0, left - reach):
-                row[LINK] = DEAD
-            else:
-                chain[left], left = chain[index], left + 1
-    tally.crowded = 0
-
-
-@inline
-def _sort(beam: Beam, count: int) -> None:
-    """A heapsort of the places in the scratch."""
-    heap = beam.scratch
-    for step in range(count + count // 2 - 1, 0, -1):
-        size, at = min(step, count), max(0, step - count)
-        if step < count:
-            heap[0], heap[step] = heap[step], heap[0]
-        while 2 * at + 1 < size:
-            below = 2 * at + 1
-            below += below + 1 < size and _precedes(beam, heap[below], heap[below + 1])
-            if not _precedes(beam, heap[at], heap[below]):
-                break
-            heap[at], heap[below], at = heap[below], heap[at], below
-
-
-@inline
-def _precedes(beam: Beam, place: int, other: int) -> bool:
-    a, b = row_at(beam.children, place), row_at(beam.children, other)
-    if a[VALUE] != b[VALUE]:
-        return as_float(a[VALUE]) < as_float(b[VALUE])
-    word = HEADER
-    while word < beam.key_from - 1 and a[word] == b[word]:
-        word += 1
-    return a[word] < b[word]

@@ -203,3 +203,25 @@ def test_a_model_is_compiled_once_and_again_when_a_helpers_constant_changes(tmp_
         printed.append(python("-B", "model.py", str(size), cwd=tmp_path).split())
     meant = [(rate, True), (rate, False), (rate + 10**9, True)]
     assert printed == [[str(6 * each), str(compiled)] for each, compiled in meant]
+
+
+HEAVY, NEEDS = hr.Set(70, [1, 68]), [hr.Set(70), hr.Set(70, [2]), hr.Set(70, [0])]
+
+
+class Shelf(NamedTuple):
+    left: hr.Set
+
+
+def test_global_sets_are_compiled_in():
+    def lift(s, item, d):
+        if item not in s.left or s.left & NEEDS[item]:
+            return None
+        return Shelf(s.left.minus(item)), len(s.left & HEAVY) + (item in HEAVY)
+
+    def stop(s, d):
+        return None if s.left else 0
+
+    problem = hr.StateProblem(Shelf(hr.Set(70, range(3))), 3, lift, stop)
+    assert problem.model().program.is_compiled
+    result = hr.solve(problem)
+    assert (result.solution, result.objective) == ([0, 2, 1], 4)
