@@ -13,7 +13,10 @@ def proofs() -> pd.DataFrame:
     """A proof that DIDPPy did not finish counts with the time that it had, which favours it."""
     rows = raw_rows.load("states_proofs")
     ours, theirs = (rows[rows.label == each].set_index("instance") for each in ("auto", "CABS"))
-    theirs = theirs[theirs.search_seconds > 1]
+    proved = ours.status == "optimal"
+    if (theirs.status[~proved] == "optimal").any():
+        raise ValueError("CABS has a proof that we lack: the table must show that loss")
+    theirs = theirs[proved & (theirs.search_seconds > 1)]
     ours, unproved = ours.loc[theirs.index], theirs.status != "optimal"
     ratios, over = theirs.search_seconds / ours.seconds, unproved.map({True: "over ", False: ""})
     columns = {

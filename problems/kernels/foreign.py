@@ -13,13 +13,14 @@ from numba import types
 from numba.core import lowering, typed_passes
 from numba.core.compiler import DefaultPassBuilder
 from numba.core.compiler_machinery import register_pass
-from numba.core.imputils import RefType, iternext_impl
+from numba.core.imputils import RefType, iternext_impl, lower_constant
 from numba.extending import register_jitable
 
 from hybridray.problems.kernels.cache import cache_on_disk
 from hybridray.problems.kernels.pieces import PieceCompiler
 from hybridray.problems.kernels.pointers import FLOAT, WORD
 
+constant_of = lower_constant
 next_of_iterator = iternext_impl(RefType.BORROWED)
 _WITH_OVERFLOW = {
     **dict.fromkeys([operator.add, operator.iadd], "sadd_with_overflow"),

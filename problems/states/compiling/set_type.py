@@ -11,7 +11,6 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core.imputils import lower_constant
 from numba.extending import (
     intrinsic,
     lower_builtin,
@@ -22,7 +21,7 @@ from numba.extending import (
     type_callable,
 )
 
-from hybridray.problems.kernels.foreign import next_of_iterator, raise_if
+from hybridray.problems.kernels.foreign import constant_of, next_of_iterator, raise_if
 from hybridray.problems.kernels.pointers import INT32, WORD
 from hybridray.problems.states.sets import Set, words_of
 
@@ -58,7 +57,7 @@ class ConstantSet:
     _numba_type_: SetType
 
 
-@lower_constant(SetType)
+@constant_of(SetType)
 def _constant(context: Any, builder: Any, kind: SetType, constant: ConstantSet) -> Any:
     words = kind.vector(words_of(constant.members, kind.room))
     return kind.of(builder, words, WORD(constant.members.size))
