@@ -56,9 +56,9 @@ def solve(
     ('optimal', 25, [2, 1, 0])
 
     Args:
-        problem: A `FlowShop`, `QAP`, `Q3AP`, `Knapsack`, `Supersequence`, `StateProblem` or
-            `PermutationProblem`. Or what `read` takes: the path of a file, a DataFrame, or a name
-            such as "ta001".
+        problem: A `FlowShop`, `HybridFlowShop`, `QAP`, `Q3AP`, `Knapsack`, `Supersequence`,
+            `StateProblem` or `PermutationProblem`. Or what `read` takes: the path of a file, a
+            DataFrame, or a name such as "ta001".
         method: "auto" mixes heuristics with a proof, and suits every problem. "bb" is branch and
             bound alone. The command `hybridray list` shows all the methods.
         time_limit: Seconds for the whole call, or `math.inf`. The first run of each kind of

@@ -8,11 +8,13 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import count
 from os import PathLike
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from hybridray.problems.core.calendar import written
+from hybridray.problems.core.drawing import shortened
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.plain import plain, width
 from hybridray.runs.folder import write_atomically
@@ -109,18 +111,20 @@ def _csv_cell(value: Any) -> Any:
 
 
 def _write_workbook(result: Result, rows: list[Row], totals: list[Row], file: BinaryIO) -> None:
-    """The answer on one sheet, and how sure it is on another."""
+    """The answer on one sheet, any further tables on theirs, and how sure it is on the last."""
     from openpyxl import Workbook
     from openpyxl.utils import get_column_letter
 
     book = Workbook(write_only=True)
     about = [["run", None], *_cells([name, getattr(result, name)] for name in _ABOUT)]
     dates = (cell for row in rows[1:2] for cell in row if isinstance(cell, dt.datetime))
+    tables = [("answer", rows, totals), *_further_sheets(result)]
     if (offset := next((each.utcoffset() for each in dates), None)) is not None:
         zone = dt.timezone(offset)  # Excel has none, and one offset keeps the dates' differences
         about.append(["time zone", str(zone)])
-        rows = [[_local(cell, zone) for cell in row] for row in rows]
-    for title, (header, *body), footer in ("answer", rows, totals), ("run", about, []):
+        for row in (row for _, own, _ in tables for row in own):
+            row[:] = [_local(cell, zone) for cell in row]
+    for title, (header, *body), footer in [*tables, ("run", about, [])]:
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
         for number, cells in enumerate(zip(header, *body[:200], *footer, strict=True), 1):
@@ -132,6 +136,17 @@ def _write_workbook(result: Result, rows: list[Row], totals: list[Row], file: Bi
     whole = io.BytesIO()  # openpyxl cannot tidy up after a write that fails
     book.save(whole)
     file.write(whole.getbuffer())
+
+
+def _further_sheets(result: Result) -> Iterator[tuple[str, list[Row], list[Row]]]:
+    """Under titles that Excel allows: short, without some signs, and different in any case."""
+    taken = {"answer", "run", "history"}
+    for name, columns in result._answer.sheets() if result._answer else ():
+        stem = re.sub(r"[\][:*?/\\]|^'|'$", "_", shortened(name, 26)) or "_"
+        titles = (f"{stem} ({k})" if k > 1 else stem for k in count(1))
+        title = next(each for each in titles if each.casefold() not in taken)
+        taken.add(title.casefold())
+        yield title, list(_cells([columns, *zip(*columns.values(), strict=True)])), []
 
 
 def _local(value: Any, zone: dt.timezone) -> Any:

@@ -39,6 +39,8 @@ def solve(
     from hybridray.cli.summary import print_result
 
     _check_exports(export, [*source.names, *filter(None, [initial])])
+    if initial and initial.suffix.lower() in (".csv", ".xlsx") and source.options.now:
+        source.names, initial = [*source.names, str(initial)], None  # it is an exported plan
     model, account = source.read()
     values: dict[str, Any] = {"target": target, "cutoff": cutoff}  # text, so that they stay exact
     values |= {"params": _parse(settings)}

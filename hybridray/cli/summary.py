@@ -33,15 +33,17 @@ def print_result(
     exports: Iterable[Path] = (),
 ) -> None:
     """The answer comes first, and is printed before any export can fail."""
+    heading = len("objective")
     if as_json:
         print(json.dumps(result.to_dict()), flush=True)
     else:
         rows = _answer(result) | _verdict(result) | (_effort(result) if verbose else {})
-        print_rows(rows | _saved(result, folder), len("objective"))
+        rows |= _saved(result, folder)
+        print_rows(rows, heading := max(heading, *map(len, rows)))
     failures = []
     for path in exports:
         try:
-            _export(result, path, as_json)
+            _export(result, path, as_json, heading)
         except InputError as error:
             failures.append(str(error))
     if failures:
@@ -114,7 +116,7 @@ def _saved(result: Result, folder: Path | None) -> dict[str, str]:
     return {"saved in": plain(folder)} if folder else {}
 
 
-def _export(result: Result, path: Path, as_json: bool) -> None:
+def _export(result: Result, path: Path, as_json: bool, heading: int) -> None:
     if result.solution is None:
         kept = ", and the earlier file is left as it was" * path.exists()
         say(f"warning: nothing is exported to {path}, as there is no solution{kept}", sys.stderr)
@@ -123,7 +125,7 @@ def _export(result: Result, path: Path, as_json: bool) -> None:
 
     export(result, path)
     if not as_json:
-        print_rows({"exported": plain(path)}, len("objective"))
+        print_rows({"exported": plain(path)}, heading)
 
 
 def _wrap(line: str, room: int) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from hybridray.actors.context import Context
 from hybridray.actors.role import ActorSpec, Role
+from hybridray.actors.roles.annealer import Annealer
 from hybridray.actors.roles.beam_worker import BeamSettings, BeamWorker
 from hybridray.actors.roles.bounder import Bounder
 from hybridray.actors.roles.contest import Contest
@@ -20,7 +21,16 @@ from hybridray.methods import ma_beam, trees
 from hybridray.methods.method import Method, Run, Unused, because
 from hybridray.methods.parameters import parameter
 from hybridray.problems.core.capabilities import HasBeam, HasPopulation
-from hybridray.problems.core.mix import Breed, Enumerate, Evolve, Heuristic, Polish, Relax, Widen
+from hybridray.problems.core.mix import (
+    Anneal,
+    Breed,
+    Enumerate,
+    Evolve,
+    Heuristic,
+    Polish,
+    Relax,
+    Widen,
+)
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.prover import HasProver, Plan, Prover, can_prove
 
@@ -48,6 +58,8 @@ def _role(model: Model, heuristic: Heuristic) -> Callable[[Context], Role]:
         case Breed(walks, population, depth, rival=rival):
             memetic = partial(MemeticSearch, walks=walks, first_epoch=Epoch(population, depth))
             return memetic if rival is None else partial(Contest, memetic=memetic, annealing=rival)
+        case Anneal(courses):
+            return partial(Annealer, courses=courses)
         case Evolve(stable):
             params = ma_beam.MemeticParams(stable=stable)
             return partial(MemeticIsland, memetics=ma_beam.memetics(params))

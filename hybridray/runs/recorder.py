@@ -203,7 +203,8 @@ class Recorder:
             return "unknown"
         if self._objective is None:
             return "infeasible" if self._status.bound >= self.model.ceiling else "unknown"
-        proved = self._status.bound >= self._status.incumbent.candidate.cost
+        untied = self.model.units.untied
+        proved = untied(self._status.bound) >= untied(self._status.incumbent.candidate.cost)
         return "optimal" if proved else "feasible"
 
     def _bound(self) -> Cost | None:

@@ -37,6 +37,10 @@ class Answer:
         """Rows that an export adds under the table."""
         return []
 
+    def sheets(self) -> list[tuple[str, Columns]]:
+        """Further tables for a workbook, with their titles."""
+        return []
+
     def lines(self) -> dict[str, str]:
         """What is printed, by heading. A line that is too long is wrapped at its spaces."""
         return {"solution": listed(self.solution)}

@@ -126,6 +126,15 @@ def in_numbers(
     return calendar, given
 
 
+def first_date(data: Any) -> Any:
+    """The earliest among some lists, dicts or pandas objects. None if they hold no date."""
+    dates = (x for x in _leaves(data) if isinstance(x, dt.datetime))
+    try:
+        return min(dates, key=_absolute, default=None)
+    except TypeError:
+        raise InputError("dates must have a time zone either all or none") from None
+
+
 def _counter(calendar: Calendar, absent: float) -> Callable[[Any], Any]:
     """Only a due date can lie before the start."""
 

@@ -114,12 +114,13 @@ def bars(ax: "Axes", spans: Spans, height: float = 0.8, **style: Any) -> Any:
 def name_bars(ax: "Axes", spans: Spans, names: Any, colours: Any, keys: Keys = ()) -> None:
     """Writes names on the bars that have room, turned if need be.
 
-    If a name is left that fits on none of its bars, a legend lists them all, after the `keys`.
+    If a name is left that fits on none of its bars, a legend lists them all, after the `keys`. That
+    needs their `colours`.
     """
     rows, starts, ends = (np.asarray(each, float) for each in spans)
     names = np.asarray(names, object)
-    known = dict(zip(names, colours, strict=True))
-    needs = {name: (width(plain(name)) + 0.5) * LETTER * SMALL for name in known}
+    known = {} if colours is None else dict(zip(names, colours, strict=True))
+    needs = {name: (width(plain(name)) + 0.5) * LETTER * SMALL for name in set(names)}
     needed = np.array([needs[name] for name in names])
 
     def room() -> tuple[Any, Any]:
@@ -175,7 +176,10 @@ def _legend(ax: "Axes", entries: Keys) -> None:
     from matplotlib.patches import Patch
 
     if entries:
-        keys = [key if isinstance(key, Artist) else Patch(facecolor=key) for _, key in entries]
+        keys = [
+            key if isinstance(key, Artist) else Patch(facecolor=key, edgecolor="0.7", linewidth=0.3)
+            for _, key in entries
+        ]
         names, columns = [caption(name) for name, _ in entries], 1 + (len(keys) > IN_A_COLUMN + 5)
         place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1), "ncols": columns}
         ax.legend(keys, names, frameon=False, fontsize=SMALL, labelspacing=0.25, **place)

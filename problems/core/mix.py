@@ -28,6 +28,21 @@ class Breed(NamedTuple):
     rival: Settings | None = None  # of long annealings, which take over if they do better
 
 
+class Phase(NamedTuple):
+    """An annealing, and its share of a round."""
+
+    walk: str
+    settings: Settings
+    share: float
+
+
+class Anneal(NamedTuple):
+    """Ever longer rounds from an elite pool. Each takes one of the courses, a phase at a time."""
+
+    courses: Sequence[Sequence[Phase]]
+    weight: float = 1.0
+
+
 class Evolve(NamedTuple):
     """The model's own population."""
 
@@ -54,7 +69,7 @@ class Enumerate(NamedTuple):
     weight: float = 1.0
 
 
-Heuristic = Polish | Breed | Evolve | Widen | Relax | Enumerate
+Heuristic = Polish | Breed | Anneal | Evolve | Widen | Relax | Enumerate
 
 
 class Mix(NamedTuple):

@@ -20,24 +20,29 @@ class Units:
     whole: bool = True  # costs are integers
     decimal: bool = False  # objectives are floats
     exact: bool = True  # costs give objectives to the last bit
+    ties: int = 1  # a whole cost is this many times the above, and a remainder that breaks ties
 
     def objective(self, cost: Cost) -> Cost:
+        cost = self.untied(cost)
         if self.decimal:
             cost = int(cost) if isinstance(cost, Integral) else cost  # numpy's would round twice
             return (cost + self.offset) / self.scale + 0.0  # adding zero turns -0.0 into 0.0
         return (int(cost) + self.offset) // self.scale
+
+    def untied(self, cost: Cost) -> Cost:
+        return cost // self.ties if self.ties > 1 and math.isfinite(cost) else cost
 
     def at_most(self, objective: Cost) -> Cost:
         """The greatest cost that is at least as good as this objective."""
         cost = self._exact(objective)
         if not self.exact:
             cost += abs(cost + Fraction(self.offset)) / 10**12
-        return math.floor(cost) if self.whole else float(cost)
+        return (math.floor(cost) + 1) * self.ties - 1 if self.whole else float(cost)
 
     def at_least(self, objective: Cost) -> Cost:
         """The least cost that is no better than this objective."""
         cost = self._exact(objective)
-        return math.ceil(cost) if self.whole else float(cost)
+        return math.ceil(cost) * self.ties if self.whole else float(cost)
 
     def _exact(self, objective: Cost) -> Fraction:
         return as_written(objective) * self.scale - Fraction(self.offset)

@@ -19,8 +19,9 @@ if TYPE_CHECKING:
 _MOMENTS = ("start", "end", "setup_start", "setup_end", "leave", "release", "due")
 
 
-class Schedule(Answer):
-    problem: FlowShop
+class ShopAnswer(Answer):
+    """What the answers of all shops share."""
+
     picture = "gantt"
 
     @property
@@ -37,23 +38,29 @@ class Schedule(Answer):
         schedule = self.problem.schedule(self.solution)
         return {heading: cells.array for heading, cells in schedule.items()}
 
-    def lines(self) -> dict[str, str]:
-        lines, calendar = (
-            {"order": listed(self.names("jobs", self.solution))},
-            self.problem.calendar,
-        )
-        if self.problem.due is None and not calendar:
-            return lines
-        jobs = self.problem.schedule(self.solution).drop_duplicates("job", keep="last")
-        if calendar:
-            lines["ends"] = written(jobs.end.max())
-        if self.problem.due is not None:
+    def ends(self, jobs: "pd.DataFrame") -> dict[str, str]:
+        """The lines that say when the work ends and who is late, from a row for each job."""
+        calendar = self.problem.calendar
+        lines = {"ends": written(jobs.end.max())} if calendar else {}
+        if "due" in jobs:
             late = jobs[jobs.end > jobs.due] if calendar else jobs.query("lateness > 0")
             delays = map(
                 "{} by {}".format, late.job, map(spoken if calendar else figure, late.lateness)
             )
             lines["late"] = listed(list(delays)) if len(late) else "no job"
         return lines
+
+
+class Schedule(ShopAnswer):
+    problem: FlowShop
+
+    def lines(self) -> dict[str, str]:
+        lines = {"order": listed(self.names("jobs", self.solution))}
+        if self.problem.due is None and not self.problem.calendar:
+            return lines
+        return lines | self.ends(
+            self.problem.schedule(self.solution).drop_duplicates("job", keep="last")
+        )
 
     def inches(self) -> tuple[float, float]:
         jobs, machines = self.problem.times.shape
@@ -87,7 +94,7 @@ def plot_gantt(schedule: "pd.DataFrame", ax: "Axes | None" = None) -> "Axes":
         held = rows, schedule.end, schedule.leave
         drawing.bars(ax, held, facecolor=colours, hatch="/////", linewidth=0)
         keys.append(("blocked", drawing.bars(ax, ([], [], []), facecolor="0.7", hatch="/////")))
-    last = rows == rows.max()
+    last = ~schedule.duplicated("job", keep="last").to_numpy()
     if "release" in schedule:
         releases = schedule.release[last]
         ax.scatter(releases, np.full(len(releases), -0.47), 30, colours[last], **_marks("v"))

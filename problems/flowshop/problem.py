@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from hybridray.problems.core.axis import Axis
 from hybridray.problems.core.calendar import in_numbers
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError, InputWarning, require_size
 from hybridray.problems.core.labels import along, pick, shape_of, unpack
 from hybridray.problems.core.model import Model
-from hybridray.problems.core.numeric import MOST_DECIMALS, indices, numbers
+from hybridray.problems.core.numeric import MOST_DECIMALS, frozen, indices, numbers
 from hybridray.problems.core.objectives import BUFFERS, OBJECTIVES
 from hybridray.problems.core.problem import Problem
 from hybridray.problems.core.solution_file import format_indices, parse_indices
@@ -23,8 +24,9 @@ from hybridray.problems.flowshop.rules import (
     Rules,
     due_dates,
     one_of,
-    setup_times,
+    warn_of_unused,
 )
+from hybridray.problems.flowshop.setups import setup_tables
 from hybridray.problems.flowshop.ticks import in_ticks
 
 if TYPE_CHECKING:
@@ -59,6 +61,7 @@ class FlowShop(Problem):
         setups: The time to change over, as [machine, previous job, next job], or as one table for
             all machines. A setup starts when the previous job has left the machine. The first job
             has none.
+        families: Each job's family, as a number or a name. `setups` then goes between families.
         buffer: The room between machines. "unlimited" is the default. With "blocking", a job holds
             its machine until the next is ready for it. With "no-wait", it starts so late that it
             never has to wait.
@@ -83,6 +86,7 @@ class FlowShop(Problem):
         buffer: str = "unlimited",
         start: Any = None,
         unit: str | None = None,
+        families: Any = None,
     ) -> None:
         _require_shape(shape_of(times))
         require_size(math.prod(shape_of(setups)), MOST_SETUPS, "setup times")
@@ -100,10 +104,10 @@ class FlowShop(Problem):
         self.due = None if due is None else due_dates(jobs, due)
         self.release = None if release is None else along(jobs, release, "release", signed=False)
         self.weights = None if weights is None else along(jobs, weights, "weights", signed=False)
-        self.setups = None if setups is None else setup_times(jobs, machines, setups)
+        self.setups = None if setups is None else _setups(jobs, machines, setups, families)
         self._rules = Rules(*(getattr(self, field) for field in Rules._fields))
         self._ticks = in_ticks(self._rules)
-        self._warn_of_unused()
+        warn_of_unused(self.objective, due, weights)
 
     def evaluate(self, solution: Any) -> Cost:
         order, units = self._order(solution), self._ticks.units
@@ -200,19 +204,15 @@ class FlowShop(Problem):
         moments = (ticks / scale if scale > 1 else ticks for ticks in fields)
         return dict(zip(timetable.Passage._fields, moments, strict=True))
 
-    def _warn_of_unused(self) -> None:
-        if self.due is not None and not OBJECTIVES[self.objective].needs_due:
-            unused, better = "due dates", "tardiness"
-        elif self.weights is not None and self.objective == "makespan":
-            unused, better = "weights", "flowtime"
-        else:
-            return
-        warnings.warn(
-            f"the {unused} are unused, as the objective is {self.objective}: for them to count, "
-            f"give --objective {better} (in Python, objective={better!r})",
-            InputWarning,
-            stacklevel=3,
-        )
+
+def _setups(jobs: Axis, machines: Axis, data: Any, families: Any) -> Array:
+    """From job to job: [machine, previous, next], or one table if one was given."""
+    codes, _, tables = setup_tables(jobs, machines, data, families, "machine", families is None)
+    assert tables is not None
+    if codes is not None:
+        require_size(len(tables) * jobs.size**2, MOST_SETUPS, "setup times")
+        tables = frozen(tables[:, codes[:, None], codes] * ~np.eye(jobs.size, dtype=bool))
+    return tables if len(shape_of(data)) == 3 else tables[0]
 
 
 def _require_shape(shape: tuple[int, ...]) -> None:

@@ -1,15 +1,16 @@
 """A flow shop's data and rules, and the checks on what users pass in for them."""
 
 import math
-from collections.abc import Collection, Mapping
+import warnings
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybridray.problems.core.axis import Axis, name_of
+from hybridray.problems.core.axis import Axis
 from hybridray.problems.core.components import Array
-from hybridray.problems.core.errors import InputError, unknown
-from hybridray.problems.core.labels import along, shape_of, square, unpack
+from hybridray.problems.core.errors import InputError, InputWarning, unknown
+from hybridray.problems.core.labels import along, unpack
 from hybridray.problems.core.numeric import frozen, numbers
 from hybridray.problems.core.objectives import BUFFERS, OBJECTIVES
 
@@ -73,37 +74,16 @@ def due_dates(jobs: Axis, data: Any) -> Array:
     return frozen(jobs.arrange(dates, own, "due"))
 
 
-def setup_times(jobs: Axis, machines: Axis, data: Any) -> Array:
-    """One table for all machines, or a table for each: as a list, or by the machines' names."""
-    shape = shape_of(data)
-    if len(shape) != 3:
-        return _setup_table(jobs, data, "setups")
-    if shape[0] != machines.size:
-        raise InputError(
-            f"setups must be one table, or one for each of the {machines.size} machines, "
-            f"but has the shape {shape}"
-        )
-    places = list(range(machines.size))
-    if isinstance(data, Mapping):
-        places, data = machines.places(data, "setups"), data.values()
-    tables = dict(zip(places, data, strict=True))
-    if len(tables) != machines.size:
-        raise InputError("setups names a machine twice")
-    names = machines.names or range(machines.size)
-    each = [_setup_table(jobs, tables[k], f"setups[{name_of(n)}]") for k, n in enumerate(names)]
-    return frozen(np.stack(each))
-
-
-def _setup_table(jobs: Axis, data: Any, what: str) -> Array:
-    table, own = square(data, what, absent=0)
-    if table.min() < 0:
-        numbers(table, what, 2, signed=False)  # which names the entry
-    table = jobs.arrange(jobs.arrange(table, own, what), own, what, 1)
-    if len(table) != jobs.size:
-        raise InputError(
-            f"{what} must have a row and a column for each of the {jobs.size} jobs, "
-            f"but has the shape {table.shape}"
-        )
-    if table.diagonal().any():  # no job follows itself, and tables often say so by a huge number
-        return numbers(np.where(np.eye(jobs.size, dtype=bool), 0, table), what, 2)
-    return table
+def warn_of_unused(objective: str, due: Any, weights: Any) -> None:
+    if due is not None and not OBJECTIVES[objective].needs_due:
+        unused, better = "due dates", "tardiness"
+    elif weights is not None and objective == "makespan":
+        unused, better = "weights", "flowtime"
+    else:
+        return
+    warnings.warn(
+        f"the {unused} are unused, as the objective is {objective}: for them to count, "
+        f"give --objective {better} (in Python, objective={better!r})",
+        InputWarning,
+        stacklevel=3,
+    )

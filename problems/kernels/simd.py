@@ -133,6 +133,25 @@ def load_column(typing: Any, array: Any, index: Any, width: Any) -> Any:
 
 
 @intrinsic
+def gather(typing: Any, row: Any, places: Any) -> Any:
+    """`row[places]`, for a vector of places. LLVM uses single loads where those are faster."""
+    vector = Vector(row.dtype, places.count)
+
+    def emit(context: Any, builder: Any, called: Any, values: Any) -> Any:
+        data, result = (
+            context.make_array(row)(context, builder, values[0]).data,
+            context.get_value_type(vector),
+        )
+        items = result(ir.Undefined)
+        for lane in map(ir.IntType(32), range(vector.count)):
+            place = builder.zext(builder.extract_element(values[1], lane), ir.IntType(64))
+            items = builder.insert_element(items, builder.load(builder.gep(data, [place])), lane)
+        return items
+
+    return vector(row, places), emit
+
+
+@intrinsic
 def store(typing: Any, array: Any, index: Any, vector: Any) -> Any:
     """Writes a vector from `array[index]` on."""
     if vector.dtype != array.dtype:

@@ -29,7 +29,9 @@ class Options:
     ignore: list[str] = _option("Leave out a column, row, table or sheet.", "NAME", many=True)
     orientation: str | None = _option("Each job or item is in one of...", None, "rows", "columns")
     decimal: str | None = _option("The decimal mark.", None, "point", "comma")
-    blank: str | None = _option("What a blank or dash means.", None, "zero", "mirror", "forbidden")
+    blank: str | None = _option(
+        "What a blank or dash means.", None, "zero", "mirror", "forbidden", "skip"
+    )
     score: Pairs = _option("The number that a text in a cell stands for.", "TEXT=V", many=True)
     capacity: Pairs = _option("A capacity that the file lacks.", "[NAME=]V", many=True)
     fix: Pairs = _option("A facility's location, or 1 or 0 for an item.", "NAME=VALUE", many=True)
@@ -42,6 +44,10 @@ class Options:
     dates: str | None = _option("How 01/02/27 is meant.", None, *ORDERS)
     swap_matrices: bool | None = _option("Q3AP from a QAP: take the second matrix as the flows.")
     due_at: str | None = _option("The time of day of a due date that has none.", "HH:MM|end")
+    machines: Pairs = _option("A stage has so many side by side.", "STAGE=N", many=True)
+    shifts: Pairs = _option("Such as 'Mon-Fri 06:00-22:00'.", "[MACHINE=]TEXT", many=True)
+    pause: bool | None = _option("An operation may wait out a closed time.")
+    now: str | None = _option("Plan from here on. What a plan has started stays.", "DATE")
 
     def __post_init__(self) -> None:
         self.use = _pairs(self.use, "use", value="data")
@@ -49,8 +55,11 @@ class Options:
         self.score = _pairs(self.score, "score")
         self.capacity = _pairs(self.capacity, "capacity", name="")
         self.fix = _pairs(self.fix, "fix")
-        self.start, self.due_at = (x if x is None else str(x) for x in (self.start, self.due_at))
-        self.swap_matrices = self.swap_matrices or None
+        self.machines = _pairs(self.machines, "machines")
+        self.shifts = _pairs(self.shifts, "shifts", name="")
+        moments = (x if x is None else str(x) for x in (self.start, self.due_at, self.now))
+        self.start, self.due_at, self.now = moments
+        self.swap_matrices, self.pause = self.swap_matrices or None, self.pause or None
         for each in fields(self):
             if each.metadata["choices"] and (value := getattr(self, each.name)) is not None:
                 value = _ALIASES.get(str(value).lower(), str(value).lower())

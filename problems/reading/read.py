@@ -46,7 +46,8 @@ def read(
         source: A path, a DataFrame, a dict of DataFrames, a list of records, or a list of paths or
             DataFrames that hold the tables of one problem. Or a built-in
             instance: a QAP from "tai12a" to "tai100a", or a shop from "ta001" to "ta120".
-        problem: "flowshop", "qap", "q3ap", "knapsack" or "supersequence", if that is left open.
+        problem: "flowshop", "hybrid", "qap", "q3ap", "knapsack" or "supersequence", if that is
+            left open.
         select: One instance of a file that holds several, by its name or its place from 1.
         swap_matrices: A QAP read as "q3ap" takes its second matrix for the flows, not its first.
 
@@ -55,7 +56,8 @@ def read(
         ignore: What to leave out: a name or a list of names, or "hidden".
         orientation: "rows" or "columns": which of them are the jobs or items.
         decimal: "point" or "comma".
-        blank: What an empty cell means: "zero", "mirror" or "forbidden".
+        blank: What an empty cell means: "zero", "mirror", "forbidden", or "skip" for a stage
+            that a job passes by.
         score: The numbers that texts stand for, such as `{"A": 8}`.
         capacity: A knapsack's capacities, in place of the file's: `{"money": 14}`.
         fix: `{facility: location}`, or `{item: count}`.
@@ -66,6 +68,11 @@ def read(
         start: The date and time at which work begins, where the table has calendar dates.
         dates: "day-first", "month-first" or "year-first", for dates such as 01/02/27.
         due_at: The time of day of a due date that has none: "17:00", say, or "end". Else 0:00.
+        machines: How many a stage has side by side: `{"Mill": 3}`. This and the next three make a
+            shop a `HybridFlowShop`.
+        shifts: "Mon-Fri 06:00-22:00", say, or a dict of such by machine or stage.
+        pause: Whether an operation may wait out a closed time.
+        now: Nothing starts before this, but for what an exported plan among the sources has.
     """
     given = Options.of(options | {"swap_matrices": swap_matrices})
     instance, account = read_with_account(source, problem, select, given)

@@ -22,6 +22,7 @@ class Claim(IntEnum):
     LIKELY = 3  # and the words or contents of one of its main parts
     CLEAR = 4  # of all its main parts
     CERTAIN = 5  # and it explains what another problem would claim
+    ONLY = 6  # and they, or the options, state a rule that no other problem has
 
 
 class Reader:

@@ -102,6 +102,7 @@ def _check_parallel(reading: Reading, table: Table, values: Values) -> None:
                 f"{table.where}: {names} have the same times. If a job needs only one of them, "
                 "they are parallel machines, which a flow shop does not have",
                 Meaning("every job visits each in turn", use={x.name: "machine" for x in lines}),
+                Meaning("a job needs only one of them", problem="hybrid"),
             )
         if alike or (among_others and name in roles.PROCESSES):
             reading.assume(f"every job visits each of {names} in turn, and not just one of them")

@@ -27,12 +27,14 @@ _SERIALS = 40_000, 55_000  # Excel's numbers for the days from 2009 to 2050
 _ROLES = "due", "release"
 _DAY = dt.timedelta(1)
 _DUE_AT = {"end": "it is due by the end of that day", "17:00": "at 17:00", "0:00": "at its 0:00"}
+NO_BREAKS = "work goes on around the clock"
 UNITS = choices("unit", {unit: f"they are in {unit}" for unit in ("min", "h", "s", "d")})
 
 
-def moments(reading: Reading, lines: dict[str, Line], times: Array, unit: str) -> dict[str, Any]:
+def moments(
+    reading: Reading, lines: dict[str, Line], times: Array, unit: str, start: Any
+) -> dict[str, Any]:
     """The arguments `due` and `release` of a shop. With a `start`, its answers are dates."""
-    start = _start(reading, lines.get("start"), bool(lines.keys() & _ROLES))
     lines = {k: _without_serials(reading, lines[k], start, times) for k in _ROLES if k in lines}
     dated = {role: line for role, line in lines.items() if line.cells.dated.any()}
     start, counted = _from_dates(reading, dated, start, unit) if dated else (start, {})
@@ -56,7 +58,7 @@ def _from_dates(reading: Reading, lines: dict[str, Line], start: Any, unit: str)
     ]:
         start = start.replace(tzinfo=min(zoned).tzinfo)
         reading.assume(f"the start is in the zone of {min(zoned)}: else add its offset to --start")
-    reading.assume(f"work goes on around the clock from {start}")
+    reading.assume(f"{NO_BREAKS} from {start}")
     if "due" in dates:
         dates["due"] = _due(reading, lines["due"], dates["due"], start)
 
@@ -66,10 +68,10 @@ def _from_dates(reading: Reading, lines: dict[str, Line], start: Any, unit: str)
     return start, {k: np.array([number(x or start) for x in dates[k]], object) for k in dates}
 
 
-def _start(reading: Reading, column: Line | None, is_needed: bool) -> Any:
+def stated_start(reading: Reading, column: Line | None, is_needed: bool) -> Any:
     """A date, a time of day, or None. A note such as "Start: 4 May 2027" may give it."""
     if text := reading.options.start:
-        return _time_of_day(text) if typed(text).form else start_of(text)
+        return time_of_day(text) if typed(text).form else start_of(text)
     notes = (x[x.dated] for x in reading.notes[:50] if x.dated.any() and x.words[0] in roles.STARTS)
     for cells in [column.cells] if column and column.cells.filled.any() else notes:
         with suppress(*[InputError] * (not is_needed)):
@@ -127,7 +129,7 @@ def _due(reading: Reading, line: Line, dates: list[Any], start: dt.datetime) -> 
             cause = f"a job that is due on {date.date()} would be due before work begins"
             raise Doubt(f"{line.where}: {cause}", *choices("due_at", _DUE_AT))
         reading.assume("a bare due date means its 0:00: else add --due-at 17:00, or --due-at end")
-    hour = _DAY if option == "end" else _time_of_day(option or "0:00")
+    hour = _DAY if option == "end" else time_of_day(option or "0:00")
     dates = [date + hour if is_bare else date for date, is_bare in zip(dates, bare, strict=True)]
     if overdue := [date for date in dates if date and date.replace(tzinfo=None) < start]:
         reading.assume(f"a job that is due at {overdue[0]} is late before work begins")
@@ -152,7 +154,7 @@ def _durations(reading: Reading, line: Line, unit: str, start: Any) -> Array:
     return values - Calendar(unit).number(start) if on_clock and start else values
 
 
-def _time_of_day(text: str) -> dt.timedelta:
+def time_of_day(text: str) -> dt.timedelta:
     cell = typed(text)
     if not cell.form or cell.point is None or cell.point * SECONDS[cell.unit] > SECONDS["d"]:
         raise InputError(f"expected a time of day such as 17:00, not {text!r}")

@@ -1,5 +1,6 @@
 """A shop in long form, with a row for each operation, as planning systems export it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
@@ -27,7 +28,7 @@ def long_form(table: Table) -> tuple[int, int, int] | None:
     if not 3 <= table.width <= 30 or table.height < 2 or table.pair:
         return None
     body = table.body[:-1] if table.labels[-1] in roles.TOTALS else table.body
-    texts = [_filled_down(body[:, place].texts) for place in range(table.width)]
+    texts = [filled_down(body[:, place].texts) for place in range(table.width)]
     recurring = [k for k, column in enumerate(texts) if len(set(column)) < len(column)]
     stages = table.headed_by(roles.MACHINES)
     stages.sort(key=lambda place: (table.headings[place] in roles.STEPS, table.numeric[place]))
@@ -51,24 +52,32 @@ def _times(table: Table, taken: set[int]) -> list[int]:
     return [k for k in unknown if roles.DURATIONS.match(table.headings[k])] or unknown
 
 
-def _filled_down(texts: list[str]) -> list[str]:
+def filled_down(texts: list[str]) -> list[str]:
     """A name that is written once, or merged, holds for the rows under it."""
     for place in range(1, len(texts)):
         texts[place] = texts[place] or texts[place - 1]
     return texts
 
 
-def widened(reading: Reading, table: Table, job: int, machine: int, time: int) -> Table:
+def widened(
+    reading: Reading,
+    table: Table,
+    job: int,
+    machine: int,
+    time: int,
+    stage_of: Callable[[str], str] = str,
+) -> Table:
     """With a column of times for each machine, and one of setups if operations have them."""
     if table.labels[-1] in roles.TOTALS:
         reading.ignore(table.row(table.height - 1), "a summary of the other rows")
         table = table.without(rows=[table.height - 1])
-    jobs, machines = (spelled_alike(_filled_down(table.body[:, k].texts)) for k in (job, machine))
+    jobs, machines = (spelled_alike(filled_down(table.body[:, k].texts)) for k in (job, machine))
     others = {k: line for k, line in enumerate(table.columns) if k not in (job, machine, time)}
     found = {place: _part(reading, line, jobs, machines) for place, line in others.items()}
     kept, steps = ([k for k in found if found[k] == each] for each in ("job", "step"))
     ranks = reading.numbers(table.body[:, steps[0]]) if steps else None
-    route = _route(reading, table, jobs, machines, ranks)
+    stages = _route(reading, table, jobs, list(map(stage_of, machines)), ranks)
+    route = sorted(in_order(machines), key=lambda name: stages.index(stage_of(name)))
     firsts = np.sort(np.unique(jobs, return_index=True)[1])
     spreading = {time: "machine"} | {k: role for k, role in found.items() if role in KINDS}
     sources = [job, *np.repeat(list(spreading), len(route)), *kept]
@@ -92,7 +101,7 @@ def _part(reading: Reading, line: Line, jobs: list[str], machines: list[str]) ->
     role, numeric = reading.role_of(line, roles.COLUMNS)[0], not line.holds_text
     if numeric and role in KINDS:
         return reading.told(line, KINDS) or require_kind_of_setup([line])
-    if len(set(zip(jobs, _filled_down(line.cells.texts), strict=True))) == len(set(jobs)):
+    if len(set(zip(jobs, filled_down(line.cells.texts), strict=True))) == len(set(jobs)):
         return "job"
     numbering = len(set(zip(machines, line.cells.texts, strict=True))) == len(set(machines))
     steps = set(np.diff(np.unique(reading.floats(line.cells)))) if numbering else set()

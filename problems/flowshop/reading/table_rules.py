@@ -63,11 +63,15 @@ def _joined(reading: Reading, table: Table, jobs: list[str]) -> Stated:
     return rules
 
 
-def chosen_rules(reading: Reading, found: Stated) -> dict[str, Line]:
-    """The columns that count for this objective. It never changes because of one."""
+def chosen_rules(reading: Reading, found: Stated, shows_due: bool | None = None) -> dict[str, Line]:
+    """The columns that count for this objective. It never changes because of one.
+
+    A shop that `shows_due` dates keeps them in any case. If that is False, it keeps only numbers.
+    """
     objective, chosen = reading.options.objective or "makespan", dict[str, Line]()
     for role, line in found:
-        if role == "due" and not OBJECTIVES[objective].needs_due:
+        shown = shows_due or (shows_due is not None and not line.cells.dated.any())
+        if role == "due" and not (OBJECTIVES[objective].needs_due or shown):
             reading.ignore(line, f"due dates do not count for the {objective}")
             reading.assume(
                 f"the due dates in {line.quoted} are unused, as the objective is the {objective}: "

@@ -1,0 +1,1 @@
+"""The hybrid flow shop: stages of parallel machines, with calendars and changeovers."""

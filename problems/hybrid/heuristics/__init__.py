@@ -1,0 +1,1 @@
+"""Annealings over an order of the jobs, and over the timetable itself."""

@@ -1,0 +1,1 @@
+"""Bounds over all timetables, and the tree that they prune."""
