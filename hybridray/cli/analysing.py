@@ -68,7 +68,8 @@ def _draw(folder: Path, runs: Any, kind: str, target: float | None = None) -> An
     from hybridray.problems.core.drawing import caption
     from hybridray.problems.core.plain import figure
 
-    owners = {each.answer.picture: name for name, each in declarations().items()}
+    own = {name: each.answer.picture for name, each in declarations().items()}
+    owners = {picture: name for name, picture in reversed(own.items())}
     if kind not in (kinds := dict.fromkeys(["trace", "answer", *owners, "target", "speedup"])):
         raise unknown("plot", kind, kinds)
     if kind == "target":
@@ -85,7 +86,7 @@ def _draw(folder: Path, runs: Any, kind: str, target: float | None = None) -> An
             name, found = caption(run.instance or run.problem, 40), figure(run.objective)
             ax.set_title(f"{name}: {found} by {run.method} ({run.status})", loc="left")
         return ax
-    if kind != "answer" and owners[kind] != run.problem:
+    if kind != "answer" and own.get(run.problem) != kind:
         raise InputError(
             f"--kind {kind} needs a {owners[kind]}, and this run is of a {run.problem}: "
             "use --kind answer"

@@ -70,7 +70,7 @@ class Choice:
 
         return self._attempt(instance.kind, reading or Reading(self.options), amend)
 
-    def _suits(self, kind: str, claim: Claim) -> bool:
+    def _suits(self, kind: str, claim: float) -> bool:
         """Whether it knows the options and the roles that are given, and may be meant."""
         roles, reader = {role for _, role in self.options.use} - {"data", "header"}, self.all[kind]
         meant = claim or self.named or not declarations()[kind].only_when_named

@@ -45,7 +45,8 @@ class Reader:
     def load(self, path: Path) -> Problem:
         raise InputError(f"{path}: this problem has no such layout")
 
-    def claim(self, reading: Reading) -> Claim:
+    def claim(self, reading: Reading) -> float:
+        """A `Claim`, or a number between two."""
         return Claim.NONE
 
     def build(self, reading: Reading) -> Problem:

@@ -1,7 +1,11 @@
 """The machines of each stage, from their tables, `--machines` or the orders' headings."""
 
+import re
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
+
+import numpy as np
 
 from hybridray.problems.core.axis import Lookup, key
 from hybridray.problems.core.errors import InputError, require_size
@@ -9,13 +13,13 @@ from hybridray.problems.hybrid.arguments import MOST_MACHINES, machine_names
 from hybridray.problems.hybrid.reading import roles
 from hybridray.problems.reading.account import some
 from hybridray.problems.reading.context import Reading
+from hybridray.problems.reading.grid import Grid
 from hybridray.problems.reading.tables import Line, Table
 from hybridray.problems.reading.units import split_unit
 from hybridray.problems.reading.values import option_number
 from hybridray.problems.reading.words import Match, stem
 
 Columns = list[tuple[str | None, Line]]  # of a table of machines, each with its role
-_TELLING = {"count", "shifts", "closed", "from"}
 
 
 class Machine(NamedTuple):
@@ -24,7 +28,46 @@ class Machine(NamedTuple):
     column: int  # of the orders' times
 
 
-def columns_of(reading: Reading, table: Table) -> Columns | None:
+def take_tables(reading: Reading) -> list[Columns]:
+    """Those of machines and of closed times, which then leave the reading's."""
+    found = [table for table in reading.tables if _columns(reading, table)]
+    if len(found) in (0, len(reading.tables)):
+        return []
+    found = [_continued(reading, table) for table in found]
+    taken = {(x.grid.sheet, place) for x in found for place in x.grid.places.flat}
+
+    def is_taken(cells: Grid) -> bool:
+        return (cells.sheet, cells.places[cells.filled].min()) in taken
+
+    reading.tables = [table for table in reading.tables if not is_taken(table.grid)]
+    reading.used_notes |= {k for k, note in enumerate(reading.notes) if is_taken(note)}
+    reading.read["equipment"] = some(table.name for table in found)
+    return [_columns(reading, table) or [] for table in found]
+
+
+def _continued(reading: Reading, table: Table) -> Table:
+    """A list of texts goes on after a blank row, though the next looks like a header."""
+    sheet = next(grid for grid in reading.grids if grid.sheet is table.grid.sheet)
+    own = np.isin(sheet[0].column_numbers, table.grid[0].column_numbers)
+    numbers, listed = sheet[:, 0].row_numbers, table.grid[:, 0].row_numbers
+    more = []
+    for row in np.flatnonzero((numbers > listed.max()) & sheet.filled.any(axis=1)):
+        cells = sheet[row]
+        is_header = any(text in roles.HEADINGS for text in cells.words)
+        if (
+            is_header
+            or cells.filled[~own].any()
+            or not cells.filled[own][0]
+            or len(cells.words) < min(2, table.width)
+        ):
+            break
+        more.append(row)
+    rest = sheet[np.array(more, int)][:, own]
+    values, kinds, places = map(np.vstack, zip(table.grid.arrays, rest.arrays, strict=True))
+    return replace(table, grid=Grid(values, kinds, places, sheet.sheet))
+
+
+def _columns(reading: Reading, table: Table) -> Columns | None:
     """None unless the table lists machines or their calendar, and says something of them."""
     if table.echo is not None or table.width > 30:
         return None
@@ -33,11 +76,18 @@ def columns_of(reading: Reading, table: Table) -> Columns | None:
     named = {role for role, _ in found}
     if reading.told(table, ["machines"]) or (titled and named & {"closed", "from"}):
         return found
-    if table.headed_by(roles.JOBS) or not named & {"machine", "stage", "shifts"}:
+    of_setups = table.pair and any(map(roles.SETUPS.match, [*table.captions, *table.headings]))
+    if of_setups or table.headed_by(roles.JOBS):
         return None
-    of_setups = any(map(roles.SETUPS.match, [*table.captions, *table.headings]))
-    telling = named & _TELLING or named >= {"machine", "stage"}
-    return found if telling and not (of_setups and table.pair) else None
+    has_names = table.headed_by(roles.MACHINES) or "stage" in named
+    telling = named & {"count", "shifts"} or named >= {"machine", "stage"}
+    is_calendar = has_calendar(found) and (has_names or "shifts" in named)
+    return found if (has_names and telling) or is_calendar else None
+
+
+def has_calendar(columns: Columns) -> bool:
+    timed = (line.cells.words for role, line in columns if role in ("shifts", "closed", "from"))
+    return any(re.search(r"\d ?[-–/.:a-z]+ ?\d", text) for texts in timed for text in texts)
 
 
 def _role(reading: Reading, line: Line, of_closures: bool) -> str | None:

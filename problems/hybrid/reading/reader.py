@@ -1,7 +1,6 @@
 """Hybrid flow shops from benchmark files, and from a flow shop's tables with further ones."""
 
 import datetime as dt
-from contextlib import suppress
 from typing import Any
 
 from hybridray.problems.core.calendar import Calendar, start_of
@@ -41,25 +40,34 @@ class HybridReader(Reader):
         reading.is_guess = len(times) == len(machines)  # it could be a flow shop with due dates
         return [HybridFlowShop(times, machines, objective=reading.options.objective or "makespan")]
 
-    def claim(self, reading: Reading) -> Claim:
-        """Tables that could be a flow shop's are one, unless something says otherwise."""
-        options = reading.options
+    def claim(self, reading: Reading) -> float:
+        """Tables that could be a flow shop's are this problem if they say what that cannot.
+
+        A mere quantity for each machine may be a knapsack's capacity, so it only beats a flow shop.
+        """
+        options, as_flow_shop = reading.options, FlowShopReader().claim
         if options.blank == "skip" or set(options.given) & set(_OWN_OPTIONS):
             return Claim.ONLY
-        with suppress(InputError):
-            plan, tables = plans.take_plan(reading), _take_equipment(reading)
-            if FlowShopReader().claim(reading) < Claim.LIKELY:
-                return Claim.NONE
-            stages = equipment.declared(reading, tables)
-            timed = any(role in ("shifts", "closed", "from") for x in tables for role, _ in x)
-            if plan or timed or noted(reading) or any(x[1:] for x in stages.values()):
+        claim = as_flow_shop(reading)
+        try:
+            if plans.take_plan(reading) and reading.tables:
                 return Claim.ONLY
-            waits = orders.after_columns(reading, table_layout.main_table(reading))
-            return Claim.POSSIBLE if waits else Claim.NONE
-        return Claim.ONLY if reading.read else Claim.NONE
+            tables = equipment.take_tables(reading)
+            if (claim := max(claim, as_flow_shop(reading))) < Claim.LIKELY:
+                return Claim.NONE
+            parallel = any(own[1:] for own in equipment.declared(reading, tables).values())
+        except InputError:
+            return claim + 0.5
+        if noted(reading) or any(map(equipment.has_calendar, tables)):
+            return Claim.ONLY
+        if parallel:
+            counts = (x.label for columns in tables for role, x in columns if role == "count")
+            return claim + 0.5 if any(x in roles.QUANTITIES for x in counts) else Claim.ONLY
+        waits = any(orders.after_columns(reading, table) for table in reading.tables)
+        return Claim.POSSIBLE if waits else Claim.NONE
 
     def build(self, reading: Reading) -> Problem:
-        plan, tables = plans.take_plan(reading), _take_equipment(reading)
+        plan, tables = plans.take_plan(reading), equipment.take_tables(reading)
         main = table_layout.main_table(reading)
         table, stages = orders.jobs_down(reading, main, equipment.declared(reading, tables))
         jobs = Jobs(reading, main, table, _blank, orders.after_columns(reading, table))
@@ -105,18 +113,6 @@ class HybridReader(Reader):
             f"{counted(jobs, 'job')}, {counted(machines, 'machine')} in {counted(stages, 'stage')}"
         )
         return outlined(problem, sizes, problem.labels["stages"])
-
-
-def _take_equipment(reading: Reading) -> list[Columns]:
-    """The tables of machines and of closed times, which then leave the reading's."""
-    found = [equipment.columns_of(reading, table) for table in reading.tables]
-    if all(found):
-        return []
-    pairs = list(zip(reading.tables, found, strict=True))
-    if names := [table.name for table, columns in pairs if columns]:
-        reading.read["equipment"] = some(names)
-    reading.tables = [table for table, columns in pairs if not columns]
-    return list(filter(None, found))
 
 
 def _blank(reading: Reading, table: Table, places: list[int]) -> bool:

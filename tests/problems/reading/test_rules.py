@@ -44,8 +44,8 @@ def written(tmp_path, content, name="a.csv"):
 def test_a_column_that_ties_things_together_is_never_just_text(tmp_path, content):
     with pytest.raises(Doubt, match="seems to state a rule") as caught:
         hr.read(written(tmp_path, content))
-    assert list(caught.value.meanings[-1].options) == ["ignore"]
-    assert read_noting(tmp_path / "a.csv", **caught.value.meanings[-1].options)
+    (ignoring,) = (x.options for x in caught.value.meanings if "ignore" in x.options)
+    assert read_noting(tmp_path / "a.csv", **ignoring)
 
 
 @pytest.mark.parametrize(
@@ -64,7 +64,7 @@ def test_machines_that_are_alike_may_be_parallel(tmp_path):
     file = written(tmp_path, "Job,Saw,Mill 1,Mill 2,Mill 3\nA,5,9,9,9\nB,7,3,3,3\nC,4,6,6,6")
     with pytest.raises(Doubt, match="parallel machines"):
         hr.read(file)
-    assert [shop.times.shape for shop in settled(file, None)] == [(3, 4)]
+    assert [shop.kind for shop in settled(file, None)] == ["flowshop", "hybrid"]
     _, (warning,) = read_noting(written(tmp_path, "Job,Saw,Mill 1,Mill 2\nA,5,9,8\nB,7,3,4"))
     assert "in turn" in warning
 
