@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hybridray.actors.context import Context
+from hybridray.actors.messages.incumbent import Incumbent
 from hybridray.actors.messages.message import Message
-from hybridray.actors.messages.shared_state import Incumbent, SharedState
+from hybridray.actors.messages.shared_state import SharedState
 from hybridray.actors.role import ActorSpec
 from hybridray.problems.core.prover import SearchSpace
 from hybridray.problems.core.units import Cost, Units

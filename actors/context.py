@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from hybridray.actors.messages.incumbent import Incumbent
 from hybridray.actors.messages.message import Bulk
-from hybridray.actors.messages.shared_state import Incumbent, Pool, SharedState
+from hybridray.actors.messages.shared_state import Pool, SharedState
 from hybridray.problems.core.components import Candidate
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.prover import Prover, SearchSpace
@@ -36,6 +37,7 @@ class Context:
         self.finished = False
         self.is_remote = False  # whether its messages pass between processes
         self.spent = 0  # iterations since this role began
+        self._offered: dict[str, bytes] = {}  # last, by each algorithm: a walk repeats its best
         self._build_space, self._cutoff, self._allowance = space, cutoff, allowance
         if allowance <= 0:
             self.finish()
@@ -62,23 +64,32 @@ class Context:
     @property
     def limit(self) -> Cost:
         """Only costs below this are of any use."""
-        return min(self.best.cost, self._cutoff)
+        return min(self.incumbent.limit, self._cutoff)
 
     def offer(self, candidate: Candidate | None, by: str) -> bool:
         """Takes a solution found by the algorithm named, and says whether it is a new best."""
-        if candidate is None or candidate.cost >= self.best.cost:
+        if candidate is None or candidate.cost >= self.incumbent.entry:
             return False
-        self.incumbent = Incumbent(candidate, f"{self.name} ({by})")
-        return True
+        is_best = candidate.cost < self.best.cost
+        if self.incumbent.keep == 1:
+            self.incumbent = Incumbent(candidate, f"{self.name} ({by})")
+        elif (genes := candidate.genes.tobytes()) != self._offered.get(by):
+            self._offered[by] = genes
+            self.incumbent = self.incumbent.offered(candidate, f"{self.name} ({by})", self.model)
+        return is_best
 
     def hear(self, incumbent: Incumbent | None) -> None:
-        """Takes in another role's best solution."""
-        if incumbent and incumbent.candidate.cost < self.best.cost:
-            self.incumbent = incumbent
+        """Takes in another role's best solutions."""
+        if incumbent:
+            self.incumbent = self.incumbent.merged(incumbent)
 
-    def prove(self, bound: Cost) -> None:
-        """Declares that no solution of the whole problem costs less than min(bound, limit)."""
-        self.outbox.bound = max(self.outbox.bound, min(bound, self.limit))
+    def prove(self, bound: Cost, is_exhaustive: bool = False) -> None:
+        """Declares that no solution of the whole problem costs less than min(bound, limit).
+
+        Only the tree `is_exhaustive`, and so speaks of solutions that are worse than the best.
+        """
+        most = self.limit if is_exhaustive else min(self.limit, self.best.cost)
+        self.outbox.bound = max(self.outbox.bound, min(bound, most))
 
     def allow(self, steps: int) -> int:
         """`steps`, or fewer if the limit on iterations is near."""

@@ -6,7 +6,8 @@
 
 `help(hybridray.solve)` and the help of each problem's class say the rest.
 
-Problems:     FlowShop, HybridFlowShop, QAP, Q3AP, Knapsack, Supersequence, read
+Problems:     FlowShop, HybridFlowShop, QAP, GQAP, Q3AP, Knapsack, MultipleKnapsack,
+              Supersequence, read
 Your own:     StateProblem, Set, PermutationProblem
 Solving:      solve, resume, Result, verify, best_known, InputError, InputWarning
 Answers:      export, plot_answer, plot_gantt, plot_trace
@@ -35,8 +36,10 @@ if TYPE_CHECKING:
     from hybridray.problems.custom.problem import PermutationProblem as PermutationProblem
     from hybridray.problems.flowshop.answer import plot_gantt as plot_gantt
     from hybridray.problems.flowshop.problem import FlowShop as FlowShop
+    from hybridray.problems.gqap.problem import GQAP as GQAP
     from hybridray.problems.hybrid.problem import HybridFlowShop as HybridFlowShop
     from hybridray.problems.knapsack.problem import Knapsack as Knapsack
+    from hybridray.problems.multiknapsack.problem import MultipleKnapsack as MultipleKnapsack
     from hybridray.problems.q3ap.problem import Q3AP as Q3AP
     from hybridray.problems.qap.problem import QAP as QAP
     from hybridray.problems.reading.read import read as read
@@ -56,10 +59,12 @@ if not Path(__file__).with_name("problems").is_dir():
 
 _HOMES = {
     "FlowShop": "problems.flowshop.problem",
+    "GQAP": "problems.gqap.problem",
     "HybridFlowShop": "problems.hybrid.problem",
     "InputError": "problems.core.errors",
     "InputWarning": "problems.core.errors",
     "Knapsack": "problems.knapsack.problem",
+    "MultipleKnapsack": "problems.multiknapsack.problem",
     "PermutationProblem": "problems.custom.problem",
     "Q3AP": "problems.q3ap.problem",
     "QAP": "problems.qap.problem",

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -16,6 +17,7 @@ from hybridray.problems.core.text import Text
 from hybridray.problems.reading.read import read
 from hybridray.runs.checkpoint import Checkpoint
 from hybridray.runs.clock import Clock
+from hybridray.runs.conflicts import explanation
 from hybridray.runs.environment import environment
 from hybridray.runs.folder import RESULT, SOLUTION, RunFolder
 from hybridray.runs.progress import Progress
@@ -23,6 +25,8 @@ from hybridray.runs.recorder import Recorder
 from hybridray.runs.request import Request
 from hybridray.runs.restoring import restore
 from hybridray.runs.result import Result
+
+LEAST_FOR_CONFLICT, MOST_FOR_QUESTION = 0.5, 60  # seconds
 
 
 def solve(
@@ -43,6 +47,7 @@ def solve(
     progress: bool = False,
     *,
     dashboard: bool = False,
+    keep: int = 1,
 ) -> Result:
     """Searches for the best solution of a problem, and returns a `Result`.
 
@@ -56,9 +61,9 @@ def solve(
     ('optimal', 25, [2, 1, 0])
 
     Args:
-        problem: A `FlowShop`, `HybridFlowShop`, `QAP`, `Q3AP`, `Knapsack`, `Supersequence`,
-            `StateProblem` or `PermutationProblem`. Or what `read` takes: the path of a file, a
-            DataFrame, or a name such as "ta001".
+        problem: A `FlowShop`, `HybridFlowShop`, `QAP`, `GQAP`, `Q3AP`, `Knapsack`,
+            `MultipleKnapsack`, `Supersequence`, `StateProblem` or `PermutationProblem`. Or what
+            `read` takes: the path of a file, a DataFrame, or a name such as "ta001".
         method: "auto" mixes heuristics with a proof, and suits every problem. "bb" is branch and
             bound alone. The command `hybridray list` shows all the methods.
         time_limit: Seconds for the whole call, or `math.inf`. The first run of each kind of
@@ -83,6 +88,8 @@ def solve(
             solution.
         progress: Show a line of progress on standard error.
         dashboard: Start Ray's dashboard too, and print its address.
+        keep: How many of the best distinct solutions to return, in `result.alternatives`. For
+            layouts and knapsacks the search goes on until it has proved that list.
 
     Returns:
         The `Result`. Its `status` says whether the solution is proved optimal, and its `gap` how
@@ -95,6 +102,7 @@ def solve(
     start = time.monotonic()
     problem = (problem if isinstance(problem, Problem) else read(problem)).for_run()
     rules = {"time_limit": time_limit, "target": target, "iterations": iterations, "cutoff": cutoff}
+    rules["keep"] = keep
     request = Request(problem, method, params, rules, workers, seed, engine, address, dashboard)
     if initial is not None:
         request.problem.evaluate(initial)
@@ -127,8 +135,8 @@ def resume(
     """Continues a run that `solve` saved with `out=`, and returns a `Result`.
 
     A proof goes on where it stopped, and heuristics go on from their populations. The method, its
-    parameters, the seed and the cutoff carry over. The stopping rules and the number of workers
-    do not, and have the defaults of `solve`.
+    parameters, the seed, the cutoff and `keep` carry over. The stopping rules and the number of
+    workers do not, and have the defaults of `solve`.
 
     Args:
         folder: The run folder. It is updated as the run goes on.
@@ -147,7 +155,7 @@ def resume(
         method = before["method"] if method is None else method
         inherited = before["params"] if method == before["method"] else {}
         rules = {"time_limit": time_limit, "target": target, "iterations": iterations}
-        rules["cutoff"], seed = before["cutoff"], before["seed"]
+        rules["cutoff"], rules["keep"], seed = before["cutoff"], before["keep"], before["seed"]
         request = Request(
             problem, method, params, rules, workers, seed, engine, address, dashboard, inherited
         )
@@ -184,6 +192,9 @@ def _run(
             if display:
                 display.close()
         result = recorder.result(stopped_by)
+        if result.status == "infeasible":
+            conflict = explanation(problem, partial(_is_feasible, request, clock))
+            result = replace(result, conflict=conflict, seconds=clock.seconds)
         if folder is None:
             return result
         if not recorder.has_begun:  # the folder stays as it was: new, or with its earlier result
@@ -196,7 +207,10 @@ def _search(
     request: Request, clock: Clock, recorder: Recorder, initial: Any, saved: Checkpoint | None
 ) -> str:
     problem, snapshot = request.problem, None
-    space = SearchSpace.of(problem.model())
+    listing = problem.listing_model() if request.keep > 1 else None
+    if listing and request.method == "bb-clm":
+        raise InputError("bb-clm cannot list alternatives of this problem: use auto or bb")
+    space = SearchSpace.of(listing or problem.model())
     if saved:
         space, snapshot, stored, trusted = restore(saved, problem, space, request.method)
         initial = stored if initial is None else initial
@@ -208,3 +222,21 @@ def _search(
     recorder.model = model
     start = None if initial is None else model.candidate(model.encode(initial))
     return Driver(request, space, clock, recorder).run(start, snapshot)
+
+
+def _is_feasible(request: Request, clock: Clock, kept: list[int]) -> bool | None:
+    """With only some rules. No one question gets more than a third of the time that is left."""
+    left = max(request.time_limit - clock.seconds, LEAST_FOR_CONFLICT - clock.seconds)
+    if left <= 0 or clock.interrupted:
+        return None
+    try:
+        relaxed = request.problem.with_rules(kept)
+        limit = min(left / 3, MOST_FOR_QUESTION)
+        rules = {"time_limit": limit, "target": None, "iterations": None, "cutoff": None}
+        question = Request(relaxed, "auto", None, rules, 1, 0, "local", None, False)
+        question.time_limit += clock.seconds
+        recorder = Recorder(question, clock, None, None, None, None)
+        status = recorder.result(_search(question, clock, recorder, None, None)).status
+    except (InputError, KeyboardInterrupt):  # without some rules, it may pass a limit of size
+        return None
+    return None if status == "unknown" else status != "infeasible"

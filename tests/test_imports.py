@@ -19,7 +19,16 @@ LAYERS = [
     "analysis",
     "cli",
 ]
-SHARED = {"core", "kernels", "permutation", "reading", "states", "__init__.py", "__pycache__"}
+SHARED = {
+    "assigning",
+    "core",
+    "kernels",
+    "permutation",
+    "reading",
+    "states",
+    "__init__.py",
+    "__pycache__",
+}
 PROBLEMS = {path.name for path in (ROOT / "problems").iterdir()} - SHARED
 SOURCES = {
     ".".join(

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybridray.actors.messages.incumbent import Incumbent
 from hybridray.actors.messages.message import Bulk
 from hybridray.problems.core.components import Array, Candidate, Genes
 from hybridray.problems.core.units import Cost
@@ -33,13 +34,6 @@ class Pool(NamedTuple):
         return list(map(Candidate, self.costs.tolist(), np.split(self.genes.copy(), self.ends)))
 
 
-class Incumbent(NamedTuple):
-    """The best solution known, and the role that found it."""
-
-    candidate: Candidate
-    found_by: str
-
-
 @dataclass
 class SharedState:
     """Each actor sends on what is new. The coordinator's sum goes into the checkpoint."""
@@ -55,10 +49,8 @@ class SharedState:
     silent: set[str] = field(default_factory=set)  # actors given up for lost
 
     def add(self, other: "SharedState") -> None:
-        if other.incumbent and (
-            not self.incumbent or other.incumbent.candidate.cost < self.incumbent.candidate.cost
-        ):
-            self.incumbent = other.incumbent
+        if other.incumbent:
+            self.incumbent = (self.incumbent or other.incumbent).merged(other.incumbent)
         self.bound = max(self.bound, other.bound)
         self.counts.update(other.counts)
         self.steps.update(other.steps)

@@ -6,16 +6,14 @@ from hybridray.actors.context import Context
 from hybridray.actors.role import Role
 from hybridray.problems.core.capabilities import HasRelaxation
 
-HEAD_START = 500  # slices: a short run is better spent on solutions
-
 
 class Bounder(Role):
     """A step may take many slices. It saves up for each with empty ones, to keep its share."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, head_start: int) -> None:
         super().__init__(context)
         self._relaxation = cast(HasRelaxation, context.model).relaxation()
-        self._saved = -float(HEAD_START)
+        self._saved = -float(head_start)
 
     def step(self) -> bool:
         relaxation = self._relaxation

@@ -7,10 +7,11 @@ from typing import NamedTuple, cast
 from hybridray.actors.actor import Actor, RunSettings
 from hybridray.actors.context import Context
 from hybridray.actors.messages.beam_sharing import BeamSharing
+from hybridray.actors.messages.incumbent import Incumbent
 from hybridray.actors.messages.message import Message
 from hybridray.actors.messages.migration import Migration
 from hybridray.actors.messages.node_sharing import NodeSharing
-from hybridray.actors.messages.shared_state import Incumbent, SharedState
+from hybridray.actors.messages.shared_state import SharedState
 from hybridray.actors.messages.work_stealing import Dispatcher, LeaseReport
 from hybridray.actors.role import COORDINATOR, ActorSpec, Role
 from hybridray.actors.roles.head_node import Diversify, TeamBest
@@ -45,7 +46,7 @@ class Snapshot(NamedTuple):
 
 class Status(NamedTuple):
     incumbent: Incumbent
-    bound: Cost
+    bound: Cost  # on the solutions that the incumbent does not list
     unexplored: float | None
     iterations: int
     most_steps: int  # of any one worker
@@ -93,11 +94,11 @@ class Coordinator(Role):
     def status(self) -> Status:
         found, pool = self.context.outbox, self._dispatcher.pool
         if self._size:
-            self.context.prove(pool.bound)
+            self.context.prove(pool.bound, is_exhaustive=True)
         unexplored = _share(pool.size, self._size) if self._size else None
         return Status(
             self.context.incumbent,
-            min(found.bound, self.context.best.cost),
+            min(found.bound, self.context.incumbent.limit),
             unexplored,
             found.steps.total(),
             max(found.steps.values(), default=0),

@@ -12,6 +12,8 @@ from hybridray.search.coded_tree import CodedTree, Span
 from hybridray.search.interval_search import IntervalSearch
 from hybridray.search.intervals import Interval
 
+MOST_FINDS = 32  # in a slice of a tree that lists solutions, and so stops at each
+
 
 class Slave(Role):
     def __init__(self, context: Context) -> None:
@@ -26,13 +28,16 @@ class Slave(Role):
     def step(self) -> bool:
         if self._search is None:
             return False
-        start = time.thread_time()
-        nodes, found = self._search.step(self.context.limit, self.context.allow(2**62))
-        self.context.outbox.proving_seconds += time.thread_time() - start
+        context, start = self.context, time.thread_time()
+        for _ in range(MOST_FINDS if context.incumbent.is_exhaustive else 1):
+            nodes, found = self._search.step(context.limit, context.allow(2**62))
+            context.offer(found, "bb")
+            context.count("nodes", nodes)
+            context.spend(nodes)
+            if not found or context.finished:
+                break
+        context.outbox.proving_seconds += time.thread_time() - start
         self._slices += 1
-        self.context.offer(found, "bb")
-        self.context.count("nodes", nodes)
-        self.context.spend(nodes)
         if self._search.exhausted:
             self._settle()
             self._urgent = True

@@ -10,14 +10,19 @@ import hybridray as hr
 
 
 def pyjobshop(week: dict[str, Any], seconds: float, threads: int) -> float | None:
-    """The objective that CP-SAT reaches. Its setups may lie in closed time, which favours it."""
-    from pyjobshop import Model
+    """The objective that CP-SAT reaches. Its setups may lie in closed time, which favours it.
+
+    It starts from our first plan, which a simple rule makes. By itself it finds none in 120 s.
+    """
+    from pyjobshop import Model, ScheduledTask, Solution
 
     model, times, stages = Model(), week["times"], week["stages"]
     problem = hr.HybridFlowShop(**week)
     machines = [model.add_machine(problem.ticks.open[k].closed) for k in range(len(stages))]
     horizon = max(end for spans in week["closed"].values() for _, end in spans)
     frozen = {(job, stages[k]): (k, start) for job, k, start in week["frozen"]}
+    plan = {(job, k): start for job, k, start in hr.solve(problem, iterations=0).solution}
+    hints = []
     routes: list[dict[int, Any]] = []
     for number, row in enumerate(times):
         weight, release, due = (int(week[x][number]) for x in ("weights", "release", "due"))
@@ -28,6 +33,8 @@ def pyjobshop(week: dict[str, Any], seconds: float, threads: int) -> float | Non
             latest = horizon if only is None else start
             task = routes[-1][stage] = model.add_task(job, start, latest, latest_end=horizon)
             for k in np.flatnonzero((row >= 0) & (stages == stage)) if only is None else [only]:
+                if (at := plan.get((number, k))) is not None:
+                    hints.append(ScheduledTask(len(model.modes), [int(k)], at, at + int(row[k])))
                 model.add_mode(task, machines[k], int(row[k]))
         for earlier, later in pairwise(routes[-1].values()):
             model.add_end_before_start(earlier, later)
@@ -38,7 +45,8 @@ def pyjobshop(week: dict[str, Any], seconds: float, threads: int) -> float | Non
             if setup := int(problem.rules.setup(stage, a, b)):
                 model.add_setup_time(machines[k], routes[a][stage], routes[b][stage], setup)
     model.set_objective(weight_total_tardiness=1)
-    result = model.solve(time_limit=seconds, display=False, num_workers=threads)
+    first = Solution(model.data(), hints)
+    result = model.solve("ortools", seconds, False, threads, initial_solution=first)
     return result.objective if np.isfinite(result.objective) else None
 
 

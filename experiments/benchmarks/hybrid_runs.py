@@ -53,7 +53,7 @@ def weeks(only: list[str]) -> Rows:
 def peer(only: list[str]) -> Rows:
     for seed, name in enumerate(WEEKS):
         if any(word in name for word in only):
-            objective = hybrid_peers.pyjobshop(week(seed), 120, 2)
+            objective = hybrid_peers.pyjobshop(week(seed), 120, threads=8)  # two find nothing
             yield raw_rows.measured(name, "PyJobShop") | {"objective": objective}
 
 

@@ -23,8 +23,9 @@ from published import raw_rows
 import hybridray as hr
 from hybridray.actors.actor import RunSettings
 from hybridray.actors.hosting.transport import Packet
+from hybridray.actors.messages.incumbent import Incumbent
 from hybridray.actors.messages.message import Message
-from hybridray.actors.messages.shared_state import Incumbent, SharedState
+from hybridray.actors.messages.shared_state import SharedState
 from hybridray.actors.messages.work_stealing import LeaseReport
 from hybridray.actors.role import COORDINATOR, ActorSpec, Role
 from hybridray.actors.roles.coordinator import Proof, Snapshot

@@ -25,9 +25,10 @@ from published import raw_rows
 
 import hybridray as hr
 from hybridray.actors.actor import Actor, RunSettings
+from hybridray.actors.messages.incumbent import Incumbent
 from hybridray.actors.messages.message import Message
 from hybridray.actors.messages.pacing import HURRIED, Pacer, next_report
-from hybridray.actors.messages.shared_state import Incumbent, SharedState
+from hybridray.actors.messages.shared_state import SharedState
 from hybridray.actors.roles.coordinator import Proof, Snapshot, build_coordinator
 from hybridray.methods import bb
 from hybridray.problems.core.prover import SearchSpace

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 TABLE = "results.parquet"
-_OPTIONS = "method time_limit target iterations cutoff workers engine initial params"
+_OPTIONS = "method time_limit target iterations cutoff workers engine initial params keep"
 
 
 class _Run(NamedTuple):

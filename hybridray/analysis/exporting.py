@@ -13,6 +13,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from hybridray.problems.core.answer import Columns
 from hybridray.problems.core.calendar import written
 from hybridray.problems.core.drawing import shortened
 from hybridray.problems.core.errors import InputError
@@ -30,7 +31,8 @@ Row = list[Any]
 def export(result: Result, path: str | PathLike[str]) -> None:
     """Writes the answer's table to a .csv or .xlsx file, or its picture to a .png, .svg or .pdf.
 
-    An earlier file is replaced only once the new one is whole.
+    An earlier file is replaced only once the new one is whole. Alternatives get a sheet of their
+    own, or beside plan.csv the file plan.alternatives.csv.
     """
     path = Path(path)
     check_export(path)
@@ -48,6 +50,9 @@ def export(result: Result, path: str | PathLike[str]) -> None:
     write = partial(_write_workbook, result) if suffix == ".xlsx" else _write_csv
     try:
         write_atomically(path, partial(write, list(_cells(rows)), list(_cells(totals))))
+        if suffix == ".csv" and result._comparison:
+            beside = path.with_suffix(f".alternatives{path.suffix}")
+            write_atomically(beside, partial(write, _rows(result._comparison), []))
     except OSError as error:
         raise InputError(f"{path}: cannot write here ({error.strerror or error})") from None
 
@@ -141,12 +146,17 @@ def _write_workbook(result: Result, rows: list[Row], totals: list[Row], file: Bi
 def _further_sheets(result: Result) -> Iterator[tuple[str, list[Row], list[Row]]]:
     """Under titles that Excel allows: short, without some signs, and different in any case."""
     taken = {"answer", "run", "history"}
-    for name, columns in result._answer.sheets() if result._answer else ():
+    tables = result._answer.sheets() if result._answer else []
+    for name, columns in [("alternatives", x) for x in [result._comparison] if x] + tables:
         stem = re.sub(r"[\][:*?/\\]|^'|'$", "_", shortened(name, 26)) or "_"
         titles = (f"{stem} ({k})" if k > 1 else stem for k in count(1))
         title = next(each for each in titles if each.casefold() not in taken)
         taken.add(title.casefold())
-        yield title, list(_cells([columns, *zip(*columns.values(), strict=True)])), []
+        yield title, _rows(columns), []
+
+
+def _rows(columns: Columns) -> list[Row]:
+    return list(_cells([columns, *zip(*columns.values(), strict=True)]))
 
 
 def _local(value: Any, zone: dt.timezone) -> Any:

@@ -14,7 +14,7 @@ from hybridray.problems.core.shares import percent, rough_time, two_digits
 from hybridray.runs.progress import against_best_known, short
 from hybridray.runs.result import Result
 
-MOST_COLUMNS = 100
+MOST_COLUMNS, MOST_OPTIONS, MOST_CHANGES = 100, 20, 12
 _STOPS = {
     "proof": "the search is complete",
     "target": "stopped at the target",
@@ -37,7 +37,8 @@ def print_result(
     if as_json:
         print(json.dumps(result.to_dict()), flush=True)
     else:
-        rows = _answer(result) | _verdict(result) | (_effort(result) if verbose else {})
+        rows = _answer(result) | _verdict(result) | _alternatives(result)
+        rows |= _effort(result) if verbose else {}
         rows |= _saved(result, folder)
         print_rows(rows, heading := max(heading, *map(len, rows)))
     failures = []
@@ -89,6 +90,24 @@ def _verdict(result: Result) -> dict[str, str]:
         cost, time = two_digits(result.core_hours_left), rough_time(result.seconds_left)
         rows["proof"] = f"would take roughly {cost} more core-hours: {time} at this run's pace"
     return rows
+
+
+def _alternatives(result: Result) -> dict[str, str]:
+    if result._comparison is None:
+        return {}
+    count, rows = len(result.alternatives), list(zip(*result._comparison.values(), strict=True))
+    verdict = (
+        "no other solution beats the last"
+        if result.alternatives_proved
+        else "the best that were met"
+    )
+    lines = {"options": f"{count:,}: {verdict}"}
+    for rank, objective, difference, mirror, changes in rows[1:MOST_OPTIONS]:
+        parts = changes.split(", ")
+        shown = ", ".join(parts[:MOST_CHANGES] + ["..."] * (len(parts) > MOST_CHANGES))
+        remark = f"mirror image of option {mirror}" if mirror else f"{difference:+}"
+        lines[f"option {rank}"] = f"{objective} ({remark}): {shown}"
+    return lines | ({"more": "are in --json and in an export"} if count > MOST_OPTIONS else {})
 
 
 def _effort(result: Result) -> dict[str, str]:

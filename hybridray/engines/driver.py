@@ -9,7 +9,8 @@ import numpy as np
 
 from hybridray.actors.actor import RunSettings
 from hybridray.actors.hosting.failure import ActorFailure
-from hybridray.actors.messages.shared_state import Incumbent, SharedState
+from hybridray.actors.messages.incumbent import first_incumbent
+from hybridray.actors.messages.shared_state import SharedState
 from hybridray.actors.roles.coordinator import Proof, Snapshot, Status, build_coordinator
 from hybridray.engines.engine import Engine, Topology, is_from_ray
 from hybridray.engines.handover import Handover
@@ -88,7 +89,7 @@ class Driver:
         """Finds and saves the state that the search begins from."""
         state, proof = saved or (SharedState(), None)
         if initial:
-            state.add(SharedState(Incumbent(initial, "initial")))
+            self._offer(state, initial, "initial")
         try:
             self._first = self._opening(state, proof, resumed=saved is not None)
             status = self._observe(self._first)
@@ -100,6 +101,13 @@ class Driver:
                     self._recorder.checkpoint(Snapshot(state, None))
             raise
         return status
+
+    def _offer(self, state: SharedState, candidate: Candidate, by: str) -> None:
+        if state.incumbent:
+            state.incumbent = state.incumbent.offered(candidate, by, self._model)
+        else:
+            keep = self._request.keep if self._model.has_choices else 1
+            state.incumbent = first_incumbent(candidate, by, self._model, keep)
 
     def _observe(self, saved: Snapshot) -> Status:
         status = build_coordinator(self._settings, saved)[1].status()
@@ -121,13 +129,13 @@ class Driver:
         if not resumed:
             rng = np.random.default_rng(request.seed)
             for candidate in request.definition.opening(model, request.params, rng):
-                state.add(SharedState(Incumbent(candidate, "opening")))
+                self._offer(state, candidate, "opening")
                 if self._late() or self._suffices(candidate.cost, state.bound):
                     break
         if self._proves and not (proof and proof.has_begun):
             prover = self._plan(state)
             self._space, size = SearchSpace.proved_by(prover), math.prod(prover.radices())
-            settled = state.incumbent and state.incumbent.candidate.cost <= state.bound
+            settled = state.incumbent and state.incumbent.limit <= state.bound
             proof = Proof(size, [] if settled else [Interval(0, size)], None)
         return Snapshot(state, proof)
 
@@ -144,7 +152,7 @@ class Driver:
             if (step := next(steps, None)) is None:
                 break
             plan = step
-            state.add(SharedState(Incumbent(plan.best, "opening")))
+            self._offer(state, plan.best, "opening")
         return plan.prover
 
     def _search(self, local: LocalEngine, status: Status) -> str:
@@ -224,9 +232,10 @@ class Driver:
     def _reason(self, status: Status, finished: bool) -> str | None:
         """Why the run should end now, if it should."""
         cost, settings = status.incumbent.candidate.cost, self._settings
-        if status.bound >= min(cost, settings.cutoff, settings.ceiling):
+        limit = status.incumbent.limit if self._proves else cost
+        if status.bound >= min(limit, settings.cutoff, settings.ceiling):
             return "proof"
-        if self._suffices(cost, status.bound):
+        if self._suffices(cost, bound=-math.inf):
             return "target"
         if self._clock.interrupted:
             return "interrupt"

@@ -68,8 +68,8 @@ def _role(model: Model, heuristic: Heuristic) -> Callable[[Context], Role]:
             return partial(BeamWorker, beam_settings=widening)
         case Enumerate():
             return Enumeration
-        case Relax():
-            return Bounder
+        case Relax(head_start=head_start):
+            return partial(Bounder, head_start=head_start)
 
 
 def bound(prover: Prover, params: Params) -> str | None:

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybridray.actors.messages.incumbent import Incumbent
 from hybridray.actors.messages.message import Bulk
-from hybridray.actors.messages.shared_state import Incumbent, Pool, SharedState
+from hybridray.actors.messages.shared_state import Pool, SharedState
 from hybridray.actors.roles.coordinator import Proof, Snapshot
 from hybridray.problems.core.components import Candidate
 from hybridray.problems.core.errors import InputError
@@ -42,6 +43,9 @@ def dumps(checkpoint: Checkpoint) -> str:
         "trace": checkpoint.events,
         "best": _plain(shared.incumbent.candidate),
         "found_by": shared.incumbent.found_by,
+        "others": list(map(_plain, shared.incumbent.others)),
+        "keep": shared.incumbent.keep,
+        "is_exhaustive": shared.incumbent.is_exhaustive,
         "bound": _finite(shared.bound),
         "pools": {name: list(map(_plain, shared.pool(name))) for name in shared.pools},
         "notes": shared.notes,
@@ -68,8 +72,9 @@ def loads(text: bytes) -> Checkpoint:
         raise
     except (ValueError, KeyError, TypeError):
         raise InputError("damaged: it is not the JSON of a checkpoint") from None
+    listed = tuple(map(_candidate, state["others"])), state["keep"], state["is_exhaustive"]
     shared = SharedState(
-        Incumbent(_candidate(state["best"]), state["found_by"]),
+        Incumbent(_candidate(state["best"]), state["found_by"], *listed),
         _bound(state["bound"]),
         pools={
             name: Bulk(Pool.of(list(map(_candidate, pool))))

@@ -64,7 +64,7 @@ class Forecaster:
         if len(self._prover.radices()) > MOST_LEVELS:  # asked only now, as it may compile a kernel
             self._prover = None
             return
-        limit = min(state.incumbent.candidate.cost, self._cutoff)
+        limit = min(state.incumbent.limit, self._cutoff)
         leaves = Leaves([interval[:2] for interval in proof.intervals])
         now = _Mark(leaves, limit, state.proving_seconds, seconds)
         if self._since is None or self._since.limit != limit:

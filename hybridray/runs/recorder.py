@@ -13,6 +13,7 @@ from hybridray.problems.core.model import Model
 from hybridray.problems.core.problem import terms_of
 from hybridray.problems.core.prover import can_prove
 from hybridray.problems.core.units import Cost
+from hybridray.runs import alternatives
 from hybridray.runs.checkpoint import Checkpoint
 from hybridray.runs.clock import Clock
 from hybridray.runs.folder import RunFolder
@@ -116,6 +117,7 @@ class Recorder:
             }
             problem, cutoff = self._request.problem, self._request.cutoff
             settings |= {"instance": problem.name, "cutoff": cutoff} | terms_of(problem)
+            settings["keep"] = self._request.keep
             saved = Checkpoint(*self._identities, settings, snapshot, totals, self._events)
             self._folder.save_checkpoint(saved, problem)
 
@@ -127,6 +129,8 @@ class Recorder:
         unexplored = status.unexplored if status else None
         if stopped_by == "proof" and self.model and can_prove(self.model):
             unexplored = 0.0
+        listed = self._alternatives(is_final=stopped_by is not None)
+        is_compared = stopped_by and listed and request.keep > 1
         return Result(
             problem=request.problem.kind,
             instance=request.problem.name,
@@ -153,7 +157,9 @@ class Recorder:
             stats=counts | {f"earlier_{key}": value for key, value in self._earlier.items()},
             seconds_left=forecast.seconds if forecast else None,
             core_hours_left=forecast.core_seconds / 3600 if forecast else None,
-            conflict=request.problem.conflict() if self._verdict == "infeasible" else None,
+            alternatives=listed,
+            alternatives_proved=bool(stopped_by or request.keep == 1) and self._is_list_proved(),
+            _comparison=alternatives.comparison(request.problem, listed) if is_compared else None,
             _events=(*self._events, *self._closing(now, stopped_by)),
             _answer=None if self._solution is None else answer_to(request.problem, self._solution),
         )
@@ -163,6 +169,23 @@ class Recorder:
         """Read once, as that may call the user's functions."""
         problem = self._request.problem
         return problem.kind, problem.fingerprint, problem.identity
+
+    def _alternatives(self, is_final: bool) -> alternatives.Alternatives:
+        """While the run goes on, only the best is decoded and checked."""
+        if self._objective is None or self._status is None or self.model is None:
+            return []
+        best, incumbent = [(self._objective, self._solution)], self._status.incumbent
+        if not (is_final and incumbent.others):
+            return best
+        return best + alternatives.others(
+            self._request.problem, self.model, incumbent, self._solution
+        )
+
+    def _is_list_proved(self) -> bool:
+        if self._status is None or self.model is None:
+            return False
+        untied, last = self.model.units.untied, self._status.incumbent.entry
+        return bool(untied(self._status.bound) >= untied(min(last, self.model.ceiling)))
 
     def _trace(self, event: Event) -> None:
         last = self._events[-1] if self._events else None

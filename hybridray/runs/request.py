@@ -17,6 +17,7 @@ from hybridray.problems.core.units import Cost
 
 DEFAULT_SECONDS = 30
 MOST_WORKERS = 10_000
+MOST_KEPT = 1000
 ENGINES = ("auto", "local", "ray")
 
 
@@ -36,7 +37,7 @@ class Request:
         dashboard: bool,
         inherited: Mapping[str, Any] | None = None,
     ) -> None:
-        """`rules` has the time limit, the target, the iterations and the cutoff.
+        """`rules` has the time limit, the target, the iterations, the cutoff and `keep`.
 
         `inherited` has the parameters of the run that is resumed.
         """
@@ -55,6 +56,7 @@ class Request:
         self.target: Cost | None = _optional("target", rules["target"], float)
         self.cutoff: Cost | None = _optional("cutoff", rules["cutoff"], float)
         self.iterations: int | None = _optional("iterations", rules["iterations"], int, 0)
+        self.keep: int = number("keep", rules.get("keep", 1), int, 1, MOST_KEPT)
         self.time_limit: float = math.inf
         if rules["time_limit"] not in (None, math.inf):
             self.time_limit = number("time_limit", rules["time_limit"], float, 0)

@@ -33,6 +33,9 @@ class Result:
         bound: No solution is better than this. None if nothing is known.
         gap: The distance from the objective to the bound, as a share of the objective.
         conflict: For an infeasible problem, which of its rules clash, where that is known.
+        alternatives: `(objective, solution)` for up to `keep` distinct solutions, the best first.
+        alternatives_proved: No solution outside that list beats its last. If it is shorter than
+            `keep`, there is none outside it.
         best_known: The best published objective, if the data is that of a public benchmark.
         stopped_by: "proof", "target", "time", "iterations", "interrupt", or "method" for a
             method's own rule. None while the run goes on.
@@ -77,6 +80,9 @@ class Result:
     core_hours_left: float | None = None
     conflict: str | None = None
     unsaved: list[str] = field(default_factory=list)
+    alternatives: list[tuple[Cost, Any]] = field(default_factory=list)
+    alternatives_proved: bool = False
+    _comparison: Columns | None = field(default=None, repr=False, compare=False)
     _events: tuple[Event, ...] = field(default=(), repr=False, compare=False)
     _answer: Answer | None = field(default=None, repr=False, compare=False)
     _columns: Columns | None = field(default=None, repr=False, compare=False)  # once pickled
@@ -97,6 +103,17 @@ class Result:
             why = f": {self.conflict}" if self.conflict else ""
             raise InputError(f"there is no solution to show, as the status is {self.status}{why}")
         return pd.DataFrame(columns)
+
+    def alternatives_table(self) -> "pd.DataFrame":
+        """A row for each alternative of a run with `keep`, with how it differs from the best.
+
+        `mirror_of` has the rank of an earlier one of which it is only a mirror image.
+        """
+        import pandas as pd
+
+        if self._comparison is None:
+            raise InputError("there are no alternatives: they need a solution, and keep=2 or more")
+        return pd.DataFrame(self._comparison).astype({"mirror_of": "Int64"})
 
     def __getstate__(self) -> dict[str, Any]:
         """The table goes in place of the problem, which may be huge or hold any function."""

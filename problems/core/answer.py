@@ -1,7 +1,7 @@
 """A solution in the user's terms: as a table, as a few printed lines, and as a picture."""
 
-from collections.abc import Collection, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar
+from collections.abc import Collection, Hashable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from hybridray.problems.core import drawing
 from hybridray.problems.core.plain import padded, plain, width
@@ -45,6 +45,21 @@ class Answer:
         """What is printed, by heading. A line that is too long is wrapped at its spaces."""
         return {"solution": listed(self.solution)}
 
+    def changes(self, best: Self) -> str:
+        """How it differs from the best solution, in one line."""
+        if len(self.solution) != len(best.solution):
+            return f"{len(self.solution):,} steps for {len(best.solution):,}"
+        pairs = enumerate(zip(self.entries(), best.entries(), strict=True))
+        return abridged([f"{own} at position {k}" for k, (own, other) in pairs if own != other])
+
+    def entries(self) -> Sequence[Any]:
+        """The solution, in the user's names."""
+        return self.solution
+
+    def shape(self) -> Hashable | None:
+        """What it shares with its mirror images, if it can have any."""
+        return None
+
     def inches(self) -> tuple[float, float]:
         """The size of figure that suits the drawing."""
         return drawing.INCHES
@@ -66,6 +81,11 @@ def listed(names: Sequence[Any]) -> str:
     if all(isinstance(name, int) for name in names):
         return " ".join(map(str, names)) + "  (from 0)"
     return ", ".join(map(plain, names))
+
+
+def abridged(texts: Sequence[str], most: int = 200) -> str:
+    more = [f"and {len(texts) - most:,} more"] * (len(texts) > most)
+    return ", ".join([*map(plain, texts[:most]), *more])
 
 
 def paired(names: Iterable[Any], texts: Iterable[Any], between: str = "  ") -> str:

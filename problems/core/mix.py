@@ -61,6 +61,7 @@ class Relax(NamedTuple):
     """The model's relaxation, which finds no solutions but raises the bound."""
 
     weight: float = 1.0
+    head_start: int = 500  # slices before it begins: a short run is better spent on solutions
 
 
 class Enumerate(NamedTuple):

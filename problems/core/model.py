@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -28,7 +28,13 @@ class Model(SharedByWorkers, ABC):
     # Genes that break a rule cost at least this, the more the worse. All others cost less.
     ceiling: Cost = math.inf
     is_given_by_states = False  # it then has no components, but a search of its own
+    lists_all = False  # its tree holds every solution, or one of its `images`: for `keep`
     walks: tuple[str, ...] = ()  # names that `walk` takes; the first is the best all-rounder
+
+    @property
+    def has_choices(self) -> bool:
+        """False only if it has no other solution than the first."""
+        return self.size > 0
 
     @abstractmethod
     def cost(self, genes: Genes) -> Cost:
@@ -50,6 +56,18 @@ class Model(SharedByWorkers, ABC):
         """A copy of these genes, with their cost."""
         copy = genes.astype(np.int32)
         return Candidate(self.cost(copy), copy)
+
+    def canonical(self, genes: Genes) -> Genes:
+        """The same for all feasible genes that mean one solution."""
+        return self.encode(self.decode(genes)).astype(np.int32)
+
+    def images(self, genes: Genes) -> Iterator[Genes]:
+        """Under symmetries that its tree leaves out. Applied again, they must give all the rest."""
+        return iter(())
+
+    def variations(self, genes: Genes) -> Iterable[Genes]:
+        """Up to a few hundred solutions near a good one, from which alternatives begin."""
+        return ()
 
     def opening(self, rng: np.random.Generator) -> Genes:
         """The first solution of a run: a quick construction, where the problem has one."""

@@ -4,7 +4,7 @@ import hashlib
 import json
 import pkgutil
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
@@ -74,6 +74,10 @@ class Problem(ABC):
         """A new model of it for the searches: by default, built from its `arrays`."""
         return self.model_type()(**self.arrays())
 
+    def listing_model(self) -> Model | None:
+        """A model that `lists_all`, if it has one. A list of alternatives can then be proved."""
+        return None
+
     @abstractmethod
     def arrays(self) -> dict[str, Array]:
         """All its data, as run folders store it: arrays of numbers, never of objects."""
@@ -102,6 +106,18 @@ class Problem(ABC):
     def conflict(self) -> str | None:
         """Which of its rules clash, in the user's names. Asked once it is proved infeasible."""
         return None
+
+    def rule_texts(self) -> list[str]:
+        """Each rule that a conflict could do without, in the user's names: see `with_rules`."""
+        return []
+
+    def with_rules(self, kept: Collection[int]) -> "Problem":
+        """With only the rules at these places in `rule_texts`, and with nothing to optimise."""
+        raise NotImplementedError
+
+    def essence(self, solution: Any) -> Hashable:
+        """The same for all the ways to write one solution."""
+        return repr(solution)
 
     def add_explorer(self, name: str, step: Callable[[Any, np.random.Generator], Any]) -> None:
         """Lets `step(solution, rng)`, which returns the next solution, join teams by this name."""

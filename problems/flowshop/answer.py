@@ -54,6 +54,9 @@ class ShopAnswer(Answer):
 class Schedule(ShopAnswer):
     problem: FlowShop
 
+    def entries(self) -> list[Any]:
+        return self.names("jobs", self.solution)
+
     def lines(self) -> dict[str, str]:
         lines = {"order": listed(self.names("jobs", self.solution))}
         if self.problem.due is None and not self.problem.calendar:

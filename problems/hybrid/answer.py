@@ -1,11 +1,11 @@
 """A plan for the shop floor: what is printed, exported and drawn."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from hybridray.problems.core.answer import Columns, listed
+from hybridray.problems.core.answer import Columns, abridged, listed
 from hybridray.problems.core.plain import plain
 from hybridray.problems.flowshop.answer import ShopAnswer
 from hybridray.problems.hybrid.problem import HybridFlowShop
@@ -48,6 +48,16 @@ class Plan(ShopAnswer):
                 "that have not started"
             )
         return lines
+
+    def changes(self, best: Self) -> str:
+        say, known = self.problem.wording, set(map(tuple, best.solution))
+        moved = (each for each in self.solution if tuple(each) not in known)
+        return abridged(
+            [
+                f"{say.job(job)} on {say.machine(k)} at {say.moment(self.problem.ticks.of(start))}"
+                for job, k, start in moved
+            ]
+        )
 
     def inches(self) -> tuple[float, float]:
         return self._chart.inches()

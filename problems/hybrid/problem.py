@@ -196,6 +196,9 @@ class HybridFlowShop(Problem):
         names = pick(self.labels["jobs"], jobs), pick(self.labels["machines"], machines)
         return list(map(list, zip(*names, starts, strict=True)))
 
+    def essence(self, solution: Any) -> str:
+        return repr(sorted(solution))
+
     def describe(self) -> str:
         rules = self.rules
         sizes = "{} jobs, {} machines".format(*self.times.shape)

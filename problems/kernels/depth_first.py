@@ -50,6 +50,7 @@ class Cursor(NamedTuple):
     genes: Genes  # the solution that set the limit
     found: Array  # [0]: its length, or -1 if this slice found none
     spent: Array  # [0]: the effort of all visits so far
+    lists_all: bool = False  # the search stops at each solution, and is then given its limit anew
 
 
 def infinity(dtype: DTypeLike) -> Cost:
@@ -132,6 +133,8 @@ def depth_first(visit: Any, state: Any, cursor: Cursor, effort: int, most: int) 
             if cursor.edges[row]:
                 _clip(cursor, row, rank)
             row += 1
+            if cursor.lists_all and cursor.found[0] >= 0:
+                break
     cursor.row[0] = row
     cursor.spent[0] += spent
     return nodes
@@ -185,6 +188,7 @@ class DepthFirstTree:
             genes=np.zeros(most_genes, np.int32),
             found=np.full(1, -1),
             spent=np.zeros(1, np.int64),
+            lists_all=model.lists_all,
         )
         preload(search, state, self.cursor, SLICE, 1)
 

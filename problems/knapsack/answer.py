@@ -5,12 +5,12 @@ from collections import Counter
 from decimal import Decimal
 from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
 from hybridray.problems.core import drawing
-from hybridray.problems.core.answer import Answer, Columns, headed, listed, paired
+from hybridray.problems.core.answer import Answer, Columns, abridged, headed, listed, paired
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.plain import figure
 from hybridray.problems.core.units import Cost
@@ -85,6 +85,23 @@ class Selection(Answer):
         if hidden := len(self._uses) - len(shown):
             uses += f"\nand {hidden} more, which are no nearer to their limits"
         return {"chosen": listed(self._chosen), "uses": uses}
+
+    def changes(self, best: Self) -> str:
+        texts = []
+        for word, counts in (
+            ("without", best._copies - self._copies),
+            ("with", self._copies - best._copies),
+        ):
+            names = (
+                self.names("items", counts)
+                if self.problem.labels.get("items")
+                else [f"item {k}" for k in counts]
+            )
+            texts += [
+                f"{word} {f'{x} × ' * (x > 1)}{name}"
+                for name, x in zip(names, counts.values(), strict=True)
+            ]
+        return abridged(texts)
 
     def inches(self) -> tuple[float, float]:
         rows, keys = min(len(self._uses), MOST_DRAWN), min(len(self._copies), drawing.IN_A_COLUMN)

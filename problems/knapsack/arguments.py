@@ -32,7 +32,7 @@ def weight_table(weights: Any, items: Axis, resources: Axis) -> tuple[Array, Axi
     if table.shape == (1, items.size) and resources.size > 1:
         raise InputError(
             f"there is one row of weights and there are {resources.size} capacities. Several bags "
-            "make the multiple knapsack, which is another problem: here each capacity limits its "
+            "make a MultipleKnapsack, which is another problem: here each capacity limits its "
             "own row of weights, in one bag"
         )
     table = resources.arrange(table, rows, "constraints of weights")

@@ -21,6 +21,7 @@ class Items(NamedTuple):
     def is_plain(self) -> bool:
         """The textbook's 0-1 knapsack, in which dropping items mends any solution."""
         lowest = min(self.weights.min(initial=0), self.capacities.min())
+        lowest = min(lowest, self.profits.min(initial=1) - 1)
         return bool(lowest >= 0 and self.copies.max(initial=1) == 1)
 
     @property
@@ -52,7 +53,8 @@ def undecided(program: Program) -> tuple[Items, Array]:
     # A row that the fixed items overfill stays just out of reach, whatever they weigh.
     capacities = np.maximum(capacities - exact_dot(weights, low), least - 1).astype(np.int64)
     fits = (weights <= (capacities - least)[:, None]).all(axis=0)
-    kept = np.flatnonzero(fits & (copies > 0) & ((profits > 0) | (weights < 0).any(axis=0)))
+    helps = (profits > 0) | (weights < 0).any(axis=0) | program.lists_all
+    kept = np.flatnonzero(fits & (copies > 0) & helps)
     items = Items(*map(frozen, (profits[kept], weights.take(kept, 1), capacities, copies[kept])))
     if items.is_plain:
         return items, kept

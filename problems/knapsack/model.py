@@ -30,6 +30,7 @@ from hybridray.problems.knapsack.proofs.relaxation import Relaxation
 
 MOST_LISTED = 10**7  # copies in a solution
 NEAR_PLANES = 8
+MOST_VARIED = 60
 
 
 class KnapsackModel(Model, HasProver, HasBeam, HasPopulation):
@@ -40,9 +41,11 @@ class KnapsackModel(Model, HasProver, HasBeam, HasPopulation):
         self.size, self._low, self._plain = len(self._kept), program.low, self.items.is_plain
         fixed_profit = int(exact_dot(program.profits, program.low))
         self.units = replace(program.units, scale=-program.units.scale, offset=-fixed_profit)
-        if not self._plain:
+        self.lists_all = program.lists_all
+        if not self._plain or self.lists_all:
             self.ceiling = self.items.ceiling
-        self._tolls, self._tiny = self.items.tolls(), is_tiny(self.items)
+        self._tolls = self.items.tolls()
+        self._tiny = is_tiny(self.items) and not (self.lists_all and self.size)
         self._shared = None if self._tiny else Relaxation(self.items)
         self._rescaled = program.rescaled
         if not self.size:
@@ -61,8 +64,28 @@ class KnapsackModel(Model, HasProver, HasBeam, HasPopulation):
 
     def cost(self, genes: Genes) -> Cost:
         profits, weights, capacities, _ = self.items
-        excess = 0 if self._plain else penalty(weights @ genes - capacities, self._tolls)
+        excess = (
+            0
+            if self._plain and not self.lists_all
+            else penalty(weights @ genes - capacities, self._tolls)
+        )
         return self.ceiling + excess if excess else -int(profits @ genes)
+
+    def variations(self, genes: Genes) -> list[Genes]:
+        """The best that take out one doubtful item, put in one, or do both."""
+        if self._tiny:
+            return []
+        (profits, weights, capacities, copies), steps = self.items, []
+        doubtful = np.abs(self.lp.solved.reduced).argsort(kind="stable")[:MOST_VARIED]
+        for possible in genes > 0, genes < copies:
+            items = doubtful[possible[doubtful]]
+            steps.append(np.vstack([items[:, None] == np.arange(self.size), genes * 0]))
+        outs, ins = steps
+        gains = (ins @ profits) - (outs @ profits)[:, None]
+        room = (capacities - weights @ genes) + outs @ weights.T
+        pairs = np.argwhere((ins @ weights.T <= room[:, None]).all(axis=2))
+        best = pairs[np.argsort(-gains[tuple(pairs.T)], kind="stable")[:MOST_VARIED]]
+        return [(genes - outs[a] + ins[b]).astype(np.int32) for a, b in best]
 
     def random(self, rng: np.random.Generator) -> Genes:
         """Items in random order, as many as the LP has, and then repaired."""

@@ -1,7 +1,7 @@
 """A multidimensional knapsack instance."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, Self
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from hybridray.problems.core.axis import Axis
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError, require_size
+from hybridray.problems.core.groups import kept_of
 from hybridray.problems.core.labels import pick, shape_of, unpack
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.numeric import frozen, indices, numbers, scaled
@@ -17,7 +18,14 @@ from hybridray.problems.core.solution_file import format_indices, parse_indices
 from hybridray.problems.core.text import Text
 from hybridray.problems.core.units import Cost
 from hybridray.problems.knapsack import arguments
-from hybridray.problems.knapsack.program import Limit, exact_dot, upper_bounds, whole_program
+from hybridray.problems.knapsack.logic import logic_of, stored_logic
+from hybridray.problems.knapsack.program import (
+    Limit,
+    Program,
+    exact_dot,
+    upper_bounds,
+    whole_program,
+)
 
 MOST_ITEMS, MOST_CONSTRAINTS, MOST_WEIGHTS = 100_000, 1000, 5_000_000
 MOST_COPIES = 10**9  # of one item, that could be chosen
@@ -44,6 +52,8 @@ class Knapsack(Problem):
         minimums: The least that each row must add up to, or None.
         fixed: `{item: 1}` chooses an item and `{item: 0}` bars it. With copies, the exact number.
         copies: How many there are of each item, or `math.inf`. By default, one.
+        requires: Pairs (a, b): item a may be chosen only with item b.
+        exclusive: Groups of items. At most one is chosen from each, and only one copy of it.
     """
 
     kind = "knapsack"
@@ -59,6 +69,8 @@ class Knapsack(Problem):
         minimums: Any = None,
         fixed: Any = None,
         copies: Any = None,
+        requires: Any = (),
+        exclusive: Any = (),
     ) -> None:
         capacities = [capacities] if np.isscalar(capacities) else capacities
         require_size(math.prod(shape_of(capacities)), MOST_CONSTRAINTS, "constraints")
@@ -76,10 +88,14 @@ class Knapsack(Problem):
         self.capacities, self.minimums = arguments.limits(capacities, minimums, resources)
         self.copies = arguments.copy_counts(copies, items)
         self.fixed = arguments.fixed_counts(fixed, items, self.copies)
+        self.requires, self.exclusive = self._logic = logic_of(items, requires, exclusive)
+        count = len(self.capacities) + len(self.requires) + len(self.exclusive)
+        require_size(count, MOST_CONSTRAINTS, "constraints and conditions")
+        require_size(count * items.size, MOST_WEIGHTS, "weights, with the conditions,")
         if minimums is fixed is copies is None and self.weights.min() >= 0:
             numbers(self.capacities, "capacities", 1, signed=False, finite=False)
         self._limits = self._list_limits()
-        self.program = whole_program(self.profits, self.weights, self._limits, *self._ranges())
+        self.program = self._program(lists_all=False)
 
     def evaluate(self, solution: Any) -> Cost:
         counts, program = self.counts(solution), self.program
@@ -89,6 +105,7 @@ class Knapsack(Problem):
                     f"the solution has {counts[item]} of {self._item(item)}, "
                     f"which is fixed at {count}"
                 )
+        self._logic.check(counts, self._item)
         broken = exact_dot(program.weights, counts) > program.capacities
         for constraint, sign, value in (self._limits[row] for row in np.flatnonzero(broken)):
             raise InputError(
@@ -112,6 +129,7 @@ class Knapsack(Problem):
         return counts
 
     def conflict(self) -> str | None:
+        """Where one limit is out of reach by itself."""
         program = self.program
         lightest = np.where(program.weights < 0, program.high, program.low)
         for row, (constraint, sign, value) in enumerate(self._limits):
@@ -122,11 +140,32 @@ class Knapsack(Problem):
                     f"the {limit} of {self._constraint(constraint)} is {value}, but the items that "
                     f"{'must' if sign > 0 else 'can'} be chosen weigh at {reach} {best} there"
                 )
-        needs = [self._constraint(each.constraint) for each in self._limits if each.sign < 0]
-        listed = ", ".join(needs[:4]) + (f" and {len(needs) - 4} more" if len(needs) > 4 else "")
-        rules = ["the capacities", *[f"the minimum of {listed}"] * bool(needs)]
-        rules += ["the fixed items"] * bool(self.fixed)
-        return f"no choice of items keeps to {' and '.join(rules)} all at once"
+        return None
+
+    def rule_texts(self) -> list[str]:
+        limits = [
+            f"the {'capacity' if sign > 0 else 'minimum'} of {self._constraint(place)} is {value}"
+            for place, sign, value in self._limits
+        ]
+        ways = {0: "is barred", 1: "must be chosen"}
+        fixed = [
+            f"{self._item(k)} {ways.get(x, f'is fixed at {x}')}" for k, x in self.fixed.items()
+        ]
+        return limits + fixed + self._logic.texts(self._item)
+
+    def with_rules(self, kept: Collection[int]) -> Self:
+        limits, fixed, requires, exclusive = kept_of(
+            kept, self._limits, self.fixed.items(), *self._logic
+        )
+        ends = {sign: [sign * math.inf] * len(self.capacities) for sign in (1, -1)}
+        for place, sign, value in limits:
+            ends[sign][place] = value
+        rules = {"fixed": dict(fixed), "requires": requires, "exclusive": exclusive}
+        relaxed = type(self)(
+            0 * self.profits, self.weights, ends[1], minimums=ends[-1], copies=self.copies, **rules
+        )
+        relaxed.labels = self.labels
+        return relaxed
 
     def label(self, solution: Any) -> Any | None:
         return self.labels["items"] and pick(self.labels["items"], solution)
@@ -136,6 +175,7 @@ class Knapsack(Problem):
             "minimums": self.minimums,
             "fixed items": self.fixed or None,
             "copies": self.copies,
+            "conditions": any(self._logic) or None,
         }
         used = ", ".join(name for name, rule in rules.items() if rule is not None)
         size = "{1} items, {0} constraints".format(*self.weights.shape)
@@ -144,17 +184,24 @@ class Knapsack(Problem):
     def model(self) -> Model:
         return self.model_type()(self.program)
 
+    def listing_model(self) -> Model | None:
+        try:
+            return self.model_type()(self._program(lists_all=True))
+        except InputError:  # what is never worth choosing has no end, or would blur the profits
+            return None
+
     def arrays(self) -> dict[str, Array]:
         """A rule is stored only if it is used, so that a plain knapsack keeps its fingerprint."""
         fixed = np.array(list(self.fixed.items()), np.int64) if self.fixed else None
         rules = {"minimums": self.minimums, "fixed": fixed, "copies": self.copies}
         arrays = {"profits": self.profits, "weights": self.weights, "capacities": self.capacities}
-        return arrays | {name: rule for name, rule in rules.items() if rule is not None}
+        given = {name: rule for name, rule in rules.items() if rule is not None}
+        return arrays | given | self._logic.arrays()
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Array]) -> Self:
         fixed = dict(arrays["fixed"].tolist()) if "fixed" in arrays else {}
-        given: dict[str, Any] = {**arrays, "fixed": fixed}
+        given: dict[str, Any] = {**arrays, "fixed": fixed} | stored_logic(arrays)
         return cls(**given)
 
     def format_solution(self, solution: Any) -> str:
@@ -178,12 +225,34 @@ class Knapsack(Problem):
                 limits.append(Limit(place, -1, value))
         return [limit for limit in limits if math.isfinite(limit.value)]
 
-    def _ranges(self) -> tuple[Array, Array, Array]:
-        """Of each item: the least copies, the most that can be of use, and the most allowed."""
+    def _program(self, lists_all: bool) -> Program:
+        """Conditions become rows. That a needs b, is that a's copies are at most all × b's."""
+        weights, limits = self.weights, self._limits
+        if any(self._logic):
+            low, copies = self._given_ranges()
+            most = upper_bounds(np.ones(len(low)), weights, limits, low, copies).clip(
+                1, MOST_COPIES
+            )
+            rows, ends = self._logic.rows(most)
+            limits = limits + [Limit(len(weights) + k, 1, end) for k, end in enumerate(ends)]
+            weights = np.vstack([weights, rows])
+        ranges = self._ranges(
+            weights, limits, np.ones(len(self.profits)) if lists_all else self.profits
+        )
+        return whole_program(self.profits, weights, limits, *ranges, lists_all)
+
+    def _given_ranges(self) -> tuple[Array, Array]:
         size = len(self.profits)
         low, copies = np.zeros(size), np.ones(size) if self.copies is None else self.copies * 1.0
         low[list(self.fixed)] = copies[list(self.fixed)] = list(self.fixed.values())
-        high = upper_bounds(self.profits, self.weights, self._limits, low, copies)
+        return low, copies
+
+    def _ranges(
+        self, weights: Array, limits: list[Limit], worth: Array
+    ) -> tuple[Array, Array, Array]:
+        """Of each item: the least copies, the most that can be of use, and the most allowed."""
+        low, copies = self._given_ranges()
+        high = upper_bounds(worth, weights, limits, low, copies)
         if high.max() > MOST_COPIES:
             raise InputError(
                 f"no single constraint keeps {self._item(int(high.argmax()))} within the limit of "

@@ -22,7 +22,7 @@ _FLOAT_SPAN = 1e12  # where sums can cancel, the smallest float must keep severa
 
 
 class Limit(NamedTuple):
-    """One side of a constraint."""
+    """One side of a constraint, or a condition between items."""
 
     constraint: int
     sign: int  # 1 for a capacity, -1 for a minimum
@@ -39,6 +39,7 @@ class Program(NamedTuple):
     high: Array  # [item]: more copies would not fit, or not help
     units: Units  # of the profits
     rescaled: bool  # a row is exact that run folders of format 1 had rounded
+    lists_all: bool
 
 
 def upper_bounds(
@@ -71,9 +72,18 @@ def upper_bounds(
 
 
 def whole_program(
-    profits: Array, weights: Array, limits: list[Limit], low: Array, high: Array, copies: Array
+    profits: Array,
+    weights: Array,
+    limits: list[Limit],
+    low: Array,
+    high: Array,
+    copies: Array,
+    lists_all: bool = False,
 ) -> Program:
-    """Each row has a scale of its own, so that one row's decimals cost another no digits."""
+    """Each row has a scale of its own, so that one row's decimals cost another no digits.
+
+    Items that can only do harm are left out, unless it `lists_all` solutions.
+    """
     rows, reach = _rows(weights, limits), np.maximum(high, 1)
     whole, rescaled = np.zeros((max(len(limits), 1), len(profits) + 1), np.int64), False
     for place, (constraint, sign, value) in enumerate(limits):
@@ -83,9 +93,10 @@ def whole_program(
     weights, capacities = whole[:, :-1], whole[:, -1]
     frees = weights < 0
     too_heavy = ((weights > capacities[:, None]) & ~frees.any(axis=1, keepdims=True)).any(axis=0)
-    high = np.where(too_heavy | ((profits <= 0) & ~frees.any(axis=0)), low, high)
+    useless = (profits <= 0) & ~frees.any(axis=0) & (not lists_all)
+    high = np.where(too_heavy | useless, low, high)
     whole_profits, units = _whole_profits(profits, reach, high, cancels=bool(frees.any()))
-    return Program(whole_profits, weights, capacities, low, high, units, rescaled)
+    return Program(whole_profits, weights, capacities, low, high, units, rescaled, lists_all)
 
 
 def exact_dot(table: Array, counts: Array) -> Array:

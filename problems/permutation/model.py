@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from itertools import islice
 from typing import cast
 
 import numpy as np
@@ -27,6 +28,7 @@ WALKS: list[tuple[str, Settings]] = [
 WARM, HOT = {"heat": 0.55, "chill": 20}, {"heat": 1.2, "chill": 20}
 MOST_VARIED = 500  # above this size few walks are kept, as each has tables of its own
 MOST_PROVED = 40  # larger trees are out of reach, unless the first bound settles them
+MOST_VARIATIONS = 200
 ENUMERATION = Mix([[Enumerate()]], head_start=None, uses_tree=False)
 
 
@@ -60,6 +62,12 @@ class PermutationModel(Model):
                 break
             table[i, :i] = self.costs(np.array([self.neighbour(genes, i, j) for j in range(i)]))
         return table
+
+    def variations(self, genes: Genes) -> list[Genes]:
+        """By the shortest moves."""
+        pairs = ((i + far, i) for far in range(1, self.size) for i in range(self.size - far))
+        most = MOST_VARIATIONS if self.size <= MOST_VARIED else 10
+        return [self.neighbour(genes, *pair) for pair in islice(pairs, most)]
 
     def complete(self, partial: Genes, like: Genes) -> Genes:
         """Fills in the genes that are -1: by default as near to `like` as they can be."""

@@ -28,6 +28,14 @@ def twins(table: Array, labels: Array) -> Array:
     return first
 
 
+def exchanges(first: Array) -> Iterator[Array]:
+    """The renumberings that exchange an item with the `first` of its twins."""
+    for item in np.flatnonzero(first != np.arange(len(first))):
+        order = np.arange(len(first))
+        order[[item, first[item]]] = first[item], item
+        yield order
+
+
 def automorphisms(table: Array, labels: Array, most: int, effort: int = 4000) -> list[list[int]]:
     """Up to `most` renumberings that change nothing, leaving out those that only move twins."""
     size = len(table)

@@ -1,13 +1,14 @@
 """Which facility goes where, and a plan of the locations with the heaviest flows."""
 
 import textwrap
+from collections.abc import Hashable
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from hybridray.problems.core import drawing
-from hybridray.problems.core.answer import Answer, Columns, listed, paired
+from hybridray.problems.core.answer import Answer, Columns, abridged, listed, paired
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.plain import figure, width
 from hybridray.problems.qap import floor_plan
@@ -19,19 +20,46 @@ if TYPE_CHECKING:
 MOST_FLOWS, MOST_BOXES = 30, 100
 
 
-class Layout(Answer):
-    problem: QAP
+class LayoutAnswer(Answer):
+    """What the answers of all layouts share."""
 
     def columns(self) -> Columns:
-        return {
+        columns: Columns = {
             "facility": self.names("facilities", range(len(self.solution))),
             "location": self.names("locations", self.solution),
         }
+        if (current := self.problem.current) is None:
+            return columns
+        today = [None if k < 0 else self.names("locations", [k])[0] for k in current.tolist()]
+        return columns | {"current": today, "moves": self.problem.moved(self.solution).tolist()}
+
+    def moves(self) -> dict[str, str]:
+        """The line that says who moves, if today's layout is known."""
+        if self.problem.current is None:
+            return {}
+        rows = zip(*LayoutAnswer.columns(self).values(), strict=True)
+        texts = [f"{who} from {old} to {new}" for who, new, old, moves in rows if moves]
+        return {"moves": abridged(texts) or "none"}
+
+    def changes(self, best: Self) -> str:
+        rows = zip(*list(self.columns().values())[:2], best.columns()["location"], strict=True)
+        return abridged([f"{who} -> {where}" for who, where, other in rows if where != other])
+
+    def shape(self) -> Hashable:
+        """Every facility is as far from every other, and pays the same where it is."""
+        problem, places = self.problem, self.solution
+        own = problem.linear[np.arange(len(places)), places]
+        return hash((problem.distance[np.ix_(places, places)].tobytes(), own.tobytes()))
+
+
+class Layout(LayoutAnswer):
+    problem: QAP
 
     def lines(self) -> dict[str, str]:
         if not any(self.problem.labels.values()):
-            return {"solution": listed(self.solution)}
-        return {"layout": paired(self.columns()["facility"], self.columns()["location"], " -> ")}
+            return {"solution": listed(self.solution)} | self.moves()
+        columns = self.columns()
+        return {"layout": paired(columns["facility"], columns["location"], " -> ")} | self.moves()
 
     def inches(self) -> tuple[float, float]:
         across, down = np.ptp(self._plan, axis=0)
@@ -47,8 +75,11 @@ class Layout(Answer):
         plan = floor_plan.fitted(self._plan, room, boxes)
         note = self._draw_flows(ax, plan[self.solution])
         taken = np.isin(range(count), self.solution)
-        for (x, y), text, used in zip(plan, texts, taken, strict=False):
-            box = {"boxstyle": "round,pad=0.4", "facecolor": "#E3EEF7" if used else "white"}
+        fills = np.where(taken, "#E3EEF7", "white")
+        if (moved := self.problem.moved(self.solution)).any():
+            fills[np.array(self.solution)[moved]], note = "#FFD9A8", f"{note} Those in orange move."
+        for (x, y), text, used, fill in zip(plan, texts, taken, fills, strict=False):
+            box = {"boxstyle": "round,pad=0.4", "facecolor": fill}
             box |= {"edgecolor": drawing.BLUE if used else "0.7", "linestyle": "-" if used else ":"}
             colour = "black" if used else "0.45"
             ax.text(x, y, text, ha="center", va="center", size=size, color=colour, bbox=box)

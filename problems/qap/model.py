@@ -26,6 +26,7 @@ from hybridray.problems.qap.proofs import eigenvalue_bound, gilmore_lawler, vers
 from hybridray.problems.qap.proofs.dnn import root as dnn_root
 from hybridray.problems.qap.proofs.prover import QAPProver
 from hybridray.problems.qap.proofs.root_bound import root_bound
+from hybridray.problems.qap.proofs.symmetries import renumberings
 from hybridray.problems.qap.reduction import Reduction, ordered_product, quick_product
 
 BLOCKS = "blocks"  # a walk that only an instance with blocks has
@@ -45,8 +46,14 @@ class QAPModel(PermutationModel, HasProver, HasRelaxation):
     walks = tuple(walks.WALKS)
 
     def __init__(
-        self, terms: Polynomial, fixed: dict[int, int], forbidden: Array, maximize: bool
+        self,
+        terms: Polynomial,
+        fixed: dict[int, int],
+        forbidden: Array,
+        maximize: bool,
+        lists_all: bool = False,
     ) -> None:
+        self.lists_all = lists_all
         sign = -1 if maximize else 1
         reduction = Reduction(terms, fixed, sign)
         self._facilities, self._locations, self._fixed = reduction.free, reduction.vacant, fixed
@@ -61,7 +68,7 @@ class QAPModel(PermutationModel, HasProver, HasRelaxation):
         self._matching = (
             Matching(self.forbidden) if self._misfixed or self.forbidden.any() else None
         )
-        if self._matching:
+        if self._matching or lists_all:
             self.ceiling = self.form.flow.dtype.type(1.001 * self.magnitude + 1).item()
 
         rounded = self._has_tree and not self.units.whole
@@ -74,6 +81,14 @@ class QAPModel(PermutationModel, HasProver, HasRelaxation):
     def decode(self, genes: Genes) -> list[int]:
         free = zip(self._facilities.tolist(), self._locations[genes].tolist(), strict=False)
         return [location for _, location in sorted([*free, *self._fixed.items()])]
+
+    @property
+    def has_choices(self) -> bool:
+        return self.size > 1
+
+    def images(self, genes: Genes) -> Iterator[Genes]:
+        for side, order in self._renumberings:
+            yield (order[genes] if side else genes[order]).astype(np.int32)
 
     def costs(self, population: Genes) -> Array:
         result = np.zeros(len(population), self.form.flow.dtype)
@@ -142,7 +157,7 @@ class QAPModel(PermutationModel, HasProver, HasRelaxation):
 
     def mix(self, workers: int) -> Mix:
         if self.size <= MOST_TINY:
-            return ENUMERATION
+            return Mix([[]], head_start=0) if self.lists_all else ENUMERATION
         own = {
             BLOCKS: bool(self._blocks.sides),
             MEAN_FIELD: self.size in START_SIZES,
@@ -166,3 +181,7 @@ class QAPModel(PermutationModel, HasProver, HasRelaxation):
     @cached_property
     def _blocks(self) -> Blocks:
         return find_blocks(self.form)
+
+    @cached_property
+    def _renumberings(self) -> list[tuple[int, Array]]:
+        return renumberings(self.form, self.forbidden) if self._has_tree else []

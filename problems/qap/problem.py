@@ -1,26 +1,25 @@
 """A quadratic assignment instance."""
 
-from collections.abc import Iterable, Mapping
+import pkgutil
+from collections.abc import Collection, Iterable, Mapping
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
 
 from hybridray.problems.core.components import Array
-from hybridray.problems.core.errors import InputError, require_size
-from hybridray.problems.core.labels import pick, shape_of, square
+from hybridray.problems.core.groups import kept_of
 from hybridray.problems.core.model import Model
-from hybridray.problems.core.numeric import frozen, indices
-from hybridray.problems.core.polynomial import Polynomial, paired_sum, peaks
-from hybridray.problems.core.problem import Problem
-from hybridray.problems.core.solution_file import format_indices, parse_indices
-from hybridray.problems.core.text import Text
+from hybridray.problems.core.polynomial import paired_sum, peaks
 from hybridray.problems.core.units import Cost
 from hybridray.problems.qap import rules
+from hybridray.problems.qap.layouts import MOST_SIZE as MOST_SIZE
+from hybridray.problems.qap.layouts import LayoutProblem
 
-MOST_SIZE = 3000
+_WITH_MOVES = "hybridray.problems.gqap.model:GQAPModel"  # which takes every size and capacity as 1
 
 
-class QAP(Problem):
+class QAP(LayoutProblem):
     """A quadratic assignment: each facility gets a location of its own, such as a team a room.
 
     A solution `p` lists the location of each facility, counted from 0. Its objective is the sum of
@@ -43,6 +42,8 @@ class QAP(Problem):
         fixed: `{facility: location}` for those that must be there, by name or by position.
         maximize: Whether more is better, as when the flows are affinities.
         forbidden: The (facility, location) pairs that may not be used.
+        current: Today's location of each facility, as a list or a dict. A new one has None.
+        max_moves: How many facilities may leave their `current` location.
     """
 
     kind = "qap"
@@ -57,84 +58,46 @@ class QAP(Problem):
         maximize: bool = False,
         *,
         forbidden: Iterable[tuple[Any, Any]] | None = None,
+        current: Any = None,
+        max_moves: int | None = None,
     ) -> None:
-        require_size(max(shape_of(distance), default=0), MOST_SIZE, "locations")
-        require_size(max(shape_of(flow), default=0), MOST_SIZE, "facilities")
-        self.flow, facilities = square(flow, "flow", absent=0)
-        self.distance, locations = square(distance, "distance")
-        self.labels = {"facilities": facilities.names, "locations": locations.names}
-        if facilities.size > locations.size:
-            raise InputError(
-                f"{facilities.size} facilities do not fit into {locations.size} locations"
-            )
-        self.maximize = bool(maximize)
-        self.linear, infinite = rules.linear_costs(linear, facilities, locations, self.maximize)
-        self.fixed = rules.fixed_places(fixed, facilities, locations)
-        # True for each [facility, location] that may not be used.
-        self.forbidden = frozen(infinite | rules.forbidden_places(forbidden, facilities, locations))
-        factors = [self.flow, self.distance]
-        self.terms = Polynomial.of(factors, self.linear, _magnitude, self.maximize)
+        self._set_up(flow, distance, linear, fixed, maximize, forbidden, current, max_moves)
+        if self._limits_moves:
+            vars(self)["model_type"] = partial(pkgutil.resolve_name, _WITH_MOVES)
 
     def evaluate(self, solution: Any) -> Cost:
-        places = indices(solution, "the solution", len(self.distance), len(self.flow))
-        for facility, location in self.fixed.items():
-            if places[facility] != location:
-                raise InputError(f"facility {facility} is fixed at {location}, and was moved")
-        chosen = np.arange(len(places)), np.array(places)
-        for facility in np.flatnonzero(self.forbidden[chosen]).tolist():
-            (who,) = pick(self.labels.get("facilities"), [facility])
-            (where,) = pick(self.labels.get("locations"), [places[facility]])
-            raise InputError(f"location {where!r} is forbidden to facility {who!r}")
-        (flow, distance), linear = self.terms.factors, self.terms.linear
-        total = (flow * distance.take(places, 0).take(places, 1)).sum()
-        return self.terms.units.objective((total + linear[chosen].sum()).item())
+        return self._objective(self._checked(solution))
 
     def conflict(self) -> str | None:
         names = self.labels.get("facilities"), self.labels.get("locations")
         return rules.conflict(self.forbidden, self.fixed, *names)
 
-    def label(self, solution: Any) -> Any | None:
-        if not any(self.labels.values()):
-            return None
-        facilities = pick(self.labels["facilities"], range(len(solution)))
-        return dict(zip(facilities, pick(self.labels["locations"], solution), strict=True))
+    def rule_texts(self) -> list[str]:
+        """Unless the moves are to blame, `conflict` says it more briefly."""
+        return [] if self.conflict() else self._placing_texts()
 
-    def describe(self) -> str:
-        count = int(self.forbidden.sum())
-        rule = f", {count:,} forbidden place{'s' * (count > 1)}" if count else ""
-        return f"{len(self.flow)} facilities, {len(self.distance)} locations{rule}"
+    def with_rules(self, kept: Collection[int]) -> Self:
+        placing = self._with_placing(*kept_of(kept, *self._placing_rules()))
+        return type(self)(0 * self.flow, 0 * self.distance, **placing)
 
-    def model(self) -> Model:
-        return self.model_type()(self.terms, self.fixed, self.forbidden, self.maximize)
-
-    def arrays(self) -> dict[str, Array]:
-        return {
-            "flow": self.flow,
-            "distance": self.distance,
-            "linear": self.linear,
-            "fixed": np.array(list(self.fixed.items()), np.int64).reshape(-1, 2),
-            "maximize": np.array(self.maximize),
-        } | ({"forbidden": self.forbidden} if self.forbidden.any() else {})
+    def model(self, lists_all: bool = False) -> Model:
+        if not self._limits_moves:
+            return self.model_type()(
+                self.terms, self.fixed, self.forbidden, self.maximize, lists_all
+            )
+        sizes, capacities = (np.ones(count, np.int64) for count in self.forbidden.shape)
+        return self.model_type()(
+            self.placing(), sizes, capacities, np.arange(len(sizes)), [], lists_all
+        )
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Array]) -> Self:
-        fixed, maximize = dict(arrays["fixed"].tolist()), bool(arrays["maximize"])
-        self = cls(arrays["flow"], arrays["distance"], arrays["linear"], fixed, maximize)
-        if "forbidden" in arrays:
-            self.forbidden = frozen(self.forbidden | arrays["forbidden"])
-        return self
-
-    def format_solution(self, solution: Any) -> str:
-        return format_indices(self.evaluate(solution), solution)
-
-    def parse_solution(self, text: Text) -> tuple[Any, Cost | None]:
-        (solution,), stated = parse_indices(text, len(self.flow), len(self.distance))
-        return solution, stated
+        return cls(**cls._stored(arrays))
 
     def inverse(self, solution: Any) -> Any | None:
         plain = len(self.flow) == len(self.distance) and not self.fixed
         return np.argsort(solution).tolist() if plain and not self.forbidden.any() else None
 
-
-def _magnitude(factors: list[Array], linear: Array) -> float:
-    return paired_sum(factors[0], factors[1]) + float(peaks(linear, 1).sum())
+    @staticmethod
+    def _magnitude(factors: list[Array], linear: Array) -> float:
+        return paired_sum(factors[0], factors[1]) + float(peaks(linear, 1).sum())

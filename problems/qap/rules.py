@@ -1,6 +1,7 @@
 """A QAP's fixed and forbidden places, from the ways in which users give them."""
 
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from hybridray.problems.core.axis import Axis, Names
 from hybridray.problems.core.components import Array
 from hybridray.problems.core.errors import InputError
+from hybridray.problems.core.groups import joined
 from hybridray.problems.core.labels import shape_of, unpack
 from hybridray.problems.core.numeric import frozen, indices, numbers
 from hybridray.problems.qap.matching import Clash, Matching
@@ -15,12 +17,44 @@ from hybridray.problems.qap.matching import Clash, Matching
 MOST_NAMED = 12  # facilities or locations in a message
 
 
-def fixed_places(fixed: Any, facilities: Axis, locations: Axis) -> dict[int, int]:
+def fixed_places(fixed: Any, facilities: Axis, locations: Axis, shared: bool) -> dict[int, int]:
     if not isinstance(fixed := {} if fixed is None else fixed, Mapping):
         raise InputError("fixed must be a dict from facilities to locations")
     keys = _distinct(facilities, fixed.keys(), "fixed (facilities)")
-    values = _distinct(locations, fixed.values(), "fixed (locations)")
+    values = (Axis.places if shared else _distinct)(locations, fixed.values(), "fixed (locations)")
     return dict(sorted(zip(keys, values, strict=True)))
+
+
+def current_places(current: Any, facilities: Axis, locations: Axis) -> Array | None:
+    """-1 for a facility that has none."""
+    if current is None:
+        return None
+    if isinstance(current, str) or not isinstance(current, Iterable):
+        raise InputError("current must be a list of locations, or a dict from facilities to them")
+    if hasattr(current, "iloc"):
+        current = current.to_dict() if unpack(current, "current")[1].names else current.tolist()
+    if isinstance(current, Mapping):
+        owners, given = _distinct(facilities, current, "current"), list(current.values())
+    elif len(given := list(current)) == facilities.size:
+        owners = list(range(facilities.size))
+    else:
+        raise InputError(f"current must have {facilities.size} entries, but has {len(given)}")
+    known = {k: x for k, x in zip(owners, given, strict=True) if x is not None and x == x}
+    places = np.full(facilities.size, -1)
+    places[list(known)] = locations.places(known.values(), "current")
+    return frozen(places)
+
+
+def most_moves(given: Any, current: Array | None) -> int | None:
+    if given is None:
+        return None
+    if current is None:
+        raise InputError("max_moves needs `current`: the location that each facility has today")
+    if isinstance(given, bool) or not (
+        isinstance(given, Real) and 0 <= float(given) < 2**31 and not float(given) % 1
+    ):
+        raise InputError(f"max_moves must be a whole number from 0 up, not {given!r}")
+    return int(float(given))
 
 
 def forbidden_places(pairs: Any, facilities: Axis, locations: Axis) -> Array:
@@ -105,4 +139,4 @@ def _distinct(axis: Axis, given: Iterable[Any], what: str) -> list[int]:
 def _listed(places: list[int], names: Names) -> str:
     words = [repr(names[each]) if names else str(each) for each in places[:MOST_NAMED]]
     words += [f"{len(places) - MOST_NAMED:,} more"] * (len(places) > MOST_NAMED)
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    return joined(words)

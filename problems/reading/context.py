@@ -124,6 +124,16 @@ class Reading(Values):
         if table.numeric.sum() > 1 < table.height:
             self.assume(f"{table.name} plays no part: else give it a role with --use")
 
+    def withdraw(self, parts: Iterable[Grid]) -> None:
+        """The tables and notes that begin in these cells are read, and are offered no more."""
+        taken = {(part.sheet, place) for part in parts for place in part.places.flat}
+
+        def is_taken(cells: Grid) -> bool:
+            return (cells.sheet, cells.places[cells.filled].min()) in taken
+
+        self.tables = [table for table in self.tables if not is_taken(table.grid)]
+        self.used_notes |= {k for k, note in enumerate(self.notes) if is_taken(note)}
+
     def which(self, tables: list[Table], role: str) -> Doubt:
         meanings = (each.used_as(role, f"it is {each.name}") for each in tables)
         return Doubt(f"{tables[1].where}: several tables could hold the {role}", *meanings)

@@ -48,6 +48,7 @@ class Options:
     shifts: Pairs = _option("Such as 'Mon-Fri 06:00-22:00'.", "[MACHINE=]TEXT", many=True)
     pause: bool | None = _option("An operation may wait out a closed time.")
     now: str | None = _option("Plan from here on. What a plan has started stays.", "DATE")
+    max_moves: str | None = _option("How many may leave today's location.", "N")
 
     def __post_init__(self) -> None:
         self.use = _pairs(self.use, "use", value="data")

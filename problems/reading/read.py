@@ -46,8 +46,8 @@ def read(
         source: A path, a DataFrame, a dict of DataFrames, a list of records, or a list of paths or
             DataFrames that hold the tables of one problem. Or a built-in
             instance: a QAP from "tai12a" to "tai100a", or a shop from "ta001" to "ta120".
-        problem: "flowshop", "hybrid", "qap", "q3ap", "knapsack" or "supersequence", if that is
-            left open.
+        problem: "flowshop", "hybrid", "qap", "gqap", "q3ap", "knapsack", "multiknapsack" or
+            "supersequence", if that is left open.
         select: One instance of a file that holds several, by its name or its place from 1.
         swap_matrices: A QAP read as "q3ap" takes its second matrix for the flows, not its first.
 
@@ -73,6 +73,7 @@ def read(
         shifts: "Mon-Fri 06:00-22:00", say, or a dict of such by machine or stage.
         pause: Whether an operation may wait out a closed time.
         now: Nothing starts before this, but for what an exported plan among the sources has.
+        max_moves: How many facilities may leave the location that a column such as Current gives.
     """
     given = Options.of(options | {"swap_matrices": swap_matrices})
     instance, account = read_with_account(source, problem, select, given)

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from hybridray.actors.context import Context
-from hybridray.actors.messages.shared_state import Incumbent, SharedState
+from hybridray.actors.messages.incumbent import Incumbent
+from hybridray.actors.messages.shared_state import SharedState
 from hybridray.actors.roles.contest import Contest
 from hybridray.actors.roles.memetic_search import Epoch, MemeticSearch
 from hybridray.problems.core.prover import SearchSpace

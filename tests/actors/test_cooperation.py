@@ -9,8 +9,9 @@ import pytest
 
 import hybridray as hr
 from hybridray.actors.actor import Actor, RunSettings
+from hybridray.actors.messages.incumbent import Incumbent
 from hybridray.actors.messages.message import Message
-from hybridray.actors.messages.shared_state import Incumbent, SharedState
+from hybridray.actors.messages.shared_state import SharedState
 from hybridray.actors.roles.bb_island import GAReport, OpenIntervals
 from hybridray.actors.roles.beam_worker import ToExpand
 from hybridray.actors.roles.coordinator import Proof, Snapshot, build_coordinator

@@ -8,8 +8,9 @@ import pytest
 
 import hybridray as hr
 from hybridray.actors.actor import RunSettings
+from hybridray.actors.messages.incumbent import Incumbent
 from hybridray.actors.messages.pacing import BUSY, Pacer
-from hybridray.actors.messages.shared_state import Incumbent, SharedState
+from hybridray.actors.messages.shared_state import SharedState
 from hybridray.actors.messages.work_stealing import Dispatcher, LeaseReport
 from hybridray.actors.roles.bb_island import NodeDispatcher
 from hybridray.actors.roles.coordinator import Proof, Snapshot

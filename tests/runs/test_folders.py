@@ -63,7 +63,7 @@ def test_heuristics_resume_from_their_pools(tmp_path):
     [
         (lambda text: text[:-40], "damaged"),
         (lambda text: text.replace('"intervals": [["0x', '"intervals": [["0x1'), "checksum"),
-        (lambda text: text.replace('"format_version": 2', '"format_version": 99'), "newer"),
+        (lambda text: text.replace('"format_version": 3', '"format_version": 99'), "newer"),
         (None, "other data"),
     ],
 )

@@ -35,7 +35,7 @@ def test_a_migrated_proof_keeps_its_progress_and_gets_a_fingerprint(kind, tmp_pa
     stored = hr.load_results(folder).unexplored[0]
     assert hr.resume(folder, iterations=0).unexplored == stored
     document = json.loads((folder / "checkpoint.json").read_text())
-    assert document["format_version"] == 2
+    assert document["format_version"] == 3
     assert document["state"]["proof"]["tree"]["fingerprint"]
     result = hr.resume(folder, workers=1)
     expected = json.loads((FIXTURES / "expected.json").read_text())[kind]

@@ -48,7 +48,7 @@ class Jobs:
         table = _only_jobs(reading, without_summary_rows(reading, table, names and kept[names]))
         require_size(table.height, MOST_JOBS, "jobs")
         self.others, table = [table.columns[k] for k in others], table.without(columns=others)
-        self.names = row_names(reading, table, names)
+        self.table, self.names = table, row_names(reading, table, names)
         self.known = self.names or numbered(table.height)
         reading.read["jobs"] = some(self.names or [f"{table.height} without names"], 12)
         found = sort_columns(reading, table, names)

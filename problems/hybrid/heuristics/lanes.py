@@ -10,20 +10,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybridray.problems.core.components import Array, Genes
-from hybridray.problems.hybrid.heuristics.annealing import (
+from hybridray.problems.core.components import Array, Candidate, Genes
+from hybridray.problems.hybrid.heuristics.dispatcher import dispatch_all, dispatcher
+from hybridray.problems.hybrid.heuristics.rearranging import rearrange
+from hybridray.problems.hybrid.shop import Shop
+from hybridray.problems.hybrid.timing import copy
+from hybridray.problems.kernels import simd
+from hybridray.problems.kernels.annealing import (
     BEST,
     CURSOR,
     NOW,
     Annealing,
     allowance,
     distance,
-    rearrange,
 )
-from hybridray.problems.hybrid.heuristics.dispatcher import dispatch_all, dispatcher
-from hybridray.problems.hybrid.shop import Shop
-from hybridray.problems.hybrid.timing import copy
-from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, preload, signed, unsigned
 from hybridray.problems.kernels.random import RandomState, below
 
@@ -75,8 +75,10 @@ class LaneWalk(Annealing):
     def _run(self, steps: int, temperature: float) -> None:
         _anneal(self._lanes, self._state, self._random, steps, temperature)
 
-    def _best_genes(self) -> Array:
-        return self._model.dispatched(self._dispatcher, self._lanes.best - 1, self._mirrored)
+    def _found(self) -> Candidate:
+        return self._model.settled(
+            self._model.dispatched(self._dispatcher, self._lanes.best - 1, self._mirrored)
+        )
 
 
 @kernel

@@ -10,8 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hybridray.problems.core.components import Array, Genes
-from hybridray.problems.hybrid.heuristics.annealing import (
+from hybridray.problems.core.components import Array, Candidate, Genes
+from hybridray.problems.hybrid.heuristics.holding import hold
+from hybridray.problems.hybrid.shop import Shop, gene_of, parts_of
+from hybridray.problems.hybrid.timing import HOPELESS, Timing, copy, retime, sort_by, timing
+from hybridray.problems.kernels.annealing import (
     BEST,
     CURSOR,
     NOW,
@@ -19,9 +22,6 @@ from hybridray.problems.hybrid.heuristics.annealing import (
     allowance,
     distance,
 )
-from hybridray.problems.hybrid.heuristics.holding import hold
-from hybridray.problems.hybrid.shop import Shop, gene_of, parts_of
-from hybridray.problems.hybrid.timing import HOPELESS, Timing, copy, retime, sort_by, timing
 from hybridray.problems.kernels.jit import inline, kernel, routine
 from hybridray.problems.kernels.random import RandomState, below
 
@@ -62,8 +62,8 @@ class TimetableWalk(Annealing):
     def _run(self, steps: int, temperature: float) -> None:
         _anneal(self._model.shop, self._search, self._state, self._random, steps, temperature)
 
-    def _best_genes(self) -> Array:
-        return self._search.best
+    def _found(self) -> Candidate:
+        return self._model.settled(self._search.best)
 
 
 @kernel

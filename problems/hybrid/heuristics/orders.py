@@ -4,24 +4,24 @@ from typing import Any
 
 import numpy as np
 
-from hybridray.problems.core.components import Array, Genes
-from hybridray.problems.hybrid.heuristics.annealing import (
-    BEST,
-    CURSOR,
-    NOW,
-    Annealing,
-    allowance,
-    distance,
-    rearrange,
-)
+from hybridray.problems.core.components import Array, Candidate, Genes
 from hybridray.problems.hybrid.heuristics.dispatcher import (
     Dispatcher,
     dispatch,
     dispatch_all,
     dispatcher,
 )
+from hybridray.problems.hybrid.heuristics.rearranging import rearrange
 from hybridray.problems.hybrid.shop import Shop
 from hybridray.problems.hybrid.timing import copy
+from hybridray.problems.kernels.annealing import (
+    BEST,
+    CURSOR,
+    NOW,
+    Annealing,
+    allowance,
+    distance,
+)
 from hybridray.problems.kernels.jit import inline, kernel, preload
 from hybridray.problems.kernels.random import RandomState
 
@@ -56,8 +56,10 @@ class OrderWalk(Annealing):
         parts = self._dispatcher, self._after, self._orders, self._state, self._random
         _anneal(self._shop, *parts, steps, temperature)
 
-    def _best_genes(self) -> Array:
-        return self._model.dispatched(self._spare, self._orders[BEST], self._mirrored)
+    def _found(self) -> Candidate:
+        return self._model.settled(
+            self._model.dispatched(self._spare, self._orders[BEST], self._mirrored)
+        )
 
 
 @kernel

@@ -34,13 +34,7 @@ def take_tables(reading: Reading) -> list[Columns]:
     if len(found) in (0, len(reading.tables)):
         return []
     found = [_continued(reading, table) for table in found]
-    taken = {(x.grid.sheet, place) for x in found for place in x.grid.places.flat}
-
-    def is_taken(cells: Grid) -> bool:
-        return (cells.sheet, cells.places[cells.filled].min()) in taken
-
-    reading.tables = [table for table in reading.tables if not is_taken(table.grid)]
-    reading.used_notes |= {k for k, note in enumerate(reading.notes) if is_taken(note)}
+    reading.withdraw(table.grid for table in found)
     reading.read["equipment"] = some(table.name for table in found)
     return [_columns(reading, table) or [] for table in found]
 

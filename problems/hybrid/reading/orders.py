@@ -1,15 +1,12 @@
 """What the table of orders has beyond a flow shop's: machines of one stage, and jobs that wait."""
 
-import re
-
-from hybridray.problems.core.axis import Lookup, key
-from hybridray.problems.core.errors import InputError
+from hybridray.problems.core.axis import key
 from hybridray.problems.flowshop.reading import table_layout
 from hybridray.problems.flowshop.reading.table_operations import filled_down, long_form, widened
 from hybridray.problems.hybrid.reading import roles
 from hybridray.problems.hybrid.reading.equipment import bare, side_by_side
 from hybridray.problems.reading.context import Reading
-from hybridray.problems.reading.tables import Line, Table
+from hybridray.problems.reading.tables import Table
 from hybridray.problems.reading.words import Match
 
 Stages = dict[str, list[str]]  # the machines of each
@@ -61,17 +58,3 @@ def after_columns(reading: Reading, table: Table) -> list[int]:
         for k in whole
         if not (table.columns[k].cells.dated.any() or reading.told(table.columns[k], roles.COLUMNS))
     ]
-
-
-def pairs_in(line: Line, jobs: list[str]) -> list[tuple[int, int]]:
-    """Each job with those that its cell names."""
-    find, pairs = Lookup(jobs).find, []
-    for job, text in enumerate(line.cells.texts):
-        parts = [text] if find(text) is not None else re.split(r"[,;+&|\n]|\sand\s", text)
-        for name in () if line.cells.absent[job] else filter(None, map(str.strip, parts)):
-            if (first := find(name)) is None:
-                raise InputError(
-                    f"{line.cells.where(job)}: {jobs[job]!r} waits for {name!r}, which is no job"
-                )
-            pairs.append((first, job))
-    return pairs

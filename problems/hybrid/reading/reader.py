@@ -20,6 +20,7 @@ from hybridray.problems.reading.columns import numbered
 from hybridray.problems.reading.context import Reading
 from hybridray.problems.reading.reader import Claim, Reader, outlined
 from hybridray.problems.reading.tables import Line, Table
+from hybridray.problems.reading.ties import named_rows
 
 _OWN_OPTIONS = ("machines", "shifts", "pause", "now")
 
@@ -92,7 +93,8 @@ class HybridReader(Reader):
             if reading.options.now is None:
                 reading.assume("none of the plan has started: else give --now")
         for line in jobs.others:
-            rules["after"] = rules.get("after", []) + orders.pairs_in(line, jobs.known)
+            pairs = named_rows(line, jobs.table, jobs.names, "job")
+            rules["after"] = rules.get("after", []) + [pair[::-1] for pair in pairs]
             reading.read["after"] = line.name
         times = rules.pop("times")[:, [each.column for each in machines]]
         places = [list(groups).index(each.stage) for each in machines]

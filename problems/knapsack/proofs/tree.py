@@ -58,8 +58,11 @@ def _visit(s: Nodes, cursor: Cursor, depth: int, rank: int) -> int:
     """Items are fixed against the reference, which was an incumbent or a cutoff when it was set."""
     size = len(cursor.genes)
     node = child(s.path[depth], s.path[depth + 1], size, s.planes, rank, depth)
-    bound, cost = assess(s.bounder, node, cursor.limit[0], cursor.reference[0])
+    limit = cursor.limit[0]
+    bound, cost = assess(s.bounder, node, limit, cursor.reference[0])
     offer(cursor, cost, s.bounder.genes)
+    if cursor.lists_all:  # the children may hold others that are nearly as good
+        cursor.limit[0] = limit
     if node.branch[ITEM] != LEAF:
         for each in range(child_count(s.planes, depth)):
             keep(cursor, depth, each, bound)

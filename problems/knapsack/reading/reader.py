@@ -35,7 +35,7 @@ from hybridray.problems.reading.words import Role, best_role
 class KnapsackReader(Reader):
     options = ("orientation", "capacity", "fix")
     corners = roles.CORNERS
-    roles = roles.COLUMNS | roles.ROWS | {"items": Role()}
+    roles = roles.COLUMNS | roles.LOGIC | roles.ROWS | {"items": Role()}
 
     def resembles(self, text: Text) -> bool:
         return benchmarks.resembles(text)
@@ -50,7 +50,7 @@ class KnapsackReader(Reader):
         claims = (_claim(table, texts, len(reading.tables) > 1) for table in tables)
         return max(claims, default=Claim.NONE)
 
-    def build(self, reading: Reading) -> Problem:
+    def build(self, reading: Reading) -> Knapsack:
         main = main_table(reading)
         table = items_down(reading, main)
         if table.height > MOST_ITEMS + 100:  # beside the items, there are a few other rows
@@ -64,16 +64,18 @@ class KnapsackReader(Reader):
         items = row_names(reading, table, names)
         reading.read["items"] = some(items or [f"{table.height} without names"], 12)
         limited = {k for row in _full(rows) for k in _limited_by(row) if table.numeric[k]}
-        profit = table_columns.profit_column(reading, table, names, limited)
+        logic = table_rules.logic_columns(reading, table, {names, *limited})
+        profit = table_columns.profit_column(reading, table, {names, *logic}, limited)
         reading.read["profit"] = table.columns[profit].name
         found = {
             place: table_columns.column_role(reading, line, place in limited, bool(limited))
             for place, line in enumerate(table.columns)
-            if place not in (names, profit)
+            if place not in (names, profit, *logic)
         }
         limits = _limits(reading, main, rows, found)
         unlimited = {place: role for place, role in found.items() if place not in limits}
         rules = table_rules.of_items(reading, table, unlimited, items)
+        rules |= table_rules.conditions(reading, table, logic, items)
         line = table.columns[profit]
         profits = Labelled(reading.amounts(line.cells, line.unit), items)
         return Knapsack(profits, **table_rules.constraints(reading, table, limits), **rules)

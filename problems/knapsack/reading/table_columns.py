@@ -26,9 +26,11 @@ _YES = roles.YES | roles.COLUMNS["must"]
 FLAGS = ("must", "excluded", "choice")
 
 
-def profit_column(reading: Reading, table: Table, names: int | None, limited: set[int]) -> int:
+def profit_column(reading: Reading, table: Table, taken: set[int | None], limited: set[int]) -> int:
     """By its heading, or as the one column of numbers that has no limit."""
-    lines = {k: line for k, line in enumerate(table.columns) if k != names and not line.holds_text}
+    lines = {
+        k: line for k, line in enumerate(table.columns) if k not in taken and not line.holds_text
+    }
     told = {k: reading.told(line, ["data", *roles.COLUMNS]) for k, line in lines.items()}
     if "profit" in told.values():
         return list(told)[list(told.values()).index("profit")]

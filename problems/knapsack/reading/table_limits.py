@@ -207,7 +207,7 @@ class Limits:
 
 def several_bags(where: str, cause: str, *meanings: Meaning) -> Doubt:
     return Doubt(
-        f"{where}: {cause}. Sharing items among several bags is another problem (the multiple "
-        "knapsack), which hybridray does not solve: here there is one limit for each column",
+        f"{where}: {cause}. Here there is one limit for each column. For several bags "
+        "(the multiple knapsack), add a table with a row for each bag, under the heading Bag",
         *meanings,
     )

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from hybridray.problems.core.axis import Names
+from hybridray.problems.core.axis import Names, key
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.labels import Labelled
 from hybridray.problems.knapsack.reading import roles, table_columns
@@ -13,8 +13,10 @@ from hybridray.problems.reading.account import Doubt, Meaning, some
 from hybridray.problems.reading.columns import numbered, places_of
 from hybridray.problems.reading.context import Reading
 from hybridray.problems.reading.tables import Line, Table
+from hybridray.problems.reading.ties import grouped_rows, named_rows
 from hybridray.problems.reading.units import converted, smallest
 from hybridray.problems.reading.values import common_unit, units_of
+from hybridray.problems.reading.words import Match
 
 
 def of_items(reading: Reading, table: Table, found: dict[int, str], items: Names) -> dict[str, Any]:
@@ -42,6 +44,36 @@ def of_items(reading: Reading, table: Table, found: dict[int, str], items: Names
             cause = f"{table.row(item).where}: {name!r} must be chosen, but how many of its copies?"
             raise Doubt(cause, *(Meaning(f"exactly {x}", fix={name: x}) for x in (1, "N")))
     return rules | {"fixed": rules["fixed"] | by_option}
+
+
+def logic_columns(reading: Reading, table: Table, taken: set[int | None]) -> dict[int, str]:
+    """By their places. "Required" over ticks is a demand, and "Needs" over amounts a weight."""
+    found, limited = {}, {key(name) for name, _ in reading.options.capacity}
+    for place, line in enumerate(table.columns[:1100]):
+        role, match = reading.role_of(line, roles.LOGIC)
+        is_data = (
+            line.cells.numeric.all()
+            or key(line.label) in limited
+            or reading.told(line, roles.COLUMNS)
+        )
+        is_meant = reading.told(line, roles.LOGIC) or not (
+            is_data and "group" not in key(line.label)
+        )
+        if role in roles.LOGIC and match is Match.WHOLE and is_meant and place not in taken:
+            found[place] = str(role)
+    return found
+
+
+def conditions(
+    reading: Reading, table: Table, found: dict[int, str], items: Names
+) -> dict[str, Any]:
+    rules: dict[str, Any] = {role: [] for role in roles.LOGIC}
+    for place, role in found.items():
+        line = table.columns[place]
+        rows = (named_rows if role == "requires" else grouped_rows)(line, table, items, "item")
+        rules[role] += [[items[k] if items else k for k in group] for group in rows]
+        reading.read[role] = some(filter(None, [reading.read.get(role), line.name]))
+    return rules
 
 
 def constraints(reading: Reading, table: Table, limits: Limits) -> dict[str, Any]:

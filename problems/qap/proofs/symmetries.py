@@ -6,8 +6,10 @@ import numpy as np
 
 from hybridray.problems.core.components import Array
 from hybridray.problems.kernels.jit import inline
-from hybridray.problems.permutation.symmetry import automorphisms, twins
+from hybridray.problems.permutation.symmetry import automorphisms, exchanges, twins
 from hybridray.problems.qap.form import Form
+
+MOST_BITS = 62
 
 
 class Symmetries(NamedTuple):
@@ -21,17 +23,30 @@ class Symmetries(NamedTuple):
 
 def symmetries(form: Form, forbidden: Array) -> Symmetries:
     size = len(form.flow)
-    sides = [
-        (form.flow, np.hstack([form.linear, forbidden])),
-        (form.distance, np.hstack([form.linear.T, forbidden.T])),
-    ]
+    sides = _sides(form, forbidden)
     fixes, lowers = np.zeros((2, 2, size), np.int64)
     for side, tables in enumerate(sides):
-        for bit, images in enumerate(automorphisms(*tables, most=62)):
+        for bit, images in enumerate(automorphisms(*tables, most=MOST_BITS)):
             fixes[side] |= (images == np.arange(size)) << bit
             lowers[side] |= (images < np.arange(size)) << bit
     twin = np.array([twins(*tables) for tables in sides])
     return Symmetries(twin, fixes, lowers, alive=np.full((size + 1, 2), -1))
+
+
+def renumberings(form: Form, forbidden: Array) -> list[tuple[int, Array]]:
+    """Each with its side. Together they give every symmetry that the trees make use of."""
+    return [
+        (side, np.array(order))
+        for side, tables in enumerate(_sides(form, forbidden))
+        for order in [*automorphisms(*tables, most=MOST_BITS), *exchanges(twins(*tables))]
+    ]
+
+
+def _sides(form: Form, forbidden: Array) -> list[tuple[Array, Array]]:
+    return [
+        (form.flow, np.hstack([form.linear, forbidden])),
+        (form.distance, np.hstack([form.linear.T, forbidden.T])),
+    ]
 
 
 @inline

@@ -31,6 +31,9 @@ class QAPReader(Reader):
         return table_roles.claim(reading)
 
     def build(self, reading: Reading) -> Problem:
+        return QAP(**self.arguments(reading))
+
+    def arguments(self, reading: Reading) -> dict[str, Any]:
         found, rest = table_roles.sort_tables(reading)
         flow = table_values.flows(reading, found["flow"])
         _record(reading, "flow", found["flow"], flow)
@@ -53,7 +56,7 @@ class QAPReader(Reader):
             reading.read.setdefault(role, table.name)
         placing.from_notes()
         maximize = table_roles.is_maximised(reading, found)
-        return QAP(flow, distance, maximize=maximize, **placing.arguments())
+        return {"flow": flow, "distance": distance, "maximize": maximize, **placing.arguments()}
 
     def amend(self, problem: Any, reading: Reading) -> Problem:
         if not (reading.options.fix or reading.options.maximize):

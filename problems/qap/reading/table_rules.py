@@ -110,7 +110,8 @@ class Placing:
     def from_notes(self) -> None:
         """A pair or two under a title are too little to be found as a table."""
         role, given = None, {key(name) for name, _ in self.reading.options.fix}
-        for place, note in enumerate(self.reading.notes):
+        notes = [x for x in enumerate(self.reading.notes) if x[0] not in self.reading.used_notes]
+        for place, note in notes:
             text, pair = " ".join(note.words), note.words[-2:]
             titled = [best_role(each, roles.TABLES)[0] for each in (text, note.sheet.title)]
             own = next((each for each in titled if each in PLACINGS), None)

@@ -9,7 +9,7 @@ from benchmarks.hybrid_weeks import week
 from hybrid_shops import OBJECTIVES, RULES, best_replanning, drawn, optimum
 
 import hybridray as hr
-from hybridray.problems.hybrid.heuristics.annealing import BEST
+from hybridray.problems.kernels.annealing import BEST
 
 COMBINATIONS = [set(itertools.compress(RULES, x)) for x in itertools.product([0, 1], repeat=10)]
 

@@ -169,7 +169,7 @@ def test_calendars_from_tables_notes_and_options(tmp_path):
         (
             with_column(ORDERS, "After", "", "Dor", "", ""),
             {"blank": "skip"},
-            "'Desk' waits for 'Dor'",
+            "'Dor', which is no job",
         ),
         (with_column(ORDERS, "After", "Cot", "", "Door", ""), {"blank": "skip"}, "circle"),
         ([*ORDERS, ["Lid", "Red", "-", "-", "-"]], {"blank": "skip"}, "'Lid'"),

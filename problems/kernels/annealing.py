@@ -1,4 +1,4 @@
-"""What the annealings of a hybrid flow shop share: a schedule of cooling, in slices."""
+"""What the walks of an `Annealer` share: a schedule of cooling, in slices."""
 
 import math
 from abc import ABC, abstractmethod
@@ -8,7 +8,7 @@ import numpy as np
 
 from hybridray.problems.core.components import Array, Candidate, Genes
 from hybridray.problems.kernels.jit import inline
-from hybridray.problems.kernels.random import RandomState, below, random_state, uniform
+from hybridray.problems.kernels.random import RandomState, random_state, uniform
 
 STAGES = 50  # of the temperature, at least
 ROUND = 5  # slices, where nobody has planned otherwise
@@ -24,7 +24,7 @@ class Annealing(ABC):
         self._model, self._random, self._hot, self._cold = model, random_state(rng), hot, cold
         self._steps = self._done = 0
         self._start: Candidate
-        self._state = np.zeros(3, np.int64)
+        self._state: Array = np.zeros(3, np.int64)
 
     def plan(self, steps: int) -> int:
         self._steps = max(1, steps)
@@ -46,9 +46,9 @@ class Annealing(ABC):
         return self.best()
 
     def best(self) -> Candidate:
-        """It may be worse than the start, as an order of jobs cannot say every timetable."""
+        """It may be worse than the start, where the walk cannot express every solution."""
         if self._known is None or self._known[0] != self._state[BEST]:
-            self._known = int(self._state[BEST]), self._model.settled(self._best_genes())
+            self._known = self._state[BEST], self._found()
         return self._known[1]
 
     @abstractmethod
@@ -58,7 +58,7 @@ class Annealing(ABC):
     def _run(self, steps: int, temperature: float) -> None: ...
 
     @abstractmethod
-    def _best_genes(self) -> Array: ...
+    def _found(self) -> Candidate: ...
 
 
 @inline
@@ -71,23 +71,3 @@ def allowance(random: RandomState, temperature: float) -> int:
 def distance(random: RandomState, most: int) -> int:
     """From 1 to `most`, with each power of two about as likely as the next."""
     return max(1, int((most + 1.0) ** uniform(random)))
-
-
-@inline
-def rearrange(random: RandomState, order: Array, one: int, other: int) -> None:
-    """Swaps the jobs at two places, or moves one or a few from either end to the other."""
-    kind = below(random, 8)
-    if kind < 3:
-        order[one], order[other] = order[other], order[one]
-        return
-    for _ in range(1 if kind < 7 else 2 + below(random, 3)):
-        if kind < 5 or (kind == 7 and (one + other) & 1):
-            job = order[one]
-            for place in range(one, other):
-                order[place] = order[place + 1]
-            order[other] = job
-        else:
-            job = order[other]
-            for place in range(other, one, -1):
-                order[place] = order[place - 1]
-            order[one] = job

@@ -1,0 +1,1 @@
+"""What problems share that put items into places of limited capacity, several to a place."""

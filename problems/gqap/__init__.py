@@ -1,0 +1,1 @@
+"""The generalised quadratic assignment problem: several facilities may share a location."""

@@ -1,0 +1,1 @@
+"""The multiple knapsack: items go into several bags, or stay out."""
