@@ -6,7 +6,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from assignments import drawn, problem_of, solutions
+from assignments import RULES, drawn, problem_of, solutions
 
 import hybridray as hr
 
@@ -72,7 +72,7 @@ def test_one_solution_is_the_default_and_a_wrong_number_is_refused():
 
 @pytest.mark.parametrize("kind", ["GQAP", "QAP", "Knapsack", "MultipleKnapsack"])
 def test_a_list_survives_being_stopped_and_resumed(kind, tmp_path):
-    given = drawn(kind, 1, {"linear", "copies", "requires"})
+    given = drawn(kind, 1, {"linear", "copies", "requires"}.intersection(RULES[kind]))
     problem, options = problem_of(kind, given), {"workers": 1, "iterations": 6}
     result = hr.solve(problem, "bb", keep=9, params={"warm_up": 0}, out=tmp_path, **options)
     assert not result.alternatives_proved

@@ -38,7 +38,7 @@ def draw(
     ax.set(xlim=(0, 100), xlabel="% of capacity")
     ax.spines["left"].set_visible(False)
     drawing.bars(ax, (range(len(rows)), [0] * len(rows), [100] * len(rows)), facecolor="0.93")
-    pieces = []
+    pieces: list[tuple[Any, ...]] = []
     for number, row in enumerate(rows):
         whole = row.capacity if np.isfinite(row.capacity) else row.sizes.sum()
         edges = 100 * np.append(0, row.sizes.cumsum()) / (whole or 1)

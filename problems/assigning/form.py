@@ -52,11 +52,11 @@ class Form(NamedTuple):
         return 1 / np.maximum(self.sizes.mean(axis=0), 1)
 
 
-def tied(count: int, ties: list[tuple[int, int, int, int]]) -> dict[str, Array]:
+def tied(count: int, ties: list[tuple[int, int, int, int]]) -> tuple[Array, Array]:
     """From two items each, with the kind of their tie as the one sees it, and as the other does."""
     both = sorted({end for a, b, own, theirs in ties for end in ((a, b, own), (b, a, theirs))})
     table = np.array(both, np.int64).reshape(-1, 3)
-    return {"ties_from": table[:, 0].searchsorted(np.arange(count + 1)), "ties": table[:, 1:]}
+    return table[:, 0].searchsorted(np.arange(count + 1)), table[:, 1:]
 
 
 @inline

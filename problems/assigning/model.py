@@ -27,7 +27,6 @@ class AssigningModel(Model, HasProver):
     """Places that nothing tells apart are twins. Of those that are empty, its tree tries one."""
 
     walks: tuple[str, ...] = ("shifts",)
-    temperature: float  # a rise in the cost that an annealing at a heat of 1 often accepts
 
     def __init__(self, form: Form, units: Units, magnitude: float, lists_all: bool) -> None:
         """No sum of costs is larger than the `magnitude`."""
@@ -38,6 +37,11 @@ class AssigningModel(Model, HasProver):
 
     @abstractmethod
     def branching(self) -> Branching: ...
+
+    @property
+    @abstractmethod
+    def temperature(self) -> float:
+        """A rise in the cost that an annealing at a heat of 1 often accepts."""
 
     def cost(self, genes: Genes) -> Cost:
         if broken := self.form.violation(genes):

@@ -45,7 +45,7 @@ class GQAPModel(AssigningModel):
         np.fill_diagonal(flow, 0)
         moves, allowed = merged(moves), merged(~allowed) == 0
         least = np.where(allowed, moves, moves.max()).min(axis=1, keepdims=True)
-        pairs = [(*block[[a, b]].tolist(), 0, 0) for x in apart for a, b in combinations(x, 2)]
+        pairs = [(block[a], block[b], 0, 0) for x in apart for a, b in combinations(x, 2)]
         form = Form(
             flow,
             distance,
@@ -55,8 +55,8 @@ class GQAPModel(AssigningModel):
             capacities[:, None],
             moves - least,
             most_moves - int(least.sum()),
-            **tied(count, pairs),  # type: ignore[arg-type]
-            clashes=np.eye(len(distance), dtype=bool)[np.newaxis],
+            *tied(count, pairs),
+            np.eye(len(distance), dtype=bool)[np.newaxis],
         )
         units = replace(terms.units, scale=sign * terms.units.scale)
         super().__init__(form, units, terms.magnitude, lists_all)

@@ -127,10 +127,9 @@ class GQAP(LayoutProblem):
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Array]) -> Self:
-        groups = {name: from_array(arrays[name]) for name in ("together", "apart")}
-        return cls(
-            sizes=arrays["sizes"], capacities=arrays["capacities"], **cls._stored(arrays), **groups
-        )
+        own: dict[str, Any] = {name: arrays[name] for name in ("sizes", "capacities")}
+        own |= {name: from_array(arrays[name]) for name in ("together", "apart")}
+        return cls(**cls._stored(arrays), **own)
 
     @staticmethod
     def _magnitude(factors: list[Array], linear: Array) -> float:

@@ -39,30 +39,33 @@ class BagsModel(AssigningModel, HasRelaxation):
         self.profits, self.logic, self.out = profits, logic, len(capacities)
         capacities = np.vstack([capacities, sizes.sum(axis=0)])
         is_in = np.arange(self.out + 1) < self.out
-        allowed = (sizes[:, None] <= capacities).all(axis=2)
+        allowed = np.all(sizes[:, None] <= capacities, axis=2).reshape(-1, len(is_in))
         for item, bag in fixed.items():
-            allowed[item] &= (
-                is_in if bag == ANY else np.arange(len(is_in)) == (self.out if bag == OUT else bag)
-            )
+            only = np.arange(len(is_in)) == (self.out if bag == OUT else bag)
+            allowed[item] &= is_in if bag == ANY else only
         ties = [(a, b, NEEDS, IS_NEEDED) for a, b in logic.requires]
         ties += [(a, b, BOTH_IN, BOTH_IN) for x in logic.exclusive for a, b in combinations(x, 2)]
+        ties_from, ends = tied(len(profits), ties)
+        clashing = (is_in, is_in), (is_in, ~is_in), (~is_in, is_in)
         form = Form(
             flow=np.zeros((0, 0), np.int64),
             distance=np.zeros((len(is_in),) * 2, np.int64),
-            linear=-np.outer(profits, is_in),
+            linear=np.outer(-profits, is_in),
             allowed=allowed,
             sizes=sizes,
             capacities=capacities,
             moves=np.zeros(allowed.shape, np.int64),
             most_moves=0,
-            **tied(len(profits), ties),  # type: ignore[arg-type]
-            clashes=np.array(
-                [np.outer(a, b) for a, b in [(is_in, is_in), (is_in, ~is_in), (~is_in, is_in)]]
-            ),
+            ties_from=ties_from,
+            ties=ends,
+            clashes=np.array([np.outer(*each) for each in clashing]),
         )
         magnitude = float(np.abs(profits).sum())
         super().__init__(form, replace(units, scale=-units.scale), magnitude, lists_all)
-        self.temperature = 0.1 * magnitude / len(profits) or 1.0
+
+    @property
+    def temperature(self) -> float:
+        return 0.1 * self.magnitude / self.size or 1.0
 
     def encode(self, solution: Any) -> Genes:
         return np.array([self.out if bag is None else bag for bag in solution], np.int32)

@@ -155,7 +155,8 @@ class MultipleKnapsack(Problem):
 
     @property
     def _limited(self) -> list[tuple[int, int]]:
-        return list(map(tuple, np.argwhere(self._capacities < self._sizes.sum(axis=0)).tolist()))
+        is_limited = self._capacities < self._sizes.sum(axis=0)
+        return [(bag, resource) for bag, resource in np.argwhere(is_limited).tolist()]
 
     def _item(self, place: int) -> str:
         return called(self.labels["items"], place, "item")

@@ -29,10 +29,10 @@ def current_places(current: Any, facilities: Axis, locations: Axis) -> Array | N
     """-1 for a facility that has none."""
     if current is None:
         return None
-    if isinstance(current, str) or not isinstance(current, Iterable):
-        raise InputError("current must be a list of locations, or a dict from facilities to them")
-    if hasattr(current, "iloc"):
+    if hasattr(current, "iloc") and current.ndim == 1:
         current = current.to_dict() if unpack(current, "current")[1].names else current.tolist()
+    if isinstance(current, str) or not isinstance(current, Iterable) or hasattr(current, "iloc"):
+        raise InputError("current must be a list of locations, or a dict from facilities to them")
     if isinstance(current, Mapping):
         owners, given = _distinct(facilities, current, "current"), list(current.values())
     elif len(given := list(current)) == facilities.size:

@@ -51,7 +51,8 @@ class GQAPReader(Reader):
     def build(self, reading: Reading) -> Problem:
         groups = take_groups(reading)
         lists = take_lists(reading)
-        rules = QAPReader().arguments(reading) | {way: [] for way in WAYS}
+        everyone = next((x.names for x in lists if "size" in x.columns.values()), None)
+        rules: dict[str, Any] = QAPReader().arguments(reading, everyone) | {x: [] for x in WAYS}
         sides = [rules[x].rows or numbered(len(rules[x].values)) for x in ("flow", "distance")]
         _require_one_unit(lists)
         for each in lists:

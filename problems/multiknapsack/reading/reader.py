@@ -50,9 +50,8 @@ class BagsReader(Reader):
             for x, n in zip(names, counts, strict=True)
             for k in range(n)
         ]
-        reading.options = replace(
-            reading.options, capacity=dict.fromkeys((x.name for x, _ in limits), 2**62)
-        )  # type: ignore[arg-type]
+        ample = [(line.name, str(2**62)) for line, _ in limits]
+        reading.options = replace(reading.options, capacity=ample)
         items = KnapsackReader().build(reading)
         if (
             items.copies is not None

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from hybridray.problems.core.axis import Names
 from hybridray.problems.core.labels import Labelled
 from hybridray.problems.core.problem import Problem
 from hybridray.problems.core.text import Text
@@ -33,9 +34,12 @@ class QAPReader(Reader):
     def build(self, reading: Reading) -> Problem:
         return QAP(**self.arguments(reading))
 
-    def arguments(self, reading: Reading) -> dict[str, Any]:
+    def arguments(self, reading: Reading, facilities: Names = None) -> dict[str, Any]:
+        """`facilities` are those of another table, which a list of pairs need not all name."""
         found, rest = table_roles.sort_tables(reading)
         flow = table_values.flows(reading, found["flow"])
+        if facilities and found["flow"].pair:
+            flow = table_values.among(reading, flow, facilities, found["flow"])
         _record(reading, "flow", found["flow"], flow)
         distance = table_values.distances(reading, found["distance"])
         _record(reading, "distance", found["distance"], distance)

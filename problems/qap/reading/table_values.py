@@ -39,6 +39,17 @@ def flows(reading: Reading, table: Table) -> Labelled:
     return Labelled(reading.amounts(cells, blank=0), names)
 
 
+def among(reading: Reading, flow: Labelled, facilities: list[str], table: Table) -> Labelled:
+    """With a row and a column for each of these."""
+    require_size(len(facilities), MOST_SIZE, "facilities")
+    places = places_of(list(flow.rows or ()), facilities, table.where)
+    values = np.zeros((len(facilities),) * 2, flow.values.dtype)
+    values[np.ix_(places, places)] = flow.values
+    if idle := [name for k, name in enumerate(facilities) if k not in places]:
+        reading.assume(f"{table.name} has no row for {some(idle)}, which means no flow")
+    return Labelled(values, facilities)
+
+
 def _prices(reading: Reading, table: Table) -> list[int]:
     """The column of a list of flows that has a cost for each trip, if there is one."""
     places = [

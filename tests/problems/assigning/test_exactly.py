@@ -25,6 +25,7 @@ def instances(kind, first):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:the parameter warm_up")
 @pytest.mark.parametrize("kind", RULES)
 def test_the_k_best_equal_brute_force(kind):
     counts = set()

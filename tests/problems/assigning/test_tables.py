@@ -206,3 +206,13 @@ def test_the_example_workbooks_are_solved_stored_and_drawn(tmp_path, name, optio
     hr.export(result, tmp_path / "answer.xlsx")
     legend = of_answer(result).get_legend()
     assert words <= {text.get_text() for text in (legend.texts if legend else ())}
+
+
+def test_a_team_that_no_trip_names_has_no_flow(tmp_path):
+    trips = [["From", "To", "Trips"], ["Lab", "Sales", 5], ["Sales", "Lab", 1]]
+    problem, notes = read_noting(saved(tmp_path / "a.xlsx", OFFICE | {"Trips": trips}))
+    assert problem.flow.tolist() == [[0, 0, 0], [0, 0, 5], [0, 1, 0]]
+    assert problem.sizes.tolist() == [2, 4, 3]
+    assert "no row for HR" in " ".join(notes)
+    with pytest.raises(hr.InputError, match="nothing is named 'Lap'"):
+        read(tmp_path, OFFICE | {"Trips": [*trips, ["Lap", "HR", 2]]})
