@@ -5,6 +5,7 @@ from typing import Any
 
 from hybridray.actors.context import Context
 from hybridray.actors.role import Role
+from hybridray.problems.core.components import Collects
 
 
 class LocalSearch(Role):
@@ -20,6 +21,9 @@ class LocalSearch(Role):
         context = self.context
         if context.best.cost < self._known:
             self._walk.restart(context.best.genes)
+        if context.incumbent.others and isinstance(self._walk, Collects):
+            for each in self._walk.collect(context.incumbent.entry):
+                context.offer(each, self._name)
         context.run(self._walk.advance, self._walk.stride)
         context.offer(self._walk.best(), self._name)
         self._known = context.best.cost

@@ -1,6 +1,9 @@
 """Generated offices and multiple knapsacks, and their models for CP-SAT and HiGHS."""
 
+from concurrent.futures import ProcessPoolExecutor
 from itertools import combinations
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -46,17 +49,42 @@ def bags(seed: int, items: int, count: int, constraints: int) -> Given:
     }
 
 
-def solved(given: Given, peer: str, seconds: float) -> float | None:
-    """One model, given to either solver through OR-Tools. CP-SAT runs its eight threads."""
+def cp_sat(given: Given, seconds: float) -> int | None:
+    """With its eight threads."""
+    from ortools.linear_solver.python import model_builder
+
+    solver = model_builder.Solver("sat")
+    solver.set_time_limit_in_seconds(seconds)
+    solver.set_solver_specific_parameters("num_workers:8")
+    is_found = solver.solve(_model(given)).name in ("OPTIMAL", "FEASIBLE")
+    return round(solver.objective_value) if is_found else None
+
+
+def highs(given: Given, seconds: float) -> int | None:
+    """Another process writes the model, as OR-Tools' own copy of HiGHS clashes with highspy."""
+    with ProcessPoolExecutor(1) as pool, TemporaryDirectory() as folder:
+        (path := Path(folder, "model.mps")).write_text(pool.submit(_mps, given).result())
+        import highspy
+
+        solver = highspy.Highs()
+        for option in ("output_flag", False), ("time_limit", seconds), ("mip_rel_gap", 0.0):
+            solver.setOptionValue(*option)
+        solver.readModel(str(path))
+    solver.run()
+    is_found = solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+    return round(solver.getObjectiveValue()) if is_found else None
+
+
+def _mps(given: Given) -> str:
+    return _model(given).export_to_mps_string()
+
+
+def _model(given: Given) -> Any:
     from ortools.linear_solver.python import model_builder
 
     model = model_builder.Model()
     (_office if "flow" in given else _bags)(model, given)
-    solver = model_builder.Solver({"CP-SAT": "sat", "HiGHS": "highs"}[peer])
-    solver.set_time_limit_in_seconds(seconds)
-    solver.set_solver_specific_parameters("num_workers:8" if peer == "CP-SAT" else "mip_rel_gap=0")
-    is_found = solver.solve(model).name in ("OPTIMAL", "FEASIBLE")
-    return round(solver.objective_value) if is_found else None
+    return model
 
 
 def _choices(model: Any, *shape: int) -> Any:

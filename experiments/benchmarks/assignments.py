@@ -14,7 +14,7 @@ Every run adds a row to `published/rows/`.
 import argparse
 import csv
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 from pathlib import Path
@@ -24,7 +24,7 @@ import numpy as np
 from published import raw_rows
 
 import hybridray as hr
-from benchmarks.assignment_peers import Given, bags, office, solved
+from benchmarks.assignment_peers import Given, bags, cp_sat, highs, office
 
 OPTIONS: dict[str, Any] = {"workers": 2, "engine": "local"}
 SHAPES = [(60, 4, 1), (60, 20, 1), (150, 10, 2), (500, 20, 1), (500, 8, 3)]
@@ -63,13 +63,16 @@ def ours() -> Rows:
         yield raw_rows.solved(name, "auto", problem, time_limit=10, seed=0, **OPTIONS)
 
 
+def _peer(label: str, solver: Callable[[Given, float], int | None], at_once: int) -> Rows:
+    with ProcessPoolExecutor(at_once, max_tasks_per_child=1) as pool:
+        runs = {name: pool.submit(solver, x, 60.0) for name, x in generated().items()}
+        for name, run in runs.items():
+            yield raw_rows.measured(name, label) | {"objective": run.result()}
+
+
 def peers() -> Rows:
-    instances = generated()
-    for peer, at_once in ("CP-SAT", 1), ("HiGHS", 2):
-        with ProcessPoolExecutor(at_once) as pool:
-            runs = {name: pool.submit(solved, x, peer, 60) for name, x in instances.items()}
-            for name, run in runs.items():
-                yield raw_rows.measured(name, peer) | {"objective": run.result()}
+    yield from _peer("CP-SAT", cp_sat, at_once=1)
+    yield from _peer("HiGHS", highs, at_once=2)
 
 
 def keep() -> Rows:

@@ -61,6 +61,14 @@ class Scheduled(Protocol):
         """Is offered about so many steps after the next restart, and says how many it takes."""
 
 
+@runtime_checkable
+class Collects(Protocol):
+    """What a walk adds if it meets only solutions that beat a cost: as a rule, its record."""
+
+    def collect(self, below: Cost) -> list[Candidate]:
+        """From now on this is that cost. Returns the solutions met since the last call."""
+
+
 class Expansion(NamedTuple):
     """One node's children, by rising rank. A child left out holds nothing that is needed."""
 

@@ -16,6 +16,7 @@ import numpy as np
 
 from hybridray.problems.core.components import Array, Candidate, Genes
 from hybridray.problems.core.model import Model
+from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, preload
 from hybridray.problems.knapsack.items import Items
@@ -113,6 +114,8 @@ class HyperplaneTabu:
         self._rng, self._core_size, self._episode, self._pull = rng, core, episode, pull
         self._planes, self._repair, self._tolls = planes, repair, items.tolls()
         self._solved: list[Solved] = []  # the first planes
+        self._bar: Cost = math.inf  # what a solution has to beat
+        self._finds: list[Candidate] = []
         self._left, self._core = 0, self._gather(np.zeros(model.size, np.int32), np.arange(0))
         rows = min(len(items.capacities), _MOST_ROWS) + 1
         step = 300 + (rows + 8) * min(model.size, core + rows) ** 2 // 150
@@ -122,6 +125,12 @@ class HyperplaneTabu:
 
     def restart(self, genes: Genes) -> None:
         self._best, self._left = self._model.candidate(genes), 0
+        self._bar = self._best.cost
+
+    def collect(self, below: Cost) -> list[Candidate]:
+        finds, self._finds = self._finds, []
+        self._bar = min(below, self._model.ceiling)
+        return finds
 
     def advance(self, steps: int) -> None:
         while steps > 0:
@@ -145,8 +154,9 @@ class HyperplaneTabu:
         """Goes on from a record, with the profit row raised. Anything else ends the episode."""
         core = self._core
         genes = self._rest + np.bincount(core.items[1, : core.sizes[1]], minlength=len(self._rest))
-        if (found := self._model.candidate(self._repair(genes))).cost < self._best.cost:
-            self._best = found
+        if (found := self._model.candidate(self._repair(genes))).cost < self._bar:
+            self._finds.append(found)
+            self._best, self._bar = min(self._best, found, key=lambda each: each.cost), found.cost
             self._core, self._left = self._gather(genes, self._members), self._episode
         else:
             self._left = 0
@@ -156,7 +166,7 @@ class HyperplaneTabu:
             self._solved += [
                 solve_plane(self._bounder, self._root, self._planes[len(self._solved)])
             ]
-        limit = min(self._best.cost, self._model.ceiling)
+        limit = min(self._bar, self._model.ceiling)
         rooms = np.array([max(limit - plane.bound, 0) for plane in self._solved], float)
         chances = (rooms / max(rooms.max(), 1)) ** 4 + 1e-9
         _, values, reduced = self._solved[self._rng.choice(len(chances), p=chances / chances.sum())]
@@ -180,7 +190,7 @@ class HyperplaneTabu:
         sides = [members.repeat(each) for each in spare]
         self._rest = genes - np.bincount(sides[1], minlength=len(genes))
         members = np.concatenate(sides)
-        wanted = 1 - self._best.cost if len(members) else 0
+        wanted = 1 - self._bar if len(members) else 0
         over = weights @ genes - capacities
         watched = np.sort((-over * self._tolls).argsort()[:_MOST_ROWS])
         rows = np.vstack([weights[:, members][watched], -profits[members]]).astype(np.float64)
