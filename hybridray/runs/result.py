@@ -122,7 +122,8 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The fields, as `--json` prints them."""
-        return {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
+        shown = {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
+        return shown | {"alternatives": list(map(list, self.alternatives))}
 
 
 def gap(objective: Cost | None, bound: Cost | None) -> float | None:

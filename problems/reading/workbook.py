@@ -126,7 +126,8 @@ def _other(path: Path, data: bytes, parts: dict[str, bytes]) -> Iterator[Grid]:
         source = book.get_sheet_by_name(about.name)
         require_cells(source.total_height * source.total_width, path)
         rows = (list(map(cell_of, row)) for row in source.to_python(skip_empty_area=False))
-        spans = [(b + 1, a + 1, d + 1, c + 1) for (a, b), (c, d) in source.merged_cell_ranges or ()]
+        merged = None if data.startswith(b"PK") else source.merged_cell_ranges  # of .xls alone
+        spans = [(b + 1, a + 1, d + 1, c + 1) for (a, b), (c, d) in merged or ()]
         yield _unmerged(Grid.of(enumerate(rows, 1), sheet), spans)
 
 

@@ -162,7 +162,7 @@ def test_the_shared_cases_do_what_is_expected(run, data, name):
         options = {"objective": "tardiness"} if "--objective tardiness" in case["means"] else {}
         code, _, error = run("show", file, *flags(options))
         if code:
-            assert (code, expect in ("ask", "rule", "warn", "refuse")) == (2, True), error
+            assert (code, expect in ("ask", "warn", "refuse")) == (2, True), error
             if "    hybridray show" in error:
                 assert commands_that_work(run, ["show", file, *flags(options)])
             if name != "cases" and expect == "ask":

@@ -293,7 +293,11 @@ def test_a_sum_by_chance_in_a_tiny_table_stays_a_machine(tmp_path):
         ([*shop()[:2], ["Box", "tbd", "ask", "soon"], *shop()[2:]], {}, "'Box' has no numbers"),
         (shop(), {"ignore": "Weld"}, "'Weld' names no column"),
         (shop(), {"use": {"Gluing": "glue"}}, "unknown role 'glue'"),
-        (shop(), {"metric": "euclidean", "problem": "flowshop"}, "only with --problem q3ap or qap"),
+        (
+            shop(),
+            {"metric": "euclidean", "problem": "flowshop"},
+            "only with --problem gqap or q3ap or qap",
+        ),
     ],
 )
 def test_bad_shops_get_one_error_that_names_the_cause(content, options, message, tmp_path):

@@ -198,13 +198,12 @@ def test_rules_come_from_rows_columns_and_options(kind, tmp_path):
         ([*single(), ["Capacity", "", 30], ["Capacity", "", 30]], {}),
         ([*single(), [], ["Capacities", 30, 25, 20]], {}),
         (single(after={"Capacity": [30, 25, "", "", "", ""]}), {}),
-        ({"Items": single(), "Trucks": [["Truck", "Capacity"], ["Red", 30], ["Blue", 30]]}, {}),
         ([["Knapsacks", 3], ["Capacity", 30], [], *single()], {}),
         (single(), {"capacity": [30, 25]}),
     ],
 )
-def test_several_bags_are_another_problem(content, options, tmp_path):
-    with pytest.raises(hr.InputError, match="another problem"):
+def test_several_limits_for_a_column_point_to_a_table_of_bags(content, options, tmp_path):
+    with pytest.raises(hr.InputError, match="a row for each bag"):
         read_noting(saved(tmp_path / "a.csv", content), **options)
 
 

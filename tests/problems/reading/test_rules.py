@@ -26,14 +26,10 @@ def written(tmp_path, content, name="a.csv"):
 @pytest.mark.parametrize(
     "content",
     [
-        ITEMS.format("requires", "", "K1", ""),
-        ITEMS.format("exclusive_group", "heat", "heat", ""),
         ITEMS.format("Mutually exclusive", 1, 1, 2),
-        ITEMS.format("Voraussetzung", "", "", "Ofen"),
         ITEMS.format("link", "", "", "K1 and K2"),
         ITEMS.format("link", "", "kiln", ""),
         ITEMS.format("Remarks", "", "only if Kiln is built", ""),
-        ITEMS.format("Pick one", "a", "a", ""),
         JOBS.format("Follows", 0, 1041, 1041),
         JOBS.format("Predecessor", "", 1041, ""),
         JOBS.format("After", "", "1041; 1063", ""),
@@ -46,6 +42,23 @@ def test_a_column_that_ties_things_together_is_never_just_text(tmp_path, content
         hr.read(written(tmp_path, content))
     (ignoring,) = (x.options for x in caught.value.meanings if "ignore" in x.options)
     assert read_noting(tmp_path / "a.csv", **ignoring)
+
+
+@pytest.mark.parametrize(
+    ("column", "best"),
+    [
+        (("requires", "", "", "K2"), 126),
+        (("exclusive_group", "heat", "", "heat"), 126),
+        (("Pick one", "a", "a", "a"), 80),
+    ],
+)
+def test_a_column_whose_rule_is_plain_is_kept(tmp_path, column, best):
+    assert optimum(read_noting(written(tmp_path, ITEMS.format(*column)))[0]) == best
+
+
+def test_a_condition_on_an_unknown_item_is_refused(tmp_path):
+    with pytest.raises(hr.InputError, match="names 'Ofen', which is no item"):
+        hr.read(written(tmp_path, ITEMS.format("Voraussetzung", "", "", "Ofen")))
 
 
 @pytest.mark.parametrize(

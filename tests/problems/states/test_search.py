@@ -153,15 +153,20 @@ def test_actors_share_a_beam(joined_ray):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("victim", ["worker-1", "coordinator"])
-def test_a_proof_survives_a_lost_actor(joined_ray, victim):
-    problem, killed = wide_problem(26), []
+def test_a_proof_survives_a_lost_actor(joined_ray, victim, monkeypatch):
+    from hybridray.engines.on_ray import RayEngine
 
-    def kill_once(result):
-        for actor in joined_ray.util.list_named_actors(all_namespaces=True):
-            if actor["name"] == victim and result.stats.get("shared_passes") and not killed:
+    problem, killed, poll = wide_problem(26), [], RayEngine.poll
+
+    def poll_and_kill_once(*arguments):
+        status, is_over = poll(*arguments)
+        for actor in [] if killed else joined_ray.util.list_named_actors(all_namespaces=True):
+            if actor["name"] == victim and status.counts["shared_passes"]:
                 killed.append(joined_ray.kill(joined_ray.get_actor(**actor)))
+        return status, is_over
 
-    options = {"workers": 2, "params": {"k": 2, "shared_from": 0}, "on_improvement": kill_once}
+    monkeypatch.setattr(RayEngine, "poll", poll_and_kill_once)
+    options = {"workers": 2, "params": {"k": 2, "shared_from": 0}}
     result = hr.solve(problem, "bb", 200, engine="ray", **options)
     assert killed
     assert (result.status, result.objective) == ("optimal", hr.solve(problem, workers=1).objective)
