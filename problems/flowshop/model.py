@@ -11,6 +11,7 @@ from hybridray.problems.core.prover import Prover
 from hybridray.problems.core.units import Cost, Units
 from hybridray.problems.flowshop.heuristics import insertion
 from hybridray.problems.flowshop.heuristics.beam import TwoEndedBeam
+from hybridray.problems.flowshop.heuristics.buffer_beam import STRENGTHS, BufferBeam
 from hybridray.problems.flowshop.heuristics.moves import Moves
 from hybridray.problems.flowshop.horizon import longest_makespan
 from hybridray.problems.flowshop.order_model import (
@@ -22,6 +23,8 @@ from hybridray.problems.flowshop.order_model import (
 from hybridray.problems.flowshop.proofs.prover import FlowShopProver
 from hybridray.problems.flowshop.proofs.two_ended_tree import least_ends
 
+LONG = 100, 30  # jobs and machines, from which on the bound is a poor guide for a beam
+
 
 class FlowShopModel(OrderModel):
     def __init__(self, times: Array, units: Units) -> None:
@@ -29,6 +32,7 @@ class FlowShopModel(OrderModel):
         super().__init__(units, longest_first, float(times.mean()))
         self.times, self.longest = times, longest_makespan(times)
         self.lane = lane_type(self.longest)
+        self._is_long = bool((np.array(times.shape) >= LONG).all())
 
     def moves(self) -> Moves:
         return insertion.moves(self.times, self.lane)
@@ -42,15 +46,20 @@ class FlowShopModel(OrderModel):
         return FlowShopProver(self, available=available, times=self.times, lane=self.lane)
 
     def beam(self, guide: str) -> Beam:
-        return TwoEndedBeam(self, self.times, self.longest, guide)
+        by_buffers = guide in STRENGTHS or (self._is_long and guide != "bound")
+        kind = BufferBeam if by_buffers else TwoEndedBeam
+        return kind(self, self.times, self.longest, guide)
 
     def mix(self, workers: int) -> Mix:
         """Widening beams, iterated greedy and the prover."""
         if self.size <= MOST_FOR_PROVER_ALONE:
             return Mix([[]] * workers, head_start=0)
         greedy = partial(Polish, "ig", {"removed": 2, "temperature": 0.7, "thorough": True})
-        beams = [Widen(guide) for guide in ("strong", "bound", "idle")]
+        first: list[Heuristic] = [Widen("strong"), greedy(0.5)]
+        second: list[Heuristic] = [Widen("bound"), Widen("light buffers"), greedy(1.0)]
+        if self._is_long:
+            first = [Widen("buffers", 4), greedy(0.5)]
+            second = [Widen("light buffers", 3), Widen("bound", 0.5), greedy(0.5)]
         if workers == 1:
-            return Mix([[*beams, greedy(1.5)]], head_start=10)
-        first: list[list[Heuristic]] = [[beams[0], greedy(0.5)], [*beams[1:], greedy(1.0)]]
-        return Mix([*first, *[[greedy(1.0)]] * (workers - 2)], head_start=10)
+            return Mix([[*first[:-1], *second[:-1], greedy(1.5)]], head_start=10)
+        return Mix([first, second, *[[greedy(1.0)]] * (workers - 2)], head_start=10)

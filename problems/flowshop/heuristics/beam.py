@@ -2,7 +2,7 @@
 
 A node branches at the end whose children have less room under the incumbent. The guide is the
 bound, plus a charge for idle time as a share of each machine's time so far, which fades towards
-the leaves. No one charge suits all shops, so there are three guides.
+the leaves. No one charge suits all shops, so there are two guides.
 
 A node is a row of floats, which hold these integers exactly: for the front and for the back, when
 each machine is done and how long it has worked; then the count of jobs at the front; then for each
@@ -23,7 +23,7 @@ from hybridray.problems.permutation.model import PermutationModel
 
 FRONT, BACK = 0, 1
 PER_SIDE = 2  # a node's columns for each machine: when it is done, and how long it has worked
-CHARGES = {"bound": 0.4, "strong": 2.0, "idle": 20.0}  # in mean operation times
+CHARGES = {"bound": 0.4, "strong": 2.0}  # in mean operation times
 
 
 class Shop(NamedTuple):
@@ -35,12 +35,16 @@ class Shop(NamedTuple):
     positions: int  # and the first of those with the jobs' positions
 
 
+def float_lane(longest: float) -> type[np.floating[Any]]:
+    return np.float32 if longest < 2**24 else np.float64
+
+
 class TwoEndedBeam:
     def __init__(self, model: PermutationModel, times: Array, longest: float, guide: str) -> None:
         self._model = model
         self._charge = CHARGES.get(guide, CHARGES["strong"]) * float(times.mean())
         jobs, machines = times.shape
-        lane = np.float32 if longest < 2**24 else np.float64
+        lane = float_lane(longest)
         fronts = 2 * PER_SIDE * machines
         self._shop = Shop(
             simd.aligned_copy(times.T, lane),
@@ -64,10 +68,8 @@ class TwoEndedBeam:
         return frozen(self._root)
 
     def expand(self, nodes: Array, depth: int, limit: Cost, threshold: float) -> Children:
-        jobs = self._model.size
-        charge = self._charge * (1 - (depth + 1) / jobs)
         out = reset(self._out, min(limit, self._ceiling), threshold)
-        _expand(self._shop, frozen(nodes.view()), charge, jobs, out)
+        self._list_children(frozen(nodes.view()), depth, out)
         children = collect(self._out, self._model)
         if depth < self._model.size - 1 or not len(children.bounds):
             return children
@@ -77,6 +79,10 @@ class TwoEndedBeam:
         return collect(reset(self._out, limit, threshold), self._model)._replace(
             cut=children.cut, found=found
         )
+
+    def _list_children(self, nodes: Array, depth: int, out: Offspring) -> None:
+        jobs = self._model.size
+        _expand(self._shop, nodes, self._charge * (1 - (depth + 1) / jobs), jobs, out)
 
     def grow(self, nodes: Array, depth: int, parents: Array, moves: Array) -> Array:
         grown = nodes[parents]
@@ -128,7 +134,7 @@ def _enlist_lanes(
 
 
 @inline
-def _columns(shop: Shop, side: int, step: int) -> Any:
+def columns(shop: Shop, side: int, step: int) -> Any:
     """The machine at this step from one end, and the columns of when it is done and has worked."""
     machines = len(shop.work)
     machine = machines - 1 - step if side else step
@@ -144,8 +150,8 @@ def _bound(shop: Shop, node: Array, side: int, jobs: int, out: Offspring) -> flo
         free = simd.load(node, shop.positions + block) < 0
         ready = bound = simd.splat(node, 0)
         for step in range(machines if simd.bits(free) else 0):
-            machine, done, worked = _columns(shop, side, step)
-            _, other_done, other_worked = _columns(shop, 1 - side, machines - 1 - step)
+            machine, done, worked = columns(shop, side, step)
+            _, other_done, other_worked = columns(shop, 1 - side, machines - 1 - step)
             rest = shop.work[machine] - node[worked] - node[other_worked] + node[other_done]
             start = simd.maximum(ready, node[done])
             bound = simd.maximum(bound, start + rest)
@@ -159,7 +165,7 @@ def _bound(shop: Shop, node: Array, side: int, jobs: int, out: Offspring) -> flo
 def _idle_share(shop: Shop, node: Array, side: int) -> float:
     share = 0.0
     for step in range(len(shop.work)):
-        _, done, worked = _columns(shop, side, step)
+        _, done, worked = columns(shop, side, step)
         share += 1 - node[worked] / max(node[done], 1)
     return share
 
@@ -169,7 +175,7 @@ def _idle_shares(shop: Shop, node: Array, side: int, block: int) -> Any:
     """`_idle_share`, after each lane's job is placed."""
     ready = busy = simd.splat(node, 0)
     for step in range(len(shop.work)):
-        machine, done, worked = _columns(shop, side, step)
+        machine, done, worked = columns(shop, side, step)
         time = simd.load(shop.by_machine, (machine, block))
         ready = simd.maximum(ready, node[done]) + time
         busy += (time + node[worked]) / simd.maximum(ready, 1)
@@ -182,7 +188,7 @@ def _place(shop: Shop, nodes: Array, moves: Array, depth: int, jobs: int) -> Non
         node, side, job = nodes[row], moves[row, 0], np.uint32(moves[row, 1])
         ready = nodes.dtype.type(0)
         for step in range(len(shop.work)):
-            machine, done, worked = _columns(shop, side, step)
+            machine, done, worked = columns(shop, side, step)
             ready = node[done] = max(ready, node[done]) + shop.by_machine[machine, job]
             node[worked] += shop.by_machine[machine, job]
         fronts = node[shop.fronts]
