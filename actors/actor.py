@@ -10,7 +10,7 @@ import numpy as np
 from hybridray.actors.context import Context
 from hybridray.actors.messages.incumbent import Incumbent
 from hybridray.actors.messages.message import Message
-from hybridray.actors.messages.shared_state import SharedState
+from hybridray.actors.messages.shared_state import KnownBound, SharedState
 from hybridray.actors.role import ActorSpec
 from hybridray.problems.core.prover import SearchSpace
 from hybridray.problems.core.units import Cost, Units
@@ -89,6 +89,8 @@ class Actor:
         if incumbent := reply.get(Incumbent):
             self.context.hear(incumbent)
             self._cost_told = min(self._cost_told, incumbent.candidate.cost)
+        if known := reply.get(KnownBound):
+            self.context.bound = max(self.context.bound, known.bound)
         self.role.read(reply)
 
     def answer(self, sender: str, report: Message) -> Message:
@@ -98,4 +100,5 @@ class Actor:
         reply = Message()
         self.role.answer(sender, report, reply)
         reply.put(self.context.incumbent)
+        reply.put(KnownBound(max(self.context.bound, self.context.outbox.bound)))
         return reply

@@ -32,6 +32,7 @@ class Context:
         self.rng = rng
         self.saved = saved  # the run's state when this role began: it resumes from that
         self.incumbent = saved.incumbent
+        self.bound = saved.bound  # the highest that it has heard of
         self.parent = parent  # a role may change it, and so move to another place in the topology
         self.outbox = SharedState()
         self.finished = False
@@ -90,6 +91,7 @@ class Context:
         """
         most = self.limit if is_exhaustive else min(self.limit, self.best.cost)
         self.outbox.bound = max(self.outbox.bound, min(bound, most))
+        self.bound = max(self.bound, self.outbox.bound)
 
     def allow(self, steps: int) -> int:
         """`steps`, or fewer if the limit on iterations is near."""

@@ -34,6 +34,12 @@ class Pool(NamedTuple):
         return list(map(Candidate, self.costs.tolist(), np.split(self.genes.copy(), self.ends)))
 
 
+class KnownBound(NamedTuple):
+    """In every reply."""
+
+    bound: Cost
+
+
 @dataclass
 class SharedState:
     """Each actor sends on what is new. The coordinator's sum goes into the checkpoint."""

@@ -5,6 +5,7 @@ from typing import cast
 from hybridray.actors.context import Context
 from hybridray.actors.role import Role
 from hybridray.problems.core.capabilities import HasRelaxation
+from hybridray.problems.core.components import Collects
 
 
 class Bounder(Role):
@@ -22,6 +23,14 @@ class Bounder(Role):
         self._saved += 1
         while self._saved >= relaxation.slices and not relaxation.settled:
             self._saved -= relaxation.slices
-            if (bound := relaxation.step()) is not None:
+            self._collect()
+            bound = relaxation.step()
+            self._collect()
+            if bound is not None:
                 self.context.prove(bound)
         return True
+
+    def _collect(self) -> None:
+        if isinstance(self._relaxation, Collects):
+            for each in self._relaxation.collect(self.context.limit):
+                self.context.offer(each, "relaxation")

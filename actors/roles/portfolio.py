@@ -6,11 +6,14 @@ from collections.abc import Callable, Sequence
 from hybridray.actors.context import Context
 from hybridray.actors.messages.message import Message
 from hybridray.actors.role import Role
+from hybridray.actors.roles.rising_cutoff import RisingCutoff
 from hybridray.actors.roles.slave import Slave
 
 EVEN_SLICES = 50  # at first the time is shared evenly, whatever the outlook
 IN_REACH = 20_000  # slices: a few minutes
 MOST_PROVING, TRIAL_PROVING, LEAST_PROVING = 0.9, 0.25, 0.02  # shares of a worker's slices
+RAISING_FAR, RAISING_NEAR = 8, 24  # slices, of which one raises the bound: by the outlook
+RAISING_AFTER = 12  # such turns: a short run is better spent on its proof
 
 
 class Portfolio(Role):
@@ -26,8 +29,12 @@ class Portfolio(Role):
         context: Context,
         heuristics: Sequence[tuple[Callable[[Context], Role], float]],
         head_start: int | None,
+        raises_bound: bool = False,
     ) -> None:
-        """Each heuristic comes with its weight. Without a `head_start` there is no prover."""
+        """Each heuristic comes with its weight. Without a `head_start` there is no prover.
+
+        One worker of a run `raises_bound`, with a few of its slices.
+        """
         super().__init__(context)
         self._parts = [role(context) for role, _ in heuristics]
         total = sum(weight for _, weight in heuristics)
@@ -35,6 +42,7 @@ class Portfolio(Role):
         self._waiting = None if head_start is None else Slave(context)
         self._head_start = 0 if context.saved.counts["nodes"] else head_start
         self._prover: Slave | None = None
+        self._raiser = RisingCutoff(context) if raises_bound else None
         self._credits = [0.0] * len(self._parts)
         self._slices = self._record_at = 0
         self._record, self._outlook = context.best.cost, 0.0
@@ -48,6 +56,8 @@ class Portfolio(Role):
         if self.context.best.cost < self._record:
             self._record, self._record_at = self.context.best.cost, self._slices
         proving = self._proving_share()
+        if self._raiser and self._is_raising_due() and self._raiser.step():
+            return True
         shares = [*(weight * (1 - proving) for weight in self._weights), proving]
         self._credits = [min(c + share, 2) for c, share in zip(self._credits, shares, strict=False)]
         for index in sorted(range(len(self._parts)), key=lambda each: -self._credits[each]):
@@ -71,6 +81,11 @@ class Portfolio(Role):
 
     def describe(self) -> str:
         return "; ".join(filter(None, (part.describe() for part in self._parts)))
+
+    def _is_raising_due(self) -> bool:
+        every = RAISING_NEAR if self._outlook < IN_REACH else RAISING_FAR
+        is_due = self._slices > RAISING_AFTER * every and self._slices % every == 0
+        return is_due and self._prover is not None
 
     def _proving_share(self) -> float:
         if self._prover is None:

@@ -46,7 +46,10 @@ def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
     specs = []
     for number, heuristics in enumerate(mix.workers):
         roles = [(_role(model, each), each.weight) for each in heuristics]
-        portfolio = partial(Portfolio, heuristics=roles, head_start=head_start)
+        is_last = number == len(mix.workers) - 1
+        portfolio = partial(
+            Portfolio, heuristics=roles, head_start=head_start, raises_bound=is_last
+        )
         specs.append(ActorSpec(f"worker-{number}", portfolio))
     return with_sub_coordinators(specs)
 

@@ -1,11 +1,14 @@
 """Branch and bound alone: slaves that lease intervals from the coordinator."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from hybridray.actors.role import ActorSpec
+from hybridray.actors.context import Context
+from hybridray.actors.role import ActorSpec, Role
+from hybridray.actors.roles.portfolio import Portfolio
 from hybridray.actors.roles.slave import Slave
 from hybridray.actors.roles.sub_coordinator import with_sub_coordinators
 from hybridray.methods import trees
@@ -52,7 +55,9 @@ def planning(plan: Plan, params: Params, cutoff: Cost, rng: np.random.Generator)
 
 
 def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
-    return with_sub_coordinators([ActorSpec(f"slave-{number}", Slave) for number in range(workers)])
+    last = partial(Portfolio, heuristics=[], head_start=0, raises_bound=True)
+    roles: list[Callable[[Context], Role]] = [*[Slave] * (workers - 1), last]
+    return with_sub_coordinators([ActorSpec(f"slave-{k}", role) for k, role in enumerate(roles)])
 
 
 def unused(run: Run) -> Unused:

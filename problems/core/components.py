@@ -63,7 +63,7 @@ class Scheduled(Protocol):
 
 @runtime_checkable
 class Collects(Protocol):
-    """What a walk adds if it meets only solutions that beat a cost: as a rule, its record."""
+    """What a walk or a relaxation adds if it looks only for solutions that beat some cost."""
 
     def collect(self, below: Cost) -> list[Candidate]:
         """From now on this is that cost. Returns the solutions met since the last call."""

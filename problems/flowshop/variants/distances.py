@@ -31,7 +31,7 @@ def distances(shop: Shop) -> Distances:
     prices, count = _prices(shop), min(NEIGHBOURS, shop.jobs)
     nearest, steps = np.zeros((stops, count), np.uint32), np.zeros((stops, count), np.int64)
     for first in range(0, stops, ROWS):
-        rows = _steps(shop, first, ROWS) - prices
+        rows = steps_from(shop, first, ROWS) - prices
         near = rows.argpartition(count - 1, axis=1)[:, :count]
         lengths = np.take_along_axis(rows, near, axis=1)
         nearest[first : first + ROWS] = np.take_along_axis(near, lengths.argsort(axis=1), axis=1)
@@ -44,15 +44,15 @@ def distances(shop: Shop) -> Distances:
 def _prices(shop: Shop) -> Array:
     stops = shop.jobs + 1
     if shop.jobs > MOST_FOR_ASSIGNMENT:
-        least = [_steps(shop, first, ROWS).min(axis=0) for first in range(0, stops, ROWS)]
+        least = [steps_from(shop, first, ROWS).min(axis=0) for first in range(0, stops, ROWS)]
         return np.min(least, axis=0)
     solver = assignment(stops)
-    solver.cost[:, :stops] = _steps(shop, 0, stops)
+    solver.cost[:, :stops] = steps_from(shop, 0, stops)
     least_cost(solver, stops)
     return solver.v[:stops].astype(np.int64)
 
 
-def _steps(shop: Shop, first: int, count: int) -> Array:
+def steps_from(shop: Shop, first: int, count: int) -> Array:
     """[job, successor] for some jobs: the setup, or after nobody the release time."""
     stops = shop.jobs + 1
     steps = shop.setups[first : first + count, 0, :stops].astype(np.int64)

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from hybridray.problems.core.components import Array, Beam, Genes, Walk
-from hybridray.problems.core.mix import Heuristic, Mix, Polish, Widen
+from hybridray.problems.core.capabilities import HasRelaxation
+from hybridray.problems.core.components import Array, Beam, Genes, Relaxation, Walk
+from hybridray.problems.core.mix import Heuristic, Mix, Polish, Relax, Widen
 from hybridray.problems.core.prover import Prover
 from hybridray.problems.core.units import Cost, Units
 from hybridray.problems.flowshop.heuristics.moves import Moves
@@ -19,7 +20,12 @@ from hybridray.problems.flowshop.variants.heuristics import places, spans
 from hybridray.problems.flowshop.variants.heuristics.beam import ForwardBeam
 from hybridray.problems.flowshop.variants.heuristics.guides import Guide
 from hybridray.problems.flowshop.variants.heuristics.tour import TourWalk
-from hybridray.problems.flowshop.variants.proofs import bounds
+from hybridray.problems.flowshop.variants.proofs import (
+    bounds,
+    branch_and_cut,
+    lagrangian,
+    prefix_sets,
+)
 from hybridray.problems.flowshop.variants.proofs.tree import ForwardProver
 from hybridray.problems.flowshop.variants.shop import compiled
 from hybridray.problems.permutation.model import MOST_PROVED
@@ -27,7 +33,7 @@ from hybridray.problems.permutation.model import MOST_PROVED
 MOST_FOR_GREEDY = 150  # jobs: beyond that a beam gets further in the same time
 
 
-class VariantModel(OrderModel):
+class VariantModel(OrderModel, HasRelaxation):
     def __init__(self, rules: Rules, units: Units) -> None:
         """The rules are in ticks."""
         self.shop, unavoidable = compiled(rules)
@@ -67,13 +73,22 @@ class VariantModel(OrderModel):
     def beam(self, guide: str) -> Beam:
         return ForwardBeam(self, self.shop, Guide(self.shop, self.loads, guide))
 
+    def relaxation(self) -> Relaxation:
+        if self._distances:
+            return branch_and_cut.BranchAndCut(self, self.shop, self._distances)
+        if prefix_sets.applies(self.shop):
+            return prefix_sets.PrefixSets(self, self.shop, self.loads)
+        return lagrangian.Lagrangian(self.shop)
+
     def mix(self, workers: int) -> Mix:
         """Iterated greedy that cools, beams as far as they pay, and the prover."""
         if self.size <= MOST_FOR_PROVER_ALONE:
             return Mix([[]] * workers, head_start=0)
         head_start = 10 if self.size <= MOST_PROVED else None
         if self._distances:
-            return Mix([[Polish("tour")]] * workers, head_start)
+            tours: list[list[Heuristic]] = [[Polish("tour")] for _ in range(workers)]
+            tours[-1] += [Relax(3.0, head_start=10)] * (self.size <= branch_and_cut.MOST_JOBS)
+            return Mix(tours, head_start)
         heat = 25 if self.shop.summed else 4
         greedy = partial(Polish, "ig", {"removed": 2, "thorough": True, "heat": heat})
         beams_lead = self._objective == "flowtime" or self.size > MOST_FOR_GREEDY
@@ -82,6 +97,9 @@ class VariantModel(OrderModel):
         plans[0].append(beams[0])
         if workers > 1 and self.shop.summed and beams_lead:
             plans[1].append(beams[1])
+        if lagrangian.applies(self.shop):
+            weight = (2.0 if beams_lead else 1.0) * (8 if prefix_sets.applies(self.shop) else 1)
+            plans[-1].append(Relax(weight, head_start=30))
         return Mix(plans, head_start)
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from hybridray.problems.core.components import Array, Genes
 from hybridray.problems.kernels.jit import inline, kernel, routine, signed
+from hybridray.problems.kernels.simplex import LP, solve
 from hybridray.problems.knapsack.packing import Packing, is_over, weigh
-from hybridray.problems.knapsack.proofs.simplex import LP, solve
 
 ITEM, UP = range(2)  # a branch: its item, and whether the first child takes the upper half
 LEAF = -1  # the item of a node that has no children

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridray.problems.core.components import Array
+from hybridray.problems.kernels import simplex
 from hybridray.problems.knapsack.items import Items
 from hybridray.problems.knapsack.packing import Packing, packing
-from hybridray.problems.knapsack.proofs import simplex
 from hybridray.problems.knapsack.proofs.nodes import Bounder, assess_freely, parts, root_node
 from hybridray.problems.knapsack.proofs.surrogate import surrogate_rows
 

@@ -1,9 +1,12 @@
+import itertools
+
 import cases
 import numpy as np
 import pytest
 
 import hybridray as hr
 from hybridray.problems.flowshop.heuristics.moves import shift
+from hybridray.search.beam import BeamSearch
 
 
 def plain_makespan(times, order):
@@ -72,3 +75,28 @@ def test_schedule_respects_machines_and_routes(kind):
 
 def test_decimal_times_add_exactly():
     assert hr.FlowShop([[0.1, 0.2]]).evaluate([0]) == 0.3
+
+
+@pytest.mark.parametrize("unit", [1, 10**6])
+@pytest.mark.parametrize(("jobs", "machines"), [(1, 1), (2, 3), (7, 1), (7, 5)])
+def test_the_beam_by_buffers_is_exact_if_it_is_wide_enough(jobs, machines, unit):
+    times = np.random.default_rng(jobs).integers(0, 50, (jobs, machines)) * unit + 1
+    model = hr.FlowShop(times).model()
+    best = model.costs(np.array(list(itertools.permutations(range(jobs))))).min()
+    for width in 2, 6000:
+        search, found = BeamSearch(model.beam("buffers"), width), []
+        while not search.done:
+            found += filter(None, search.step(2**60)[1:])
+        assert search.cut <= best <= found[-1].cost
+    assert found[-1].cost == best
+
+
+def test_on_many_machines_buffers_guide_a_beam_better_than_the_bound():
+    model = hr.FlowShop(np.random.default_rng(0).integers(1, 100, (150, 40))).model()
+    costs = []
+    for guide in "strong", "bound":
+        search = BeamSearch(model.beam(guide), 32)
+        while not search.done:
+            found = search.step(2**60)[1]
+        costs.append(found.cost)
+    assert costs[0] < 0.98 * costs[1]

@@ -7,42 +7,13 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
+from shops import COMBINATIONS, every_combination, shop
 
 import hybridray as hr
 from hybridray.problems.core.errors import InputWarning
 from hybridray.search.beam import BeamSearch
 
-COMBINATIONS = list(
-    itertools.product(
-        ["makespan", "flowtime", "tardiness"],
-        ["unlimited", "blocking", "no-wait"],
-        [False, True],
-        ["none", "shared", "each"],
-    )
-)[1:]
-every_combination = pytest.mark.parametrize(
-    "rules", COMBINATIONS, ids=lambda rules: "-".join(map(str, rules))
-)
 NAMED = pd.DataFrame([[1, 2], [3, 4], [5, 6]], list("ABC"), ["saw", "drill"])
-
-
-def shop(rules, seed, jobs=5, machines=3, unit=1):
-    objective, buffer, released, setups = rules
-    rng = np.random.default_rng([seed, jobs])
-
-    def draw(low, high, *shape):
-        return rng.integers(low, high, shape) * unit
-
-    shapes = {"shared": (jobs, jobs), "each": (machines, jobs, jobs)}
-    return hr.FlowShop(
-        draw(0, 20, jobs, machines),
-        objective=objective,
-        buffer=buffer,
-        due=draw(-10, 15 * (jobs + machines), jobs) if objective == "tardiness" else None,
-        release=draw(0, 10 * jobs, jobs) if released else None,
-        weights=rng.integers(0, 5, jobs) if objective != "makespan" else None,
-        setups=draw(0, 25, *shapes[setups]) if setups in shapes else None,
-    )
 
 
 def simulated(problem, order):

@@ -1,4 +1,4 @@
-"""A dual simplex method for the knapsack's linear relaxation.
+"""A dual simplex method for small, dense linear relaxations.
 
 It maximises c·x subject to A x = b and l <= x <= u, where slacks are columns like any other. With
 every column bounded, any basis is dual feasible, so a node needs to pass on only its basis.
