@@ -42,10 +42,11 @@ class Params(trees.Params):
 
 def topology(model: Model, params: Params, workers: int) -> list[ActorSpec]:
     mix = model.mix(workers)
-    head_start = mix.head_start if _has_prover(model, params) else None
     specs = []
     for number, heuristics in enumerate(mix.workers):
         roles = [(_role(model, each), each.weight) for each in heuristics]
+        waits = [mix.head_start or 0, *(x.lead for x in heuristics if isinstance(x, Relax))]
+        head_start = max(waits) if _has_prover(model, params) else None
         is_last = number == len(mix.workers) - 1
         portfolio = partial(
             Portfolio, heuristics=roles, head_start=head_start, raises_bound=is_last

@@ -58,10 +58,11 @@ class Widen(NamedTuple):
 
 
 class Relax(NamedTuple):
-    """The model's relaxation, which finds no solutions but raises the bound."""
+    """The model's relaxation, which raises the bound."""
 
     weight: float = 1.0
     head_start: int = 500  # slices before it begins: a short run is better spent on solutions
+    lead: int = 0  # slices for which its worker's prover waits, where this is the likelier proof
 
 
 class Enumerate(NamedTuple):

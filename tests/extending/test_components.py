@@ -221,7 +221,7 @@ def test_auto_runs_a_population_alone_and_claims_no_proof():
 
 
 def test_auto_takes_the_bound_of_a_relaxation(monkeypatch):
-    monkeypatch.setattr(Relax.__new__, "__defaults__", (1.0, 0))
+    monkeypatch.setattr(Relax.__new__, "__defaults__", (1.0, 0, 0))
     problem = jobs(PopulationAndRelaxation, 0)
     assert hr.solve(problem, iterations=3000, workers=1).bound == math.ceil(
         problem.lengths.sum() / 3

@@ -30,6 +30,7 @@ from hybridray.problems.flowshop.variants.proofs.tree import ForwardProver
 from hybridray.problems.flowshop.variants.shop import compiled
 from hybridray.problems.permutation.model import MOST_PROVED
 
+MOST_FOR_TREE_FIRST = 13  # jobs: beyond that the programme over sets proves more than the tree
 MOST_FOR_GREEDY = 150  # jobs: beyond that a beam gets further in the same time
 
 
@@ -76,7 +77,7 @@ class VariantModel(OrderModel, HasRelaxation):
     def relaxation(self) -> Relaxation:
         if self._distances:
             return branch_and_cut.BranchAndCut(self, self.shop, self._distances)
-        if prefix_sets.applies(self.shop):
+        if self.size <= prefix_sets.MOST_JOBS:
             return prefix_sets.PrefixSets(self, self.shop, self.loads)
         return lagrangian.Lagrangian(self.shop)
 
@@ -98,8 +99,10 @@ class VariantModel(OrderModel, HasRelaxation):
         if workers > 1 and self.shop.summed and beams_lead:
             plans[1].append(beams[1])
         if lagrangian.applies(self.shop):
-            weight = (2.0 if beams_lead else 1.0) * (8 if prefix_sets.applies(self.shop) else 1)
-            plans[-1].append(Relax(weight, head_start=30))
+            relax = Relax(4.0 if beams_lead else 1.0, head_start=30)
+            if MOST_FOR_TREE_FIRST < self.size <= prefix_sets.MOST_PROVED:
+                relax = Relax(10 * relax.weight, head_start=10, lead=6000)
+            plans[-1].append(relax)
         return Mix(plans, head_start)
 
 

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from shops import COMBINATIONS, every_combination, shop
+from shops import every_combination, shop
 
 import hybridray as hr
 from hybridray.problems.flowshop.variants.proofs import lagrangian, prefix_sets
@@ -48,7 +48,7 @@ def test_the_lagrangian_bound_comes_close(name, rules, best, most_gap):
     assert (1 - most_gap) * best < relaxation.bound() <= best
 
 
-@pytest.mark.parametrize("rules", [each for each in COMBINATIONS if each[1] != "blocking"], ids=str)
+@every_combination
 def test_the_programme_over_sets_finds_and_proves_the_optimum(rules, monkeypatch):
     monkeypatch.setattr(prefix_sets, "FIRST_STEPS", 10)
     for seed, above in enumerate([1, 0, 10**6, 5]):

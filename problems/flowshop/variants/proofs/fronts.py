@@ -11,7 +11,7 @@ import numpy as np
 from hybridray.problems.core.components import Array
 from hybridray.problems.flowshop.variants.proofs.bounds import Bounder, bound
 from hybridray.problems.flowshop.variants.proofs.lagrangian import Estimate
-from hybridray.problems.flowshop.variants.shop import Shop, append, charge
+from hybridray.problems.flowshop.variants.shop import Shop, append, charge, setup
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import inline, kernel, routine, signed, unsigned
 
@@ -112,11 +112,29 @@ def _extend(
     position = unsigned(shop.jobs - 1 - rest.jobs)
     least = paid + e.rests[position, job] + rest.price
     for machine in range(len(s.free)):
-        least += e.machines[position, machine] * s.free[machine]
+        ended = (
+            _end_when_blocked(shop, old, s, parent, job, machine)
+            if shop.blocking
+            else signed(s.free[machine])
+        )
+        least += e.machines[position, machine] * ended
     if rest.jobs and not shop.has_setups:  # a machine is as good as busy until a job can reach it
         for machine in range(1, len(s.free)):
             s.free[machine] = max(s.free[machine], s.free[machine - 1] + s.shortest[machine - 1])
     return paid, least
+
+
+@inline
+def _end_when_blocked(
+    shop: Shop, old: Level, s: Scratch, parent: int, job: Any, machine: int
+) -> Any:
+    """A job may end before it frees its machine. It began there as it freed the one before."""
+    if machine:
+        return signed(s.free[machine - 1]) + signed(shop.times[job, machine])
+    ready = signed(old.free[parent, 0])
+    if shop.has_setups:
+        ready += signed(setup(shop, unsigned(old.last[parent]), 0, job))
+    return max(ready, signed(shop.release[job])) + signed(shop.times[job, 0])
 
 
 @inline

@@ -21,7 +21,7 @@ from hybridray.problems.flowshop.variants.shop import Shop
 
 MOST_PRODUCTS = 3 * 10**8  # positions × arcs × pairs: beyond it, arcs may span fewer machines
 MOST_MACHINES, MOST_DROP = 100, 20
-MOST_STEPS, STEPS_TO_A_BOUND = 1500, 20
+MOST_STEPS, STEPS_TO_A_BOUND = 1500, 10
 RATE, MOMENTUM = 0.2, 0.9
 MOST_ODDS = 12  # in logarithms: a share that fell any further could not come back
 
@@ -107,7 +107,10 @@ class Lagrangian:
         self._speeds: list[Any] = [0.0, 0.0, 0.0]
         self.steps = 0
         self._effort = (jobs * 60_000 + jobs**3 * (8 + has_arc.sum() / 12)) / 10**7
-        self.slices = self._effort
+        self.slices, self._haste = (
+            self._effort,
+            min(max(self._effort, 1), 3),
+        )  # dear steps cool fast
 
     @property
     def settled(self) -> bool:
@@ -175,7 +178,7 @@ class Lagrangian:
 
     def _ascend(self) -> None:
         flow, has_arc = self._flow(), self._graph.has_arc
-        cooled = 0.1 / (1 + (self.steps / 40) ** 1.4)
+        cooled = 0.1 / (1 + (self._haste * self.steps / 40) ** 1.4)
         temperature = cooled * self._unit * flow.through.sum(axis=1).mean() + 1e-9
         places, pairs = _chances(*self._costs(flow, self._lengths), temperature)
         lengths = np.zeros_like(flow.shares)
@@ -185,13 +188,14 @@ class Lagrangian:
         for position in range(1, len(places)):
             lengths[position] += ends[position - 1]
             ends[position, :-1] = (flow.shares[position] * lengths[position]).sum(axis=1)
-        rate = RATE * cooled / self._unit
+        rate = RATE * self._haste * cooled / self._unit
         gains = (
             (rate * (lengths - ends[:, :-1, None])).clip(-1, 1),
             (rate * (ends[:, -2] - places @ self._deadlines)).clip(-1, 1),
             -0.4 * temperature * np.log(places.sum(axis=0) + 0.01),
         )
-        self._speeds = [MOMENTUM * old + new for old, new in zip(self._speeds, gains, strict=True)]
+        momentum = MOMENTUM - 0.05 * (self._haste - 1)
+        self._speeds = [momentum * old + new for old, new in zip(self._speeds, gains, strict=True)]
         self._leanings += self._speeds[0]
         self._leanings -= self._leanings.max(axis=2, keepdims=True)
         np.maximum(self._leanings, -MOST_ODDS, out=self._leanings, where=has_arc)

@@ -20,14 +20,10 @@ from hybridray.problems.flowshop.variants.shop import Shop
 from hybridray.problems.kernels import simd
 from hybridray.problems.kernels.jit import preload
 
-MOST_JOBS, MOST_SETS = 30, 250_000
+MOST_JOBS, MOST_SETS = 62, 250_000
+MOST_PROVED = 30  # jobs: beyond that it only raises the bound, and waits twice as long
 MOST_BYTES = 160 * 2**20  # of a level
 FIRST_STEPS = 300  # of the Lagrangian ascent, before the programme begins
-
-
-def applies(shop: Shop) -> bool:
-    """The Lagrangian bound needs to know when a job ended, which blocking hides."""
-    return shop.jobs <= MOST_JOBS and not shop.blocking
 
 
 class PrefixSets:
@@ -66,7 +62,8 @@ class PrefixSets:
         return finds
 
     def step(self) -> Cost | None:
-        if self._is_given_up or self._lagrangian.steps < FIRST_STEPS:
+        first_steps = FIRST_STEPS * (1 + (self._shop.jobs > MOST_PROVED))
+        if self._is_given_up or self._lagrangian.steps < first_steps:
             self.slices = self._lagrangian.slices
             return self._lagrangian.step()
         self.slices = 1.0
@@ -97,12 +94,12 @@ class PrefixSets:
         old, jobs = self._old, self._shop.jobs
         if not self._ancestors:
             self._estimate = self._lagrangian.estimate()
-        alive = old.sets[np.diff(old.starts) > 0].astype(np.int32)
-        grown = np.sort(np.concatenate([alive[alive >> k & 1 == 0] | 1 << k for k in range(jobs)]))
-        sets = grown[np.diff(grown, prepend=-1) > 0].astype(np.int64)
-        if len(sets) > MOST_SETS:
+        alive = old.sets[np.diff(old.starts) > 0]
+        if len(alive) * (jobs - len(self._ancestors)) > MOST_SETS * (1 + len(self._ancestors)):
             self._give_up()
             return
+        grown = np.sort(np.concatenate([alive[alive >> k & 1 == 0] | 1 << k for k in range(jobs)]))
+        sets = grown[np.diff(grown, prepend=-1) > 0]
         room = min(jobs * old.starts[-1] + 1, MOST_BYTES // (old.free[0].nbytes + 13))
         self._new, self._next_set = self._level(sets, room), 0
 

@@ -53,7 +53,7 @@ def test_first_bounds_of_public_instances(data):
 
 @pytest.mark.slow
 def test_auto_raises_the_bound_without_its_prover(monkeypatch):
-    monkeypatch.setattr(Relax.__new__, "__defaults__", (1.0, 0))
+    monkeypatch.setattr(Relax.__new__, "__defaults__", (1.0, 0, 0))
     first = hr.solve("tai12a", iterations=0, workers=1).bound
     result = hr.solve("tai12a", time_limit=120, workers=1, seed=0, params={"prove": False})
     assert first < result.bound == result.objective == 224416
