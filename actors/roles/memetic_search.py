@@ -45,8 +45,8 @@ class MemeticSearch(Role):
         self._recent: deque[float] = deque(maxlen=30)  # the costs of the latest children
         self._arm = self._steps_left = 0
         self.results: dict[int, float] = {}  # the best child's cost, by epoch, once that has ended
-        self._begin(int(context.saved.notes.get(f"{self._key} epoch", 0)))
-        self._pool.members = context.saved.pool(self._key) or [context.best]
+        members = context.saved.pool(self._key) or [context.best]
+        self._begin(int(context.saved.notes.get(f"{self._key} epoch", 0)), members)
         self._born = int(context.saved.notes.get(f"{self._key} children", 0))
 
     def step(self) -> bool:
@@ -91,10 +91,10 @@ class MemeticSearch(Role):
     def _spacing(self) -> float:
         return self._first.spacing * max(0, 1 - self._progress / 0.9)
 
-    def _begin(self, epoch: int) -> None:
+    def _begin(self, epoch: int, members: Sequence[Candidate] = ()) -> None:
         first = self._first
         size = min(round(first.population * first.growth**epoch), 200)
-        self._pool = GenePool(self._model, self.context.rng, size)
+        self._pool = GenePool(self._model, self.context.rng, size, members)
         self.epoch, self._born, self._record = epoch, 0, math.inf
         self._depth = int(first.depth * self._model.size * (2 / first.growth) ** min(epoch, 14))
 

@@ -24,6 +24,7 @@ class Slave(Role):
         self._closed: list[Span] = []
         self._returned: list[Interval] = []
         self._urgent = True
+        self._is_settled = False  # whether the interval is all that is left of the search
 
     def step(self) -> bool:
         if self._search is None:
@@ -37,7 +38,7 @@ class Slave(Role):
             if not found or context.finished:
                 break
         context.outbox.proving_seconds += time.thread_time() - start
-        self._slices += 1
+        self._slices, self._is_settled = self._slices + 1, False
         if self._search.exhausted:
             self._settle()
             self._urgent = True
@@ -70,7 +71,7 @@ class Slave(Role):
             self._search, self._urgent = None, True
         elif self._search and grant.share and (part := self._search.split(self.context.limit)):
             self._returned.append(part)
-            self._urgent = True
+            self._urgent, self._is_settled = True, False
 
     def urgent(self) -> bool:
         return self._urgent
@@ -84,10 +85,12 @@ class Slave(Role):
         """Books what has been explored as closed, and returns what has not."""
         if self._search is None:
             return []
+        if self._is_settled:
+            return [self._search.interval]
         lease, rest = self._search.interval, self._search.rest()
         self._closed.append((lease.start, rest.start if rest else lease.end))
         if rest is None:
             self._search = None
             return []
-        self._search.interval = rest
+        self._search.interval, self._is_settled = rest, True
         return [rest]

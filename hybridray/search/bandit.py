@@ -16,7 +16,7 @@ class Bandit:
         return 0.88 * weights / weights.sum() + 0.12 / len(weights)
 
     def choose(self) -> int:
-        return int(self._rng.choice(len(self._counts), p=self.chances()))
+        return int(self.chances()[:-1].cumsum().searchsorted(self._rng.random(), "right"))
 
     def reward(self, option: int, value: float) -> None:
         """A value from 0 to 1."""
