@@ -103,8 +103,13 @@ TRIALS = [
     Trial("Q3AP: RLT bound", "Had12b", 10, "seconds", cheap_tree_alone),
     *(
         Trial(f"Flow shop: {guide} beam", name, 4, "objective", without(Widen, guide))
-        for guide in ("strong", "bound", "light buffers")
-        for name in ("VFR100_20_1", "ta103", "VFR400_40_1")
+        for guide, name in [
+            ("strong", "VFR100_20_1"),
+            ("bound", "ta103"),
+            ("light buffers", "ta103"),
+            ("light buffers", "VFR400_40_1"),
+            ("buffers", "VFR400_40_1"),
+        ]
     ),
     Trial("Flow shop: iterated greedy", "ta052", 4, "objective", without(Polish)),
     Trial("Flow shop: NEH start", "VFR800_60_1", 0.5, "objective", random_start),

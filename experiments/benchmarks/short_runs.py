@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -39,8 +40,8 @@ def work(problem: Any, method: str, workers: int, turn: int) -> raw_rows.Row:
     return row | {"slices": sum(slices), "core_seconds": round(time.process_time() - start, 2)}
 
 
-def threads() -> None:
-    """One worker and two, in three turns."""
+def threads(methods: Sequence[str] = ("rots", "ig", "bb", "auto")) -> None:
+    """One worker and two, in turns."""
     rng = np.random.default_rng(0)
     weights = rng.integers(1, 1000, (30, 250))
     profits = weights.sum(axis=0) // 30 + rng.integers(0, 500, 250)
@@ -51,9 +52,10 @@ def threads() -> None:
         hr.Knapsack(profits, weights, weights.sum(axis=1) // 4),
         hr.random_strings(8, [100] * 16),
     ):
-        for method in [m for m in ("rots", "ig", "bb", "auto") if m in methods_for(problem)]:
+        for method in [m for m in methods if m in methods_for(problem)]:
             hr.solve(problem, method, iterations=1, workers=2)  # loads the kernels
-            rows = [work(problem, method, workers, turn) for turn in range(3) for workers in (1, 2)]
+            turns = range(5 if method == "auto" else 3)
+            rows = [work(problem, method, workers, turn) for turn in turns for workers in (1, 2)]
             raw_rows.save("threads", rows)
     print(machines.threads().to_string(index=False))
 
