@@ -68,7 +68,7 @@ class Waiting(bb.Slave):
         (nodes / ray.get_runtime_context().get_node_id()).touch()
         return len(list(nodes.iterdir())) > 1 and super().step()
 
-bb.Slave = Waiting
+bb.Slave, bb.Portfolio = Waiting, lambda context, **_: Waiting(context)
 result = hr.solve("ta011", "bb", 300, workers=2, seed=0, engine="ray", params={"warm_up": 0})
 print(result.status, result.objective, len(list(nodes.iterdir())))
 for _ in range(600):

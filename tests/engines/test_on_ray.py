@@ -277,6 +277,7 @@ def test_a_silent_slaves_lease_expires(monkeypatch, tmp_path):
 
     monkeypatch.setattr("hybridray.engines.driver.LEASE_SECONDS", 2)
     monkeypatch.setattr("hybridray.methods.bb.Slave", Freezing)
+    monkeypatch.setattr("hybridray.methods.bb.Portfolio", lambda context, **_: Freezing(context))
     result = on_ray("ta011", "bb", params=COLD)
     assert (result.status, result.objective) == ("optimal", 1582)
     with suppress(psutil.NoSuchProcess):

@@ -83,6 +83,6 @@ def test_exchanging_blocks_beats_swaps_at_equal_steps(rules):
 
 def test_auto_tries_the_walk_only_where_there_are_blocks():
     flow, distance, _ = building(0, (6, 3, 3))
-    options = {"iterations": 20_000, "workers": 1, "seed": 0}
+    options = {"iterations": 300_000, "workers": 1, "seed": 0}
     assert hr.solve(hr.QAP(flow, distance), **options).stats["children_of_blocks"]
     assert "children_of_blocks" not in hr.solve("tai50a", **options).stats
