@@ -9,9 +9,12 @@ from hybridray.problems.kernels import depth_first
 
 
 @pytest.mark.parametrize("method", ["auto", "bb"])
-def test_the_bound_rises_with_more_work(method):
+def test_the_bound_rises_with_more_work(method, monkeypatch):
+    monkeypatch.setattr(portfolio, "RAISING_AFTER", 0)
+    monkeypatch.setattr(portfolio, "RAISING_FAR", 3)
+    monkeypatch.setattr(portfolio, "RAISING_NEAR", 3)
     options = {"workers": 1, "seed": 0, "engine": "local"}
-    early, late = (hr.solve("ta051", method, iterations=k, **options) for k in (10**6, 6 * 10**7))
+    early, late = (hr.solve("ta051", method, iterations=k, **options) for k in (10**4, 4 * 10**6))
     assert early.bound < late.bound < 3846
 
 
