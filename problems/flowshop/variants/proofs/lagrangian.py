@@ -107,10 +107,10 @@ class Lagrangian:
         self._speeds: list[Any] = [0.0, 0.0, 0.0]
         self.steps = 0
         self._effort = (jobs * 60_000 + jobs**3 * (8 + has_arc.sum() / 12)) / 10**7
-        self.slices, self._haste = (
-            self._effort,
-            min(max(self._effort, 1), 3),
-        )  # dear steps cool fast
+        self._haste = min(max(self._effort, 1), 3)  # dear steps cool fast
+        self.slices = self._effort
+        longest = jobs * np.abs(self._graph.lengths).max() + self._graph.firsts.max()
+        self._magnitude = (self._weights.sum() + 1) * (longest + self._deadlines.max())
 
     @property
     def settled(self) -> bool:
@@ -142,12 +142,10 @@ class Lagrangian:
         for position in range(len(pairs), 0, -1):
             after = pairs[position - 1] + each[position] + rests[position]
             rests[position - 1] = after.min(axis=1)
-        longest = len(each) * np.abs(self._graph.lengths).max() + self._graph.firsts.max()
-        size = (self._weights.sum() + 1) * (longest + self._deadlines.max())
-        return first, rests - 1e-11 * (size + np.abs(self._prices).sum())
+        return first, rests - 1e-11 * (self._magnitude + np.abs(self._prices).sum())
 
     def _flow(self) -> Flow:
-        shares = np.exp(self._leanings - self._leanings.max(axis=2, keepdims=True))
+        shares = np.exp(self._leanings)  # each node's greatest is kept at 0
         shares /= shares.sum(axis=2, keepdims=True)
         ending = self._ending()
         through = np.zeros(shares.shape[:2])
