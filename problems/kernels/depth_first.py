@@ -27,7 +27,7 @@ from hybridray.problems.core.errors import require_memory
 from hybridray.problems.core.model import Model
 from hybridray.problems.core.prover import prover_of
 from hybridray.problems.core.units import Cost
-from hybridray.problems.kernels.jit import inline, preload, signed
+from hybridray.problems.kernels.jit import inline, preload, signed, unsigned
 
 SLICE = 10_000_000  # effort
 _ON_FIRST, _ON_LAST = 1, 2
@@ -61,10 +61,11 @@ def infinity(dtype: DTypeLike) -> Cost:
 @inline
 def keep(cursor: Cursor, depth: int, rank: int, bound: Any) -> None:
     """Lists a child of the node at `depth`, unless it is hopeless. Call in rising order of rank."""
-    place = cursor.listed[depth + 1]
-    cursor.ranks[depth + 1, place] = rank
-    cursor.bounds[depth + 1, place] = bound
-    cursor.listed[depth + 1] = place + (bound < cursor.limit[0])
+    row = unsigned(depth + 1)
+    place = cursor.listed[row]
+    cursor.ranks[row, unsigned(place)] = rank
+    cursor.bounds[row, unsigned(place)] = bound
+    cursor.listed[row] = place + (bound < cursor.limit[0])
 
 
 @inline
@@ -125,8 +126,8 @@ def depth_first(visit: Any, state: Any, cursor: Cursor, effort: int, most: int) 
             row -= 1
             continue
         cursor.taken[row] = place + 1
-        if cursor.bounds[row, place] < cursor.limit[0]:
-            rank = signed(cursor.ranks[row, place])
+        if cursor.bounds[row, unsigned(place)] < cursor.limit[0]:
+            rank = signed(cursor.ranks[row, unsigned(place)])
             cursor.listed[row + 1] = cursor.taken[row + 1] = cursor.edges[row + 1] = 0
             spent += visit(state, cursor, row, rank)
             nodes += 1

@@ -275,6 +275,18 @@ def bits(typing: Any, mask: Any) -> Any:
 
 
 @intrinsic
+def mask(typing: Any, word: Any, like: Any) -> Any:
+    """The lowest bits of an integer as a mask for the vector `like`: the inverse of `bits`."""
+    result = Vector(types.boolean, like.count)
+
+    def emit(context: Any, builder: Any, called: Any, values: Any) -> Any:
+        low = builder.trunc(values[0], ir.IntType(like.count))
+        return builder.bitcast(low, context.get_value_type(result))
+
+    return result(word, like), emit
+
+
+@intrinsic
 def stay_rolled(typing: Any) -> Any:
     """Keeps LLVM from unrolling the loop that it is in, which only slows one of a few turns."""
 
