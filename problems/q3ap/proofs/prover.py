@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from hybridray.problems.core.components import Path
+from hybridray.problems.core.prover import Prover
 from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels.depth_first import DepthFirstTree
 from hybridray.problems.permutation.two_trees import RLT, TwoTreeProver
 from hybridray.problems.q3ap.form import Form
 from hybridray.problems.q3ap.proofs.axial_tree import Q3APTree
+from hybridray.problems.q3ap.proofs.rlt.branching import VERSIONS
 from hybridray.problems.q3ap.proofs.rlt.node import MOST_SIZE as MOST_RLT
 from hybridray.problems.q3ap.proofs.rlt.tree import RLTTree
 
@@ -25,7 +27,17 @@ class Q3APProver(TwoTreeProver):
         return Q3APTree(self.model, self.form, self.form.rounding(self.magnitude))
 
     def rlt_tree(self) -> DepthFirstTree:
-        return RLTTree(self.model, self.form, self.form.rounding(self.magnitude).step)
+        return RLTTree(self.model, self.form, self.form.rounding(self.magnitude).step, self.version)
+
+    def version_of(self, name: str) -> int:
+        return max(VERSIONS) if name == RLT else super().version_of(name)
+
+    def earlier(
+        self, name: str, version: int, edges: Sequence[Path], reference: Cost | None
+    ) -> Prover | None:
+        if name == RLT and version in VERSIONS and not self.rlt_obstacle():
+            return self.named(RLT).replace(version=version)
+        return super().earlier(name, version, edges, reference)
 
     def rlt_obstacle(self) -> str | None:
         if self.form.table.size:

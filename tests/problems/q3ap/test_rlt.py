@@ -102,7 +102,31 @@ def test_islands_can_use_it(size):
     assert (result.status, result.objective) == ("optimal", cases.optimum(problem))
 
 
-def test_the_tree_is_the_same_on_every_cpu():
+@pytest.mark.parametrize("kind", ["symmetric", "asymmetric", "negative", "outliers"])
+def test_probes_raise_bounds_but_never_past_a_childs_optimum(kind):
+    """Nodes of 36 children, on all three axes, whose lanes fill more than one vector."""
+    model, orders = instance(kind, 2, 7).model(), np.array(list(itertools.permutations(range(7))))
+    reference = model.cost(model.random(np.random.default_rng(0)))
+    tree, plain, raised = rlt_tree(model), rlt_tree(model), 0
+    plain.state = plain.state._replace(tuning=tree.state.tuning._replace(probes=(0, 0)))
+    tree.freeze(reference), plain.freeze(reference)
+    for rank in tree.expand(()).ranks[::12].tolist():
+        places, values = (each[rank] for each in tree.choices(()))
+        p, q = (orders[orders[:, places[0]] == value] for value in values)
+        genes = np.hstack([p.repeat(len(q), axis=0), np.tile(q, (len(p), 1))]).astype(np.int32)
+        costs, (places, values) = model.costs(genes), tree.choices((rank,))
+        ranks, bounds, _ = tree.expand((rank,))
+        for child, bound in zip(ranks.tolist(), bounds.tolist(), strict=True):
+            assert bound <= costs[(genes[:, places[child]] == values[child]).all(axis=1)].min()
+        raised += (bounds > plain.expand((rank,)).bounds).sum()
+    assert raised
+
+
+@pytest.mark.parametrize(
+    ("version", "fingerprint"), [(1, "a1f498d74d3a0a86"), (2, "8c15a75a5fe7ecef")]
+)
+def test_the_tree_is_the_same_on_every_cpu(version, fingerprint):
     """Whatever changes this must raise the tree's version too."""
-    identity = identify_tree(rlt_prover(instance("symmetric", 0, 9)), 400_000)
-    assert (identity.version, identity.fingerprint) == (1, "d125bb24163f66c1")
+    prover = rlt_prover(instance("symmetric", 0, 9)).earlier("rlt", version, (), None)
+    identity = identify_tree(prover, 600_000)
+    assert (identity.version, identity.fingerprint) == (version, fingerprint)

@@ -12,7 +12,9 @@ from hybridray.problems.kernels.depth_first import least_work
 from hybridray.problems.kernels.jit import inline, routine
 from hybridray.problems.kernels.messages import EXCLUDED, MOST_HEAT, is_excluded, work_after
 from hybridray.problems.q3ap.proofs.cell_bounds import FIRST, ITEM, SECOND
+from hybridray.problems.q3ap.proofs.lines import cell_on
 from hybridray.problems.q3ap.proofs.rlt.node import (
+    LANES,
     MOST_SIZE,
     Node,
     Replies,
@@ -20,11 +22,23 @@ from hybridray.problems.q3ap.proofs.rlt.node import (
     exclude,
     width,
 )
+from hybridray.problems.q3ap.proofs.rlt.probing import Probe, list_cells, probe, tabulate
 from hybridray.problems.q3ap.proofs.rlt.sweeps import Star, certify, relax
 from hybridray.problems.q3ap.proofs.symmetry import Symmetries, is_repeat
 
-ROOT_SWEEPS, MOST_SWEEPS = 40, 12
+ROOT_SWEEPS = 40
 TRIAL_EFFORT = 60_000_000  # for all the cells that the root tries
+
+
+class Tuning(NamedTuple):
+    """What tells the versions of the tree apart."""
+
+    most_sweeps: int  # at a node below the root
+    patience: int  # a node goes on if so many sweeps like its last would close it
+    probes: tuple[int, int]  # sweeps over all children, and then over those that are still open
+
+
+VERSIONS = {1: Tuning(12, 8, (0, 0)), 2: Tuning(30, 30, (1, 4))}
 
 # What is known and decided at one depth.
 PLAN = np.dtype(
@@ -53,6 +67,8 @@ class Bench(NamedTuple):
     trial: Node
     replies: Replies
     star: Star
+    probe: Probe
+    tuning: Tuning
 
 
 @inline
@@ -67,14 +83,14 @@ def tighten(node: Node, bench: Bench, plan: Plan, depth: int, enough: int) -> No
     left, bound = node.left, -EXCLUDED
     heat = min(0.015 * plan.mean_pair + 0.8 * plan.room / left**2, 0.1 * plan.mean_pair)
     plan.heat = int(min(max(heat, 3), MOST_HEAT // 3))
-    for turn in range(MOST_SWEEPS if depth else ROOT_SWEEPS):
+    for turn in range(bench.tuning.most_sweeps if depth else ROOT_SWEEPS):
         relax(node, bench.replies, bench.star, plan.heat if turn else 2 * plan.heat, depth + turn)
         before, bound = bound, certify(node, bench.copy, bench.replies, bench.star, False)
         plan.bound = max(plan.bound, bound)
         plan.effort += sweep_effort(left)
         if bound >= enough:
             return
-        if depth > 1 and 8 * (bound - before) < plan.reference - bound:
+        if depth > 1 and bench.tuning.patience * (bound - before) < plan.reference - bound:
             break
     plan.bound = max(plan.bound, certify(node, bench.copy, bench.replies, bench.star, True))
     plan.room = min(plan.reference - plan.bound, plan.mean_pair * left * left + 1)
@@ -136,3 +152,31 @@ def choose(node: Node, plan: Plan, root: Plan, symmetries: Symmetries) -> None:
 def own_cell(node: Node, at: tuple[int, int, int]) -> Any:
     """A cell in the instance's own numbers."""
     return node.free[ITEM, at[ITEM]], node.free[FIRST, at[FIRST]], node.free[SECOND, at[SECOND]]
+
+
+@routine
+def probe_children(node: Node, bench: Bench, plan: Plan, symmetries: Symmetries) -> None:
+    """Raises their bounds. The node must be the last that was tightened."""
+    left, p = node.left, bench.probe
+    tabulate(node, bench.copy, bench.replies, p)
+    list_cells(node, p, plan.axis, plan.index)
+    for sweeps in bench.tuning.probes:
+        count = 0
+        for child in range(left * left):
+            i, j, l = at = cell_on(plan.axis, plan.index, child // left, child % left)
+            is_needless = is_repeat(symmetries, plan.alive, plan.axis, own_cell(node, at))
+            p.item[count], p.lane[count] = i, j * left + l
+            count += plan.cells[at] < plan.reference and not is_needless
+            if count == LANES or (count and child == left * left - 1):
+                _probe_listed(bench, plan, count, sweeps)
+                count = 0
+    plan.effort += p.effort
+
+
+@inline
+def _probe_listed(bench: Bench, plan: Plan, count: int, sweeps: int) -> None:
+    p = bench.probe
+    probe(bench.copy, p, count, plan.reference, sweeps)
+    for child in range(count):
+        at = p.item[child], p.lane[child] // p.left, p.lane[child] % p.left
+        plan.cells[at] = max(plan.cells[at], p.aim[child] - p.room[child])

@@ -21,7 +21,7 @@ from hybridray.problems.permutation.scaling import Scaled, from_zero, less_row_m
 from hybridray.problems.q3ap.form import Form
 from hybridray.problems.q3ap.proofs.cell_bounds import FIRST, ITEM, SECOND
 
-MOST_SIZE = 15
+MOST_SIZE = 16
 LANES, HALF = 32, 16  # of a vector. The places of one axis fit half a vector
 ROW = HALF * HALF + LANES
 LEVEL = 20_400  # messages begin at a sixth of this

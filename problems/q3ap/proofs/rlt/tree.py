@@ -19,9 +19,12 @@ from hybridray.problems.q3ap.proofs.cell_bounds import ITEM
 from hybridray.problems.q3ap.proofs.lines import cell_on, line_choices
 from hybridray.problems.q3ap.proofs.rlt.branching import (
     PLAN,
+    VERSIONS,
     Bench,
+    Tuning,
     choose,
     own_cell,
+    probe_children,
     sweep_effort,
     tighten,
     try_cells,
@@ -34,6 +37,7 @@ from hybridray.problems.q3ap.proofs.rlt.node import (
     scale,
     write_instance,
 )
+from hybridray.problems.q3ap.proofs.rlt.probing import PROBE
 from hybridray.problems.q3ap.proofs.rlt.sweeps import STAR
 from hybridray.problems.q3ap.proofs.symmetry import Symmetries, is_repeat, still_alive, symmetries
 
@@ -46,24 +50,28 @@ class Stack(NamedTuple):
     form: Form
     gauge: Gauge
     symmetries: Symmetries
+    tuning: Tuning
     nodes: Array  # [depth], and then the spare ones
     plans: Array  # [depth]
     replies: Array  # [0]
     star: Array  # [0]
+    probe: Array  # [0]
     genes: Array  # p and q, for the items that are placed
 
 
 class RLTTree(DepthFirstTree):
-    def __init__(self, model: Model, form: Form, step: float) -> None:
+    def __init__(self, model: Model, form: Form, step: float, version: int) -> None:
         size, scaled = len(form.linear), scale(form)
         stack = Stack(
             form,
             Gauge(scaled.offset, scaled.unit, step),
             symmetries(form),
+            VERSIONS[version],
             nodes=simd.aligned_records(size + 4, NODE),
             plans=simd.aligned_records(size + 1, PLAN),
             replies=simd.aligned_records(1, REPLIES),
             star=simd.aligned_records(1, STAR),
+            probe=simd.aligned_records(1, PROBE),
             genes=np.zeros(2 * size, np.int32),
         )
         write_instance(stack.nodes[_INSTANCE], scaled)
@@ -86,7 +94,7 @@ def search(stack: Stack, cursor: Cursor, effort: int, most: int) -> int:
 def _visit(s: Stack, cursor: Cursor, depth: int, rank: int) -> int:
     size = len(s.genes) // 2
     node, plan, left = s.nodes[depth], s.plans[depth], size - depth
-    bench = Bench(s.nodes[_COPY], s.nodes[_TRIAL], s.replies[0], s.star[0])
+    bench = Bench(s.nodes[_COPY], s.nodes[_TRIAL], s.replies[0], s.star[0], s.probe[0], s.tuning)
     if depth:
         parent, above = s.nodes[depth - 1], s.plans[depth - 1]
         at = cell_on(above.axis, above.index, rank // (left + 1), rank % (left + 1))
@@ -114,6 +122,8 @@ def _visit(s: Stack, cursor: Cursor, depth: int, rank: int) -> int:
         if depth == 0:
             try_cells(node, bench, plan)
         choose(node, plan, s.plans[0], s.symmetries)
+        if depth and s.tuning.probes[0]:
+            probe_children(node, bench, plan, s.symmetries)
     for child in range(left * left):
         at = cell_on(plan.axis, plan.index, child // left, child % left)
         total = plan.cells[at] = plan.cells[at] if is_open else plan.bound
