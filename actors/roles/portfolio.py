@@ -11,7 +11,7 @@ from hybridray.actors.roles.slave import Slave
 
 EVEN_SLICES = 50  # at first the time is shared evenly, whatever the outlook
 IN_REACH = 20_000  # slices: a few minutes
-MOST_PROVING, TRIAL_PROVING, LEAST_PROVING = 0.9, 0.25, 0.02  # shares of a worker's slices
+MOST_PROVING, NEAR_PROVING, TRIAL_PROVING, LEAST_PROVING = 0.98, 0.9, 0.25, 0.02  # of the slices
 RAISING_FAR, RAISING_NEAR = 8, 24  # slices, of which one raises the bound: by the outlook
 RAISING_AFTER = 12  # such turns: a short run is better spent on its proof
 
@@ -83,9 +83,13 @@ class Portfolio(Role):
         return "; ".join(filter(None, (part.describe() for part in self._parts)))
 
     def _is_raising_due(self) -> bool:
-        every = RAISING_NEAR if self._outlook < IN_REACH else RAISING_FAR
+        every = RAISING_NEAR if self._is_in_reach() else RAISING_FAR
         is_due = self._slices > RAISING_AFTER * every and self._slices % every == 0
         return is_due and self._prover is not None
+
+    def _is_in_reach(self) -> bool:
+        """The longer a run has gone on, the longer it is likely to be given."""
+        return self._outlook <= IN_REACH + 30 * self._slices
 
     def _proving_share(self) -> float:
         if self._prover is None:
@@ -93,6 +97,7 @@ class Portfolio(Role):
         self._outlook = self._prover.outlook() or self._outlook
         if math.isnan(self._outlook):
             return TRIAL_PROVING
-        if self._outlook > IN_REACH + 30 * self._slices:
+        if not self._is_in_reach():
             return LEAST_PROVING
-        return MOST_PROVING if self._slices > EVEN_SLICES + 2 * self._record_at else 0.5
+        freshness = (EVEN_SLICES + 2 * self._record_at) / self._slices  # of the last record
+        return 0.5 if freshness >= 1 else min(max(1 - freshness, NEAR_PROVING), MOST_PROVING)
