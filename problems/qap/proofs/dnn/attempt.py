@@ -10,7 +10,9 @@ from hybridray.problems.qap.proofs.dnn.splitting import Splitting, step_effort
 ROUND = 4  # steps between estimates
 LEAST_STEPS, USUAL_STEPS, MOST_STEPS = 32, 40, 300
 SETTING_UP = 5  # in steps, with the final bound
-HOPE = 2.0  # times what the latter half of the steps gained: the most that is still to come
+# Times what the latter half of the steps gained: the most that is still to come. Cuts settle
+# slowly, and steps that do not close a node still spare some for each of its children.
+HOPE, HOPE_WITH_CUTS = 2.0, 8.0
 
 
 class Attempt:
@@ -20,29 +22,28 @@ class Attempt:
         self.splitting, self._rounding = splitting, rounding
         self.bound: Cost = -math.inf
         self.ended = False
-        self._steps = 0
         self._estimates: list[float] = []  # the best so far, after each round
 
     def advance(self, limit: Cost) -> int:
         """Works for about a slice, and returns its effort."""
         each = step_effort(self.splitting.lifted.size)
-        effort = 0 if self._steps else SETTING_UP * each
+        effort = 0 if self.splitting.steps else SETTING_UP * each
         while not self.ended:
             self.splitting.step()
-            self._steps += 1
             effort += each
-            if self._steps % ROUND == 0:
+            if self.splitting.steps % ROUND == 0:
                 self._review(limit)
             if effort >= SLICE:
                 break
         return effort
 
     def _review(self, limit: Cost) -> None:
-        estimates = self._estimates
+        estimates, steps = self._estimates, self.splitting.steps
         estimates.append(max([*estimates[-1:], self.splitting.estimate()]))
         gap = limit - self._rounding.step + self._rounding.slack - estimates[-1]
-        hope = HOPE * (estimates[-1] - estimates[(len(estimates) - 1) // 2])
-        going_on = self._steps < LEAST_STEPS or (gap < hope and self._steps < MOST_STEPS)
+        hope = estimates[-1] - estimates[(len(estimates) - 1) // 2]
+        hope *= HOPE_WITH_CUTS if self.splitting.has_cuts else HOPE
+        going_on = steps < LEAST_STEPS or (gap < hope and steps < MOST_STEPS)
         if gap < 0 or not going_on:
             bound = self.splitting.bound()
             self.bound = max(self.bound, self._rounding.lift(bound) if bound > -math.inf else bound)

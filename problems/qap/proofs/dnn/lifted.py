@@ -38,7 +38,7 @@ def lift(form: Form, forbidden: Array) -> Lifted:
     pairs = np.kron(flow, distance)
     costs = np.pad((pairs + pairs.T) / 2 + np.diag(linear.ravel()), (1, 0))
     peak = float(np.abs(flow).max() * np.abs(distance).max() + np.abs(linear).max()) or 1.0
-    costs = projected(projected(costs / peak, constraints(size)).T, constraints(size))
+    costs = projected(projected(costs / peak, basis_of(size)).T, basis_of(size))
     centre = np.append(1, np.full(size**2, 1 / size)) / 2  # times any solution, it gives 1
     mean = 4 * float(centre @ costs @ centre)
     costs -= mean * np.outer(centre, centre)
@@ -51,10 +51,16 @@ def lift(form: Form, forbidden: Array) -> Lifted:
 
 @cache
 def constraints(size: int) -> Array:
-    """Orthonormal columns B with Bᵀx = 0: each facility, and each location, is used once."""
+    """Columns A with Aᵀx = 0: each facility, and then each location, is used once."""
     each, ones = np.eye(size), np.ones((size, 1))
-    sums = np.hstack([np.kron(each, ones), np.kron(ones, each)])[:, 1:]  # the rest imply the first
-    return np.linalg.qr(np.pad(sums, ((1, 0), (0, 0)), constant_values=-1))[0]
+    sums = np.hstack([np.kron(each, ones), np.kron(ones, each)])
+    return np.pad(sums, ((1, 0), (0, 0)), constant_values=-1)
+
+
+@cache
+def basis_of(size: int) -> Array:
+    """Orthonormal columns B that span the constraints, one of which the others imply."""
+    return np.linalg.qr(constraints(size)[:, 1:])[0]
 
 
 def projected(columns: Array, basis: Array) -> Array:

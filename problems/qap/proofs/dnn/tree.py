@@ -16,7 +16,7 @@ from hybridray.problems.core.units import Cost
 from hybridray.problems.permutation.rounding import Rounding
 from hybridray.problems.qap.form import Form
 from hybridray.problems.qap.proofs.dnn.attempt import USUAL_STEPS, Attempt
-from hybridray.problems.qap.proofs.dnn.lifted import lift
+from hybridray.problems.qap.proofs.dnn.root import begin
 from hybridray.problems.qap.proofs.dnn.splitting import Splitting, step_effort
 from hybridray.problems.qap.proofs.rlt.tree import RLTTree
 
@@ -61,6 +61,7 @@ class DNNTree(RLTTree):
         self._rounding = rounding
         self._settling = SETTLING if len(form.flow) <= MOST_IN_REACH else 0
         self._path: list[_Node] = []
+        self._is_turned = False  # see `begin`
         self._experience = [
             _Experience(USUAL_STEPS * step_effort(size))
             for size in range(len(form.flow), LEAST_SIZE - 1, -1)
@@ -148,10 +149,11 @@ class DNNTree(RLTTree):
 
     def _splitting(self, depth: int) -> Splitting:
         if not depth:
-            return Splitting.cold(lift(self.state.form, self.state.forbidden))
+            splitting, self._is_turned = begin(self.state.form, self.state.forbidden)
+            return splitting
         parent, rank = self._path[depth - 1].attempt, self._path[depth].rank
         assert parent is not None
         free = self.state.nodes[depth - 1]["free"][:, : parent.splitting.lifted.size]
         cell = [choices[rank, 0] for choices in self.branching(depth - 1)]
         i, j = (int((items < item).sum()) for items, item in zip(free, cell, strict=True))
-        return parent.splitting.child(i, j)
+        return parent.splitting.child(*((j, i) if self._is_turned else (i, j)))

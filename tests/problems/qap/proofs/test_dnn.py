@@ -1,5 +1,6 @@
 """The DNN bound of a node, and the tree that it prunes, against brute force."""
 
+import itertools
 import math
 
 import cases
@@ -8,11 +9,15 @@ import pytest
 from qap_cases import EXTREMES, every_solution, grid, instance, rlt_tree
 from threadpoolctl import threadpool_info, threadpool_limits
 
+import hybridray as hr
 from hybridray.problems.core.blas import one_thread
-from hybridray.problems.qap.proofs.dnn import attempt
+from hybridray.problems.qap.proofs.dnn import attempt, root
 from hybridray.problems.qap.proofs.dnn import tree as dnn_tree
 from hybridray.problems.qap.proofs.dnn.lifted import lift
+from hybridray.problems.qap.proofs.dnn.regions import regions
+from hybridray.problems.qap.proofs.dnn.root import begin
 from hybridray.problems.qap.proofs.dnn.splitting import Splitting
+from hybridray.problems.qap.proofs.dnn.triangles import SIGNS, Triangles
 from hybridray.search.coded_tree import CodedTree
 from hybridray.search.interval_search import IntervalSearch
 from hybridray.search.intervals import Interval
@@ -24,6 +29,10 @@ def feasible_solutions(model):
     genes, costs = every_solution(model)
     allowed = model.violations(genes) == 0
     return genes[allowed], costs[allowed]
+
+
+def with_any_cuts(model, rng):
+    return Splitting.cold(lift(model.form, model.forbidden), rng.choice([-1, 1], (3, model.size)))
 
 
 @pytest.fixture
@@ -52,7 +61,7 @@ def test_the_lifted_form_costs_what_each_solution_does(kind):
 def test_no_bound_along_a_path_passes_the_best_solution_below_it(kind):
     model, rng = instance(kind, 1, 6).model(), np.random.default_rng(0)
     genes, costs = feasible_solutions(model)
-    splitting, places = Splitting.cold(lift(model.form, model.forbidden)), rng.choice(genes)
+    splitting, places = with_any_cuts(model, rng), rng.choice(genes)
     for depth in range(model.size - 2):
         best = costs[(genes[:, :depth] == places[:depth]).all(axis=1)].min().item()
         for step in range(60):
@@ -68,12 +77,55 @@ def test_no_bound_along_a_path_passes_the_best_solution_below_it(kind):
 @pytest.mark.parametrize("noise", [1e-3, 0.1, 1e6, math.nan])
 def test_the_bound_holds_for_any_factor_and_multipliers(noise):
     model, rng = instance("forbidden", 2, 6).model(), np.random.default_rng(0)
-    splitting = Splitting.cold(lift(model.form, model.forbidden))
+    splitting = with_any_cuts(model, rng)
     for _ in range(60):
         splitting.step()
     for table in splitting._multipliers, splitting._factor:
         table += noise * rng.standard_normal(table.shape)
         assert splitting.bound() <= feasible_solutions(model)[1].min()
+
+
+def test_the_cuts_matrix_sums_their_left_sides():
+    size, rng = 6, np.random.default_rng(0)
+    sides = rng.choice([-1, 1], (2, size))
+    cuts, places = Triangles(sides), rng.permutation(size)
+    cuts.multipliers += rng.random(cuts.multipliers.shape)
+    cuts, sides = cuts.child(2, places[2], 1.0), np.delete(sides, places[2], axis=1)
+    places, matrix = np.delete(places, 2).argsort().argsort(), np.zeros((26, 26))
+    constant, x = cuts.write(matrix), np.append(1, np.eye(5)[places])
+    left_sides = [
+        1 + a * i * k + b * i * h + a * b * k * h
+        for region in sides[:, places]
+        for i, k, h in itertools.combinations(region, 3)
+        for a, b in SIGNS
+    ]
+    assert min(left_sides) == 0
+    assert x @ matrix @ x + constant == pytest.approx(cuts.multipliers.ravel() @ left_sides)
+
+
+def test_the_regions_of_a_shuffled_grid_are_the_sides_of_its_lines():
+    cells = np.random.default_rng(0).permutation(list(np.ndindex(3, 5)))
+    found = regions(np.abs(cells[:, None] - cells).sum(axis=2))
+    lines = [cells[:, axis] < at for axis, count in enumerate((3, 5)) for at in range(1, count)]
+    assert found.fit == pytest.approx(1)
+    assert {tuple(x == x[0]) for x in found.sides} == {tuple(x == x[0]) for x in lines}
+    assert not regions(np.ones((4, 4))).sides.size
+
+
+@pytest.mark.parametrize("is_turned", [False, True])
+def test_cuts_raise_the_bound_whichever_table_is_the_grid(is_turned):
+    cells, rng = np.array(list(np.ndindex(3, 4))), np.random.default_rng(1)
+    flow = np.triu(rng.integers(0, 9, (12, 12)), 1)
+    tables = flow + flow.T, np.abs(cells[:, None] - cells).sum(axis=2)
+    problem = hr.QAP(*(tables[::-1] if is_turned else tables))
+    model = problem.model()
+    plain = Splitting.cold(lift(model.form, model.forbidden), np.zeros((0, 12)))
+    cut, turned = begin(model.form, model.forbidden)
+    for _ in range(200):
+        plain.step(), cut.step()
+    optimum = hr.solve(problem, "bb", workers=1, engine="local").objective
+    assert turned == is_turned
+    assert 0 <= optimum - cut.bound() < (optimum - plain.bound()) / 2
 
 
 def search_in_parts(model, limit):
@@ -95,7 +147,8 @@ def search_in_parts(model, limit):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_pruned_tree_keeps_the_optimum(kind, eager):
+def test_the_pruned_tree_keeps_the_optimum(kind, eager, monkeypatch):
+    monkeypatch.setattr(root, "LEAST_FIT", 0)  # so each has cuts, and some are turned
     model = instance(kind, 3, 6).model()
     costs = np.sort(feasible_solutions(model)[1])
     found, tree = search_in_parts(model, costs[len(costs) // 20].item())
