@@ -20,7 +20,7 @@ class Slave(Role):
         super().__init__(context)
         self._tree, self._code = context.prover.tree(), CodedTree(context.prover.radices())
         self._search: IntervalSearch | None = None
-        self._slices = 0  # spent on this lease
+        self._slices = self._all_slices = 0  # spent on this lease, and on all
         self._closed: list[Span] = []
         self._returned: list[Interval] = []
         self._urgent = True
@@ -38,15 +38,19 @@ class Slave(Role):
             if not found or context.finished:
                 break
         context.outbox.proving_seconds += time.thread_time() - start
-        self._slices, self._is_settled = self._slices + 1, False
+        self._slices, self._all_slices = self._slices + 1, self._all_slices + 1
+        self._is_settled = False
         if self._search.exhausted:
             self._settle()
             self._urgent = True
         return True
 
     def outlook(self) -> float:
-        """A guess at the slices that the lease still needs, or NaN if it is too early to say."""
-        if self._search is None or not self._slices:
+        """A guess at the slices that the lease still needs, or NaN if it is too early to say.
+
+        It is 0 while the lease is young beside the earlier ones, as its top nodes close nothing.
+        """
+        if self._search is None or self._slices <= self._all_slices // 10:
             return 0
         done = self._tree.progress()
         return self._slices * (1 - done) / done if done else math.inf

@@ -1,6 +1,6 @@
 """QAP and Q3AP proofs on relabelled instances, on two cores, with no value given.
 
-python -m benchmarks.qap_proofs times [--yardstick BINARY] [--rows] [NAME...]
+python -m benchmarks.qap_proofs times [--yardstick BINARY] [--out FOLDER] [--rows] [NAME...]
 python -m benchmarks.qap_proofs estimates [--subtrees 20] [--rows] [NAME...]
 python -m benchmarks.qap_proofs roots
 
@@ -52,9 +52,9 @@ def times(options: Any) -> None:
     for name in options.names or [*EASY, *TARGETS, "Had12"]:
         problem, optimum = relabelled(name, options.seed)
         start, cpu = time.monotonic(), time.process_time()
-        result = hr.solve(
-            problem, options.method, math.inf, workers=2, seed=options.seed, engine="local"
-        )
+        rules: dict[str, Any] = {"workers": 2, "seed": options.seed, "engine": "local"}
+        out = options.out and options.out / name
+        result = hr.solve(problem, options.method, math.inf, out=out, **rules)
         seconds, cpu = time.monotonic() - start, time.process_time() - cpu
         line = f"{name}: {seconds:.2f} s, {cpu:.1f} core-seconds, {result.nodes:,} nodes"
         assert (result.status, result.objective) == ("optimal", optimum), line
@@ -65,10 +65,9 @@ def times(options: Any) -> None:
             row["yardstick"] = round(yardstick_seconds(options.yardstick, problem, optimum), 1)
             line += f", yardstick {row['yardstick']} s"
         print(line, flush=True)
-        if options.rows and name in INSTANCES:
-            raw_rows.save("q3ap_proofs", [row | {"core_seconds": round(cpu, 1)}])
-        elif options.rows:
-            raw_rows.save("qap_proofs", [row])
+        if options.rows:
+            file = "q3ap_proofs" if name in INSTANCES else "qap_proofs"
+            raw_rows.save(file, [row | {"core_seconds": round(cpu, 1)}])
 
 
 def rlt_tree(problem: Any, optimum: int) -> Any:
@@ -144,6 +143,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--yardstick", type=Path, help="the path of its binary")
     parser.add_argument("--race", nargs="*", default=[], help="instances to time it on too")
+    parser.add_argument("--out", type=Path, help="where each proof gets a run folder")
     parser.add_argument("--rows", action="store_true", help="keep the times for the docs")
     parser.add_argument("--subtrees", type=int, default=20, help="for each estimate")
     options = parser.parse_intermixed_args()

@@ -37,8 +37,8 @@ from hybridray.problems.qap.proofs.dnn.lifted import (
 )
 from hybridray.problems.qap.proofs.dnn.triangles import Triangles
 
-WEIGHTS = (0.6, 1.4, 1.8)  # of L, at depths 0, 1 and below: a warm start can bear more
-RANK = 0.12  # U's columns, as a share of its rows
+WEIGHTS = (0.5, 0.8, 1.2)  # of L, at depths 0, 1 and below: a warm start can bear more
+RANK = 0.11  # U's columns, as a share of its rows
 LEADING = 8  # eigenvectors of Y that are followed, as U must move slowly along them
 OVERSHOOT = 1.7  # of the splitting's step. Alone it converges below 2, but the cuts lag behind it
 CUT_EVERY = 3  # steps: an odd number, as W swings back and forth from one to the next
@@ -54,7 +54,7 @@ class Splitting:
         self, lifted: Lifted, cuts: Triangles, depth: int, iterate: Array, factor: Array
     ) -> None:
         self.lifted, self._cuts, self._depth, self._weight = lifted, cuts, depth, _weight(depth)
-        self._basis = basis = basis_of(lifted.size).astype(np.float32)
+        basis = basis_of(lifted.size).astype(np.float32)
         self._gradient = np.multiply(lifted.costs, self._weight, dtype=np.float32)
         self._gradient[0, 0] = -BARRED  # which holds Y's first entry at 1
         factor = projected(factor.astype(np.float32), basis)
@@ -90,20 +90,23 @@ class Splitting:
         return Splitting(self.lifted.child(i, j), cuts, self._depth + 1, iterate, factor)
 
     def step(self) -> None:
-        self.steps += 1
+        size, self.steps = self.lifted.size, self.steps + 1
         if self.has_cuts and self.steps % CUT_EVERY == 0:
             self._cuts.project(self._scratch)
             self._cut_constant = self._cuts.write(self._cut_matrix)
-        self._multipliers += _correction(self._primal, self.lifted.size)
-        across = projected(self._primal @ np.hstack([self._factor, self._leading]), self._basis)
+        self._multipliers += _correction(self._primal, size)
+        across = self._primal @ np.hstack([self._factor, self._leading])
+        across -= _inverses(size)[1].T @ _sums(across, size)
         self._factor = self._factor - self._descent(*np.hsplit(across, [self._factor.shape[1]]))
         _dual(self._factor, self._multipliers, self._scratch)
         _reflect(self._iterate, self._scratch, self._gradient, self._cut_matrix, self._primal)
 
     def estimate(self) -> float:
         """Nearly `bound`, in a tenth of the time. Rounding may have made it too high."""
-        rest = self._gradient - self._cut_matrix - self._primal + self._iterate
-        first = float(self._iterate[0, 0] - self._primal[0, 0]) - self._cut_constant
+        rest = self._iterate - self._primal
+        first = float(rest[0, 0]) - self._cut_constant
+        rest += self._gradient
+        rest -= self._cut_matrix
         least = first + least_pairs(rest, self.lifted.size)
         return self.lifted.cost(self.lifted.costs[0, 0] + least / self._weight)
 
@@ -155,18 +158,37 @@ def _noise(rows: int, columns: int) -> Array:
 
 
 @cache
-def _inverse_gram(size: int) -> tuple[Array, Array]:
-    """A, and the pseudoinverse of Aᵀ A."""
+def _inverses(size: int) -> tuple[Array, Array]:
+    """The pseudoinverses of Aᵀ A and of A."""
     columns = constraints(size)
     inverse = np.linalg.pinv(columns.T @ columns, 1e-9)
-    return columns.astype(np.float32), inverse.astype(np.float32)
+    return inverse.astype(np.float32), (inverse @ columns.T).astype(np.float32)
+
+
+def _sums(matrix: Array, size: int) -> Array:
+    """Aᵀ M."""
+    sums = np.empty((2 * size, matrix.shape[1]), matrix.dtype)
+    _add_rows(matrix, sums)
+    return sums
 
 
 def _correction(matrix: Array, size: int) -> Array:
     """The Cᵀ for which M - A Cᵀ - C Aᵀ is orthogonal to the constraints."""
-    (columns, inverse), cells = _inverse_gram(size), matrix[1:].reshape(size, size, -1)
-    along = inverse @ (np.vstack([cells.sum(axis=1), cells.sum(axis=0)]) - matrix[0])
-    return along - (along @ columns) @ inverse @ columns.T / 2
+    (of_gram, of_columns), sums = _inverses(size), _sums(matrix, size)
+    return of_gram @ (sums - _sums(sums.T.copy(), size) @ of_columns / 2)
+
+
+@kernel
+def _add_rows(matrix: Array, sums: Array) -> None:
+    size = len(sums) // 2
+    for row in sums:
+        for q in range(len(row)):
+            row[q] = -matrix[0, q]
+    for p in range(1, len(matrix)):
+        facility, location = sums[(p - 1) // size], sums[size + (p - 1) % size]
+        for q in range(len(facility)):
+            facility[q] += matrix[p, q]
+            location[q] += matrix[p, q]
 
 
 def _dual(factor: Array, multipliers: Array, out: Array) -> None:

@@ -59,7 +59,7 @@ class DNNTree(RLTTree):
     def __init__(self, model: Model, form: Form, forbidden: Array, rounding: Rounding) -> None:
         super().__init__(model, form, forbidden, rounding.step)
         self._rounding = rounding
-        self._settling = SETTLING if len(form.flow) <= MOST_IN_REACH else 0
+        self._settling, self._may_be_near = SETTLING, len(form.flow) <= MOST_IN_REACH
         self._path: list[_Node] = []
         self._is_turned = False  # see `begin`
         self._experience = [
@@ -82,7 +82,8 @@ class DNNTree(RLTTree):
 
     def progress(self) -> float:
         """The first slices go to the nodes nearest the root, and close next to nothing."""
-        return math.nan if self._settling > 0 else super().progress()
+        done = super().progress()
+        return math.nan if self._may_be_near and (self._settling > 0 or not done) else done
 
     def _due(self, limit: Cost) -> int | None:
         """The depth of the node to be bounded. Its ancestors come first, as they warm it up."""
