@@ -1,5 +1,6 @@
 """Work stealing: the coordinator leases intervals to slaves, or to relays that lease them on."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ class LeaseReport(NamedTuple):
     idle: bool
     parts: int = 1  # how many equal parts a fresh tree is to be cut into
     wanted: int = 1  # intervals, if it is idle: a relay asks for one for each idle worker
+    outlook: float = 0  # the slices that its lease still needs, or 0 if it cannot say
 
 
 class LeaseReply(NamedTuple):
@@ -27,6 +29,7 @@ class LeaseReply(NamedTuple):
     share: bool = False  # give up a part
     recall: bool = False  # give up everything
     more: Sequence[Interval] = ()  # further leases, for a relay
+    outlook: float = 0  # the mean of the borrowers' that can say
 
 
 class Dispatcher:
@@ -36,6 +39,7 @@ class Dispatcher:
         self.pool, self.reference = pool, reference
         self.idle: dict[str, int] = {}  # how many intervals each wants
         self._borrowers: set[str] = set()
+        self._outlooks: dict[str, float] = {}
 
     def answer(self, sender: str, leases: LeaseReport) -> LeaseReply:
         self._borrowers.add(sender)
@@ -55,7 +59,11 @@ class Dispatcher:
             self.idle.pop(sender, None)
         wanted = sum(self.idle.values()) + (len(self._borrowers) > 1)
         share = not leases.idle and len(free) < wanted
-        return LeaseReply(self.reference, lease, share, more=lent[1:])
+        self._outlooks.pop(sender, None)
+        if 0 < leases.outlook < math.inf:
+            self._outlooks[sender] = leases.outlook
+        outlook = sum(self._outlooks.values()) / max(len(self._outlooks), 1)
+        return LeaseReply(self.reference, lease, share, more=lent[1:], outlook=outlook)
 
     def choose(self, sender: str, free: list[Interval]) -> Interval | None:
         """Lends the interval that holds the global bound down; of several, the largest."""
@@ -66,4 +74,5 @@ class Dispatcher:
         self.pool.release(sender)
         self.pool.merge()
         self.idle.pop(sender, None)
+        self._outlooks.pop(sender, None)
         self._borrowers.discard(sender)

@@ -20,6 +20,7 @@ class Portfolio(Role):
     """The parts share one context, so each sees the others' solutions at once.
 
     The prover waits for `head_start` slices, as its tree is frozen at the incumbent of that moment.
+    Before a long proof it also waits until its `patience` in slices has passed with no record.
     After that it gets most of the time while a proof looks in reach, and a trickle otherwise. A new
     record buys the heuristics some more time either way.
     """
@@ -40,7 +41,7 @@ class Portfolio(Role):
         total = sum(weight for _, weight in heuristics)
         self._weights = [weight / total for _, weight in heuristics]
         self._waiting = None if head_start is None else Slave(context)
-        self._head_start = 0 if context.saved.counts["nodes"] else head_start
+        self._head_start = 0 if context.saved.counts["nodes"] else head_start or 0
         self._prover: Slave | None = None
         self._raiser = RisingCutoff(context) if raises_bound else None
         self._credits = [0.0] * len(self._parts)
@@ -48,7 +49,7 @@ class Portfolio(Role):
         self._record, self._outlook = context.best.cost, 0.0
 
     def step(self) -> bool:
-        if self._waiting and self._slices == self._head_start:
+        if self._waiting and not self._prover and self._is_proof_due():
             self._prover = self._waiting
             self._parts.append(self._prover)
             self._credits.append(0.0)
@@ -81,6 +82,10 @@ class Portfolio(Role):
 
     def describe(self) -> str:
         return "; ".join(filter(None, (part.describe() for part in self._parts)))
+
+    def _is_proof_due(self) -> bool:
+        is_stale = self._slices >= self._record_at + self.context.prover.patience
+        return self._slices >= self._head_start and is_stale
 
     def _is_raising_due(self) -> bool:
         every = RAISING_NEAR if self._is_in_reach() else RAISING_FAR

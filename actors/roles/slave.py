@@ -23,7 +23,7 @@ class Slave(Role):
         self._slices = self._all_slices = 0  # spent on this lease, and on all
         self._closed: list[Span] = []
         self._returned: list[Interval] = []
-        self._urgent = True
+        self._urgent, self._mean_outlook = True, 0.0
         self._is_settled = False  # whether the interval is all that is left of the search
 
     def step(self) -> bool:
@@ -46,26 +46,24 @@ class Slave(Role):
         return True
 
     def outlook(self) -> float:
-        """A guess at the slices that the lease still needs, or NaN if it is too early to say.
+        """A guess at the slices that the proof still needs from this slave, as in `_own_outlook`.
 
-        It is 0 while the lease is young beside the earlier ones, as its top nodes close nothing.
+        An easy lease is no reason to hurry while the others hold hopeless ones.
         """
-        if self._search is None or self._slices <= self._all_slices // 10:
-            return 0
-        done = self._tree.progress()
-        return self._slices * (1 - done) / done if done else math.inf
+        own = self._own_outlook()
+        return self._mean_outlook if 0 <= own < self._mean_outlook else own
 
     def write(self, report: Message) -> None:
         held = self._settle()
-        report.put(
-            LeaseReport(self._closed, held, self._returned, not held and not self.context.finished)
-        )
+        idle, outlook = not held and not self.context.finished, self._own_outlook()
+        report.put(LeaseReport(self._closed, held, self._returned, idle, outlook=outlook))
         self._closed, self._returned, self._urgent = [], [], False
 
     def read(self, reply: Message) -> None:
         grant = reply.get(LeaseReply)
         if grant is None:
             return
+        self._mean_outlook = grant.outlook
         if grant.lease:
             assert grant.reference is not None
             self._tree.freeze(grant.reference)
@@ -84,6 +82,16 @@ class Slave(Role):
         if self._search is None:
             return "waiting for an interval"
         return f"holds {percent(self._search.interval.size / self._code.size)} of the tree"
+
+    def _own_outlook(self) -> float:
+        """The slices that the lease still needs, or NaN if the tree cannot say yet.
+
+        It is 0 while the lease is young beside the earlier ones, as its top nodes close nothing.
+        """
+        if self._search is None or self._slices <= self._all_slices // 10:
+            return 0
+        done = self._tree.progress()
+        return self._slices * (1 - done) / done if done else math.inf
 
     def _settle(self) -> list[Interval]:
         """Books what has been explored as closed, and returns what has not."""

@@ -81,8 +81,9 @@ def bound(prover: Prover, params: Params) -> str | None:
 
 
 def planning(plan: Plan, params: Params, *rest: Any) -> Iterator[Plan]:
-    has_prover = _has_prover(plan.prover.model, params)
-    return trees.planning(plan, params, *rest) if has_prover else iter(())
+    if _has_prover(plan.prover.model, params):
+        for step in trees.planning(plan, params, *rest):
+            yield step._replace(prover=step.prover.replace(patience=step.patience))
 
 
 def needs(model: type[Model]) -> bool:

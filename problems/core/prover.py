@@ -32,6 +32,7 @@ class Prover(ABC):
     version = 1
     names: tuple[str, ...] = ()  # of all its trees, which have the same radices, if it has several
     available = True  # false if this instance is too large, say. Then `tree` says why
+    patience = 0  # as in the `Plan` that chose it, if the workers are to do that waiting
     identity_levels: int | None = None  # that the tree's fingerprint covers, if not the usual
 
     def __init__(self, model: Model, **members: Any) -> None:

@@ -18,6 +18,7 @@ QUICK = 0.4  # the strong bound could gain too little to be worth compiling
 CLOSE = 300  # up to here it may still lose, so its tree is sampled too
 HOPELESS = 1e17  # no bound gives a proof, and the cheap one holds up the heuristics less
 MOST_SAMPLING = 0.15
+VISITS = 1000  # for each second of a tree that looks quick, as most samples miss its largest parts
 
 
 def is_quick(cheap: DepthFirstTree, limit: Cost, rng: np.random.Generator) -> bool:
@@ -43,12 +44,15 @@ class Race:
     def run(self, quick: float) -> Iterator[None]:
         """Pauses after each node, and sets the two results. A `quick` cheap tree wins at once."""
         self._cheap.freeze(self._limit)
-        cheap_time = 0.0
-        for visit in sample_tree(self._cheap, self._limit, 40, self._rng):
-            cheap_time += visit.weight * visit.effort / 1e9
-            yield
-            if cheap_time > HOPELESS:
-                return
+        cheap_time, total, samples, visits = 0.0, 0.0, 0, 0
+        while not samples or visits < VISITS * cheap_time < VISITS * quick:
+            samples += 1
+            for visit in sample_tree(self._cheap, self._limit, 40, self._rng):
+                total, visits = total + visit.weight * visit.effort / 1e9, visits + 1
+                yield
+                if total > HOPELESS:
+                    return
+            cheap_time = total / samples
         if cheap_time < quick:
             return
         strong = self._strong()

@@ -119,7 +119,7 @@ class HyperplaneTabu:
         self._left, self._core = 0, self._gather(np.zeros(model.size, np.int32), np.arange(0))
         rows = min(len(items.capacities), _MOST_ROWS) + 1
         step = 300 + (rows + 8) * min(model.size, core + rows) ** 2 // 150
-        self.stride = max(1, 10**7 // step)
+        self.stride = max(1, 2 * 10**7 // step)
         self._gathering = (500_000 + model.size * (150 + 3 * len(items.capacities))) // step
         preload(_search, self._core, 0)
 
