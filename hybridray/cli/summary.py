@@ -10,7 +10,7 @@ from pathlib import Path
 from hybridray.cli.terminal import say
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.plain import plain, width
-from hybridray.problems.core.shares import percent, rough_time, two_digits
+from hybridray.problems.core.shares import percent, rough_range, two_digits
 from hybridray.runs.progress import against_best_known, short
 from hybridray.runs.result import Result
 
@@ -86,9 +86,10 @@ def _verdict(result: Result) -> dict[str, str]:
     if result.status not in ("optimal", "infeasible") and result.bound is not None:
         gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
         rows["bound"] = f"{result.bound}{gap}"
-    if result.core_hours_left is not None and result.seconds_left is not None:
-        cost, time = two_digits(result.core_hours_left), rough_time(result.seconds_left)
-        rows["proof"] = f"would take roughly {cost} more core-hours: {time} at this run's pace"
+    if (hours := result.core_hours_left_range) and result.seconds_left_range:
+        cost, time = rough_range(hours, two_digits), rough_range(result.seconds_left_range)
+        unknown = "" if hours[1] else ". The tree is too large to say how much more"
+        rows["proof"] = f"would take {cost} more core-hours: {time} at this run's pace{unknown}"
     return rows
 
 

@@ -4,7 +4,7 @@ import math
 import sys
 import time
 
-from hybridray.problems.core.shares import percent, rough_time
+from hybridray.problems.core.shares import percent, rough_range
 from hybridray.runs.result import Result, gap
 
 
@@ -37,8 +37,8 @@ class Progress:
             parts.append(against_best_known(result))
         if result.gap is not None:
             parts.append(f"gap {percent(result.gap)}")
-        if result.seconds_left is not None:
-            parts.append(f"proof in about {rough_time(result.seconds_left)}")
+        if result.seconds_left_range:
+            parts.append(f"proof in {rough_range(result.seconds_left_range)}")
         if result.search_seconds > then and result.iterations > before:
             parts.append(
                 f"{short((result.iterations - before) / (result.search_seconds - then))} it/s"

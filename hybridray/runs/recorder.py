@@ -157,6 +157,8 @@ class Recorder:
             stats=counts | {f"earlier_{key}": value for key, value in self._earlier.items()},
             seconds_left=forecast.seconds if forecast else None,
             core_hours_left=forecast.core_seconds / 3600 if forecast else None,
+            seconds_left_range=forecast and forecast.around(forecast.seconds),
+            core_hours_left_range=forecast and forecast.around(forecast.core_seconds / 3600),
             alternatives=listed,
             alternatives_proved=bool(stopped_by or request.keep == 1) and self._is_list_proved(),
             _comparison=alternatives.comparison(request.problem, listed) if is_compared else None,

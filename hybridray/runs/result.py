@@ -44,6 +44,8 @@ class Result:
         seconds_to_best: When the solution was found.
         seconds_left: An estimate of what the rest of the proof would take at this pace, or None.
         core_hours_left: The same in CPU time.
+        seconds_left_range, core_hours_left_range: `[low, high]`, which mostly holds the truth.
+            The high end is None where too little of the tree was seen to give one.
         iterations: The steps of all workers in this call.
         nodes: Those of them that were nodes of a tree or a beam.
         unexplored: The share of the tree's leaves that is left. It is no measure of the time left.
@@ -82,6 +84,8 @@ class Result:
     unsaved: list[str] = field(default_factory=list)
     alternatives: list[tuple[Cost, Any]] = field(default_factory=list)
     alternatives_proved: bool = False
+    seconds_left_range: list[float | None] | None = None
+    core_hours_left_range: list[float | None] | None = None
     _comparison: Columns | None = field(default=None, repr=False, compare=False)
     _events: tuple[Event, ...] = field(default=(), repr=False, compare=False)
     _answer: Answer | None = field(default=None, repr=False, compare=False)

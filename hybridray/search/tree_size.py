@@ -1,29 +1,33 @@
-"""Estimates the work in the open part of a tree, as a multiple of that in a closed part.
+"""Estimates the work in the open part of a tree.
 
-The share of the leaves says little, as pruning is uneven. A subtree's size goes far more with its
-root's *room*: the limit less its bound. There are two estimates, and the cost of a node picks one.
+The share of the leaves says little, as pruning is uneven. There are two estimates, and the cost of
+a node picks one.
 
-- Dear nodes have strong bounds, and their trees are regular. Each node's work is shared out among
-  its children by their rooms. That needs only the nodes on the borders of the two parts.
-- Cheap nodes make trees too uneven for that, but many can be sampled. Each part is counted by
-  stochastic enumeration (Rubinstein, 2013): a beam of random nodes, which stand for the others.
+- Cheap nodes make very uneven trees, but millions can be sampled. The search's own kernel does
+  that, by partial backtracking (Purdom, 1978): see `depth_first.Sample`.
+- Dear nodes have strong bounds, and their trees are regular. A subtree's size goes with its root's
+  *room*: the limit less its bound. So each node's work is shared out among its children by their
+  rooms. That needs only the nodes on the border between the open part and a closed one.
 """
 
 import time
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
 from hybridray.problems.core.components import Array, Expansion, Path, Tree
 from hybridray.problems.core.units import Cost
+from hybridray.problems.kernels.depth_first import DepthFirstTree
 from hybridray.search.coded_tree import CodedTree, Span
+from hybridray.search.interval_search import IntervalSearch
+from hybridray.search.intervals import Interval
 
 DEAR = 0.001  # seconds for the root's child with the least bound
 POWER = 3  # of its room, to which a dear node's work is taken to be in proportion
 FINE = 0.05  # of the smaller part: a node on the border with more work than this is expanded
-LEAST_WIDTH, MOST_WIDTH = 4, 1000  # of the beam
 MOST_KEPT = 5000  # expansions
 
 ROOT: Path = ()
@@ -34,6 +38,7 @@ class Leaves:
     """A set of leaves, given as disjoint spans in order."""
 
     def __init__(self, spans: Sequence[Span]) -> None:
+        self.spans = spans
         self._starts, self._ends = [span[0] for span in spans], [span[1] for span in spans]
         self._before = list(accumulate((end - start for start, end in spans), initial=0))
 
@@ -46,36 +51,51 @@ class Leaves:
         return self._before[whole] + part
 
 
-class TreeSample:
+def is_dear(tree: Tree) -> bool:
+    ranks, bounds, _ = tree.expand(ROOT)
+    start = time.thread_time()
+    tree.expand(tuple(ranks[bounds.argsort()[:1]].tolist()))
+    return time.thread_time() - start > DEAR
+
+
+class Count(NamedTuple):
+    effort: float  # that a search of all the nodes would take
+    sampled: int  # the effort of those that were visited
+
+
+def count(
+    tree: DepthFirstTree, code: CodedTree, leaves: Leaves, limit: Cost, width: float
+) -> Generator[None, None, Count]:
+    """Visits about `width` nodes at each depth, and pauses after each slice."""
+    sample, before = tree.cursor.sample, tree.cursor.spent[0]
+    sample.width[0], sample.effort[0] = width, 0
+    sample.met[:] = np.minimum(sample.met / 2, 1e200)  # the last count spares this one a slow start
+    for span in leaves.spans:
+        search = IntervalSearch(tree, code, Interval(*span))
+        while not search.exhausted:
+            search.step(limit, 2**62)
+            yield
+    return Count(float(sample.effort[0]), int(tree.cursor.spent[0] - before))
+
+
+class Shares:
+    """The estimate for dear nodes."""
+
     def __init__(self, tree: Tree, code: CodedTree, stopping: Callable[[], bool]) -> None:
         self._tree, self._code, self._stopping = tree, code, stopping
         self._expansions: dict[Path, Expansion] = {ROOT: tree.expand(ROOT)}
-        start, (ranks, bounds, _) = time.thread_time(), self._expansions[ROOT]
-        tree.expand(tuple(ranks[bounds.argsort()[:1]].tolist()))
-        self.dear = time.thread_time() - start > DEAR
-        self._rng = np.random.default_rng(0)
-        self._width, self._seconds_per_width = LEAST_WIDTH, 0.0
 
     def left_per_done(
-        self, earlier: Leaves, now: Leaves, limit: Cost, seconds: float
+        self, earlier: Leaves, now: Leaves, limit: Cost, expanding: bool
     ) -> float | None:
         """The work in the leaves that are open now, over that in those closed since `earlier`.
 
-        It has about `seconds` of CPU time for new nodes. None if it cannot tell.
+        It looks at new nodes only if it is `expanding`. None if it cannot tell.
         """
         if len(self._expansions) > MOST_KEPT:
             self._expansions = {ROOT: self._expansions[ROOT]}
         parts = (lambda *span: earlier.within(*span) - now.within(*span)), now.within
-        if self.dear:
-            done, left = self._shared_out(parts, limit, expanding=seconds > 0)
-        elif self._width * self._seconds_per_width <= seconds:
-            start = time.thread_time()
-            done, left = (self._counted(part, limit) for part in parts)
-            self._seconds_per_width = (time.thread_time() - start) / self._width
-            affordable = seconds / max(self._seconds_per_width, 1e-9)
-            self._width = int(min(max(1.25 * self._width, affordable), MOST_WIDTH))
-        else:
-            return None
+        done, left = self._shared_out(parts, limit, expanding)
         return float(left / done) if done and left and not self._stopping() else None
 
     def _shared_out(self, parts: Sequence[Part], limit: Cost, expanding: bool) -> Array:
@@ -98,22 +118,6 @@ class TreeSample:
                     works += weight * shares
         return works
 
-    def _counted(self, part: Part, limit: Cost) -> float:
-        """Each node of the beam comes with the number of nodes that it stands for."""
-        beam, nodes = [(ROOT, 1.0)], 0.0
-        while beam and not self._stopping():
-            level = [
-                (child, count, room)
-                for node, count in beam
-                for child, room in self._children(node, limit).items()
-                if part(*self._code.range(child))
-            ]
-            nodes += sum(count for _, count, _ in level)
-            chances = _chances(np.array([count * room for _, count, room in level]), self._width)
-            drawn = np.diff(np.floor(chances.cumsum() + self._rng.random()), prepend=0).nonzero()[0]
-            beam = [(level[k][0], level[k][1] / chances[k]) for k in drawn]
-        return nodes
-
     def _children(self, node: Path, limit: Cost) -> dict[Path, float]:
         """Those that are not pruned, each with its room."""
         if node not in self._expansions:
@@ -126,16 +130,3 @@ class TreeSample:
         """Of a node's leaves."""
         start, end = self._code.range(node)
         return np.array([part(start, end) / (end - start) for part in parts])
-
-
-def _chances(weights: Array, total: int) -> Array:
-    """In proportion to the weights, as far as none is above 1."""
-    chances = np.ones(len(weights))
-    small = np.full(len(weights), len(weights) > total)
-    while small.any():
-        chances[small] = weights[small] * (total - (~small).sum()) / weights[small].sum()
-        if chances.max() <= 1:
-            break
-        small &= chances < 1
-        chances[~small] = 1
-    return chances

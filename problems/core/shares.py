@@ -1,5 +1,7 @@
 """How shares and estimated times are shown."""
 
+from collections.abc import Callable, Sequence
+
 
 def percent(share: float) -> str:
     """A share that is not zero is never shown as such."""
@@ -11,6 +13,15 @@ def rough_time(seconds: float) -> str:
     units = {"years": 365.25 * 86400, "days": 86400, "h": 3600, "min": 60}
     name, length = next((unit for unit in units.items() if seconds >= 2 * unit[1]), ("s", 1))
     return f"{two_digits(seconds / length)} {name}"
+
+
+def rough_range(ends: Sequence[float | None], show: Callable[[float], str] = rough_time) -> str:
+    """Such as "4 to 19 min". With no upper end, it says that it is only a least figure."""
+    low, high = (None if each is None else show(each) for each in ends)
+    if low is None or high is None:
+        return f"over {low}"
+    number, _, unit = low.partition(" ")
+    return f"{number if high.endswith(f' {unit}') else low} to {high}"
 
 
 def two_digits(number: float) -> str:

@@ -28,10 +28,21 @@ from hybridray.problems.core.model import Model
 from hybridray.problems.core.prover import prover_of
 from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels.jit import inline, preload, signed, unsigned
+from hybridray.problems.kernels.random import RandomState, uniform
 
 SLICE = 10_000_000  # effort
 _ON_FIRST, _ON_LAST = 1, 2
 _BEYOND_COSTS = 2.0**62
+
+
+class Sample(NamedTuple):
+    """Makes a search visit only some nodes, each of which stands for the others that it skips."""
+
+    width: Array  # [0]: about how many to visit in each row, or 0 for all
+    weights: Array  # [row]: the nodes that each of its siblings stands for
+    met: Array  # [row]: the nodes that all so far have stood for
+    effort: Array  # [0]: that all those would have taken
+    random: RandomState
 
 
 class Cursor(NamedTuple):
@@ -50,6 +61,7 @@ class Cursor(NamedTuple):
     genes: Genes  # the solution that set the limit
     found: Array  # [0]: its length, or -1 if this slice found none
     spent: Array  # [0]: the effort of all visits so far
+    sample: Sample
     lists_all: bool = False  # the search stops at each solution, and is then given its limit anew
 
 
@@ -119,18 +131,21 @@ def least_work(tally: Array, count: int) -> tuple[int, int]:
 @inline
 def depth_first(visit: Any, state: Any, cursor: Cursor, effort: int, most: int) -> int:
     """Visits nodes until the effort is spent or `most` are done, and returns how many."""
-    row, nodes, spent = cursor.row[0], 0, 0
+    row, nodes, spent, samples = cursor.row[0], 0, 0, cursor.sample.width[0] > 0
     while row >= 0 and spent < effort and nodes < most:
         place = cursor.taken[row]
         if place >= cursor.listed[row]:
             row -= 1
             continue
         cursor.taken[row] = place + 1
-        if cursor.bounds[row, unsigned(place)] < cursor.limit[0]:
+        is_open = cursor.bounds[row, unsigned(place)] < cursor.limit[0]
+        if is_open and (not samples or _is_drawn(cursor.sample, row)):
             rank = signed(cursor.ranks[row, unsigned(place)])
             cursor.listed[row + 1] = cursor.taken[row + 1] = cursor.edges[row + 1] = 0
-            spent += visit(state, cursor, row, rank)
-            nodes += 1
+            own = visit(state, cursor, row, rank)
+            spent, nodes = spent + own, nodes + 1
+            if samples:
+                cursor.sample.effort[0] += own * cursor.sample.weights[row + 1]
             if cursor.edges[row]:
                 _clip(cursor, row, rank)
             row += 1
@@ -139,6 +154,16 @@ def depth_first(visit: Any, state: Any, cursor: Cursor, effort: int, most: int) 
     cursor.row[0] = row
     cursor.spent[0] += spent
     return nodes
+
+
+@inline
+def _is_drawn(sample: Sample, row: int) -> bool:
+    """The more nodes a row has had, the less the chance. Weighted sums have no bias even so."""
+    weight = sample.weights[row]
+    sample.met[row] += weight
+    chance = min(sample.width[0] * weight / sample.met[row], 1.0)
+    sample.weights[row + 1] = weight / chance
+    return uniform(sample.random) < chance
 
 
 @inline
@@ -189,6 +214,9 @@ class DepthFirstTree:
             genes=np.zeros(most_genes, np.int32),
             found=np.full(1, -1),
             spent=np.zeros(1, np.int64),
+            sample=Sample(
+                np.zeros(1), np.ones(rows), np.zeros(rows), np.zeros(1), np.zeros(1, np.uint64)
+            ),
             lists_all=model.lists_all,
         )
         preload(search, state, self.cursor, SLICE, 1)
