@@ -35,10 +35,10 @@ def answers() -> pd.DataFrame:
 def threads() -> pd.DataFrame:
     rows = raw_rows.load("threads")
     rows = rows.assign(method=rows.method.map(METHODS), instance=rows.instance.map(KINDS))
-    work = rows.set_index(["workers", "instance", "method", "seed"])[["slices"]]
+    work = rows.set_index(["workers", "instance", "method", "seed"])[["work"]]
     one, two = (work.xs(workers) for workers in (1, 2))
     gains = (two / one).groupby(["instance", "method"], sort=False)
-    cells = gains.slices.agg(spread, "{:.2f}")
+    cells = gains.work.agg(spread, "{:.2f}")
     return down("", {kind: cells[kind] for kind in KINDS.values()})
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from published import raw_rows
-from published.table_layout import across, down, text
+from published.table_layout import across, down, spread, text
 
 MEHDI = pd.Series({"Had12b": 440 * 67, "Had12": 440 * 2008, "Nug12c": 200 * 7429})  # cores × s
 
@@ -45,12 +45,23 @@ def estimates() -> pd.DataFrame:
 
 
 def forecasts() -> pd.DataFrame:
-    rows = raw_rows.load("forecasts").set_index("instance")
-    lines = {
-        "The proof's CPU seconds": text(rows.seconds, "{:.0f}"),
-        "The forecast over that": text(rows.forecast, "{:.2f}", "none"),
-    }
-    return across("", lines)
+    rows = raw_rows.load("forecasts")
+    kinds = rows.instance.str.extract("^(shop|knapsack)", expand=False).fillna("qap")
+    names = {"shop": "Flow shops", "knapsack": "Knapsacks", "qap": "QAPs and Q3APs"}
+    groups = {name: rows[kinds == kind] for kind, name in names.items()} | {"All": rows}
+    lines = [
+        {
+            "": name,
+            "Proofs": len(own),
+            "The range holds the truth": (own.left.between(own.low, own.high)).sum(),
+            "Its span": spread((own.high / own.low).dropna(), "{:.1f}"),
+            "Its middle over the truth": spread(
+                ((own.low * own.high) ** 0.5 / own.left).dropna(), "{:.2f}"
+            ),
+        }
+        for name, own in groups.items()
+    ]
+    return pd.DataFrame(lines)
 
 
 TABLES = {
