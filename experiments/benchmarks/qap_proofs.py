@@ -81,7 +81,7 @@ def estimates(options: Any) -> None:
 
     Each pays again for the bounds of its ancestors, so this errs on the high side.
     """
-    for name in options.names or ["nug27", "nug28", "nug30"]:
+    for name in options.names or ["tho30", "Nug16a"]:
         problem, optimum = relabelled(name, options.seed)
         tree, code = rlt_tree(problem, optimum), CodedTree(problem.model().prover().radices())
         nodes = [()]

@@ -9,20 +9,29 @@ import pandas as pd
 from published import raw_rows
 from published.table_layout import across, down, spread, text
 
-MEHDI = pd.Series({"Had12b": 440 * 67, "Had12": 440 * 2008, "Nug12c": 200 * 7429})  # cores × s
+MEHDI = pd.Series(  # cores × seconds
+    {
+        "Had12b": 440 * 67,
+        "Had12": 440 * 2008,
+        "Nug12c": 200 * 7429,
+        "Had14": 528 * 67_320,
+        "Nug15": 300 * 803_520,
+    }
+)
 
 
 def qap() -> pd.DataFrame:
-    rows = raw_rows.load("qap_proofs").set_index("instance")
+    rows = raw_rows.load("qap_proofs").set_index("instance").sort_values("seconds")
     times = {
         "`auto`, two cores": text(rows.seconds, "{:.1f}"),
+        "Its core-seconds": text(rows.core_seconds, "{:.1f}"),
         "Yardstick, one core": text(rows.yardstick, "{:.1f}", "not run"),
     }
     return across("Seconds", times)
 
 
 def q3ap() -> pd.DataFrame:
-    rows = raw_rows.load("q3ap_proofs").set_index("instance")
+    rows = raw_rows.load("q3ap_proofs").set_index("instance").sort_values("seconds")
     columns = {
         "Optimum": rows.objective,
         "Seconds": text(rows.seconds, "{:.1f}"),
