@@ -203,7 +203,7 @@ def test_a_proof_that_has_not_begun_may_still_choose(tmp_path):
         (grid(8, 0), "RLT", "unknown bound 'RLT'.*gilmore-lawler, rlt"),
         (grid(49, 0), "rlt", "the bound rlt takes at most 48 free locations"),
         (cases.q3ap("table", 0, 3), "rlt", "not a whole table"),
-        (cases.q3ap("symmetric", 0, 16), "rlt", "at most 15 items"),
+        (cases.q3ap("symmetric", 0, 17), "rlt", "at most 16 items"),
         (hr.FlowShop([[1, 2], [3, 4]]), "rlt", "Valid: two-ended, lb1"),
         (hr.Supersequence(["ab", "ba"]), "rlt", "no choice of bounds"),
     ],
