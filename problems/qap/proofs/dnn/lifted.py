@@ -3,13 +3,13 @@
 With n free facilities, row and column 1 + n × i + j of L stand for facility i at location j.
 """
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from hybridray.problems.core.components import Array
 from hybridray.problems.qap.form import Form
+from hybridray.problems.qap.proofs.dnn.constraints import basis_of, projected
 from hybridray.problems.qap.proofs.root_bound import least_assignment
 
 BARRED = 1e4  # in L, for pairs that no solution has: any number would be valid there
@@ -47,25 +47,6 @@ def lift(form: Form, forbidden: Array) -> Lifted:
     clash = np.pad(np.kron(same, ~same) | np.kron(~same, same), (1, 0))
     costs = np.where(clash | ~np.outer(allowed, allowed), BARRED, (costs + costs.T) / (2 * unit))
     return Lifted(size, costs, peak * (mean - MARGIN * size**4), peak * unit)
-
-
-@cache
-def constraints(size: int) -> Array:
-    """Columns A with Aᵀx = 0: each facility, and then each location, is used once."""
-    each, ones = np.eye(size), np.ones((size, 1))
-    sums = np.hstack([np.kron(each, ones), np.kron(ones, each)])
-    return np.pad(sums, ((1, 0), (0, 0)), constant_values=-1)
-
-
-@cache
-def basis_of(size: int) -> Array:
-    """Orthonormal columns B that span the constraints, one of which the others imply."""
-    return np.linalg.qr(constraints(size)[:, 1:])[0]
-
-
-def projected(columns: Array, basis: Array) -> Array:
-    """Without their parts along the basis."""
-    return columns - basis @ (basis.T @ columns)
 
 
 def kept_rows(size: int, i: int, j: int) -> Array:

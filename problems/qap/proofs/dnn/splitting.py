@@ -17,23 +17,26 @@ bound on xᵀ (L - D) x, less the cuts, holds for xᵀ L x too. That is worked o
 """
 
 import math
-from functools import cache
 
 import numpy as np
 
 from hybridray.problems.core.components import Array
 from hybridray.problems.kernels.jit import kernel
+from hybridray.problems.qap.proofs.dnn.constraints import (
+    basis_of,
+    correction,
+    project,
+    projected,
+    subtract_constraints,
+)
 from hybridray.problems.qap.proofs.dnn.lifted import (
     BARRED,
     MARGIN,
     Lifted,
-    basis_of,
-    constraints,
     folded,
     folded_rows,
     kept_rows,
     least_pairs,
-    projected,
 )
 from hybridray.problems.qap.proofs.dnn.triangles import Triangles
 
@@ -94,9 +97,9 @@ class Splitting:
         if self.has_cuts and self.steps % CUT_EVERY == 0:
             self._cuts.project(self._scratch)
             self._cut_constant = self._cuts.write(self._cut_matrix)
-        self._multipliers += _correction(self._primal, size)
+        self._multipliers += correction(self._primal, size)
         across = self._primal @ np.hstack([self._factor, self._leading])
-        across -= _inverses(size)[1].T @ _sums(across, size)
+        project(across, size)
         self._factor = self._factor - self._descent(*np.hsplit(across, [self._factor.shape[1]]))
         _dual(self._factor, self._multipliers, self._scratch)
         _reflect(self._iterate, self._scratch, self._gradient, self._cut_matrix, self._primal)
@@ -157,62 +160,9 @@ def _noise(rows: int, columns: int) -> Array:
     return np.random.default_rng(0).standard_normal((rows, columns), np.float32)
 
 
-@cache
-def _inverses(size: int) -> tuple[Array, Array]:
-    """The pseudoinverses of Aᵀ A and of A."""
-    columns = constraints(size)
-    inverse = np.linalg.pinv(columns.T @ columns, 1e-9)
-    return inverse.astype(np.float32), (inverse @ columns.T).astype(np.float32)
-
-
-def _sums(matrix: Array, size: int) -> Array:
-    """Aᵀ M."""
-    sums = np.empty((2 * size, matrix.shape[1]), matrix.dtype)
-    _add_rows(matrix, sums)
-    return sums
-
-
-def _correction(matrix: Array, size: int) -> Array:
-    """The Cᵀ for which M - A Cᵀ - C Aᵀ is orthogonal to the constraints."""
-    (of_gram, of_columns), sums = _inverses(size), _sums(matrix, size)
-    return of_gram @ (sums - _sums(sums.T.copy(), size) @ of_columns / 2)
-
-
-@kernel
-def _add_rows(matrix: Array, sums: Array) -> None:
-    size = len(sums) // 2
-    for row in sums:
-        for q in range(len(row)):
-            row[q] = -matrix[0, q]
-    for p in range(1, len(matrix)):
-        facility, location = sums[(p - 1) // size], sums[size + (p - 1) % size]
-        for q in range(len(facility)):
-            facility[q] += matrix[p, q]
-            location[q] += matrix[p, q]
-
-
 def _dual(factor: Array, multipliers: Array, out: Array) -> None:
     np.matmul(factor, factor.T, out=out)
-    _subtract_constraints(out, multipliers, np.ascontiguousarray(multipliers.T))
-
-
-@kernel
-def _subtract_constraints(matrix: Array, rows: Array, columns: Array) -> None:
-    """Takes off A Cᵀ + C Aᵀ, given Cᵀ and C. A cell's row of A has just two ones."""
-    size = len(rows) // 2
-    for p in range(len(matrix)):
-        row, own = matrix[p], columns[p]
-        for constraint in range(2 * size):
-            row[0] += own[constraint]
-            matrix[0, p] += own[constraint]
-        for k in range(size):
-            cells, places, shift = row[1 + size * k :], own[size:], own[k]
-            for l in range(size):
-                cells[l] -= shift + places[l]
-        if p:
-            facility, location = rows[(p - 1) // size], rows[size + (p - 1) % size]
-            for q in range(len(matrix)):
-                row[q] -= facility[q] + location[q]
+    subtract_constraints(out, multipliers, np.ascontiguousarray(multipliers.T))
 
 
 @kernel
