@@ -23,7 +23,7 @@ def table_1() -> pd.DataFrame:
     lines = [
         {"Above the best known": label}
         | {size: f"{mean:.3f}%" for size, mean in own.groupby(sizes, sort=False).mean().items()}
-        | {"All": f"{own.mean():.3f}%", "At the best known": f"{40 * (own <= 0).mean():g} of 40"}
+        | {"All": f"{own.mean():.3f}%", "At the best known": f"{(own <= 0).sum()} of {len(own)}"}
         for label, own in above.groupby(runs.label, sort=False)
     ]
     return pd.DataFrame(lines)

@@ -104,7 +104,7 @@ def test_islands_can_use_it(size):
 
 @pytest.mark.parametrize("kind", ["symmetric", "asymmetric", "negative", "outliers"])
 def test_probes_raise_bounds_but_never_past_a_childs_optimum(kind):
-    """Nodes of 36 children, on all three axes, whose lanes fill more than one vector."""
+    """Nodes of 36 children, whose lanes fill more than one vector."""
     model, orders = instance(kind, 2, 7).model(), np.array(list(itertools.permutations(range(7))))
     reference = model.cost(model.random(np.random.default_rng(0)))
     tree, plain, raised = rlt_tree(model), rlt_tree(model), 0
@@ -123,10 +123,15 @@ def test_probes_raise_bounds_but_never_past_a_childs_optimum(kind):
 
 
 @pytest.mark.parametrize(
-    ("version", "fingerprint"), [(1, "a1f498d74d3a0a86"), (2, "8c15a75a5fe7ecef")]
+    ("version", "reference", "fingerprint"),
+    [
+        (1, 400_000, "d125bb24163f66c1"),
+        (1, 600_000, "a1f498d74d3a0a86"),
+        (2, 600_000, "8c15a75a5fe7ecef"),
+    ],
 )
-def test_the_tree_is_the_same_on_every_cpu(version, fingerprint):
+def test_the_tree_is_the_same_on_every_cpu(version, reference, fingerprint):
     """Whatever changes this must raise the tree's version too."""
     prover = rlt_prover(instance("symmetric", 0, 9)).earlier("rlt", version, (), None)
-    identity = identify_tree(prover, 600_000)
+    identity = identify_tree(prover, reference)
     assert (identity.version, identity.fingerprint) == (version, fingerprint)
