@@ -78,7 +78,7 @@ def test_shared_code_names_no_concrete_problem():
         (r"\bray\._|_spill_on|_temp_dir", {"hybridray.actors.hosting.ray_internals"}),
         (
             r"\bnumba\.core\b|\b_nrt\b",
-            {"jit", "cache", "compiling", "foreign", "pieces", "simd"},
+            {"jit", "cache", "compiling", "foreign", "instruction_sets", "pieces", "simd"},
         ),
     ],
 )

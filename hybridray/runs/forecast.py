@@ -12,7 +12,7 @@ from hybridray.problems.core.prover import Prover, SearchSpace
 from hybridray.problems.core.units import Cost
 from hybridray.problems.kernels.depth_first import DepthFirstTree
 from hybridray.search.coded_tree import CodedTree
-from hybridray.search.tree_size import Count, Leaves, Shares, count, is_dear
+from hybridray.search.tree_size import Count, Leaves, Shares, count, is_dear, seconds_per_effort
 
 MOST_LEVELS = 1000  # a deeper tree is not sampled
 SHARE = 0.02  # of the proof's own CPU time, which the sampling may take
@@ -136,6 +136,7 @@ class _Counting:
         self._tree, self._code, self._closed = tree, code, closed
         self._under_way: tuple[_Mark, Generator[None, None, Count]] | None = None
         self._width, self._seconds, self._all_seconds = float(FIRST_WIDTH), 0.0, 0.0
+        self._pace = math.inf  # the fewest seconds per effort that a tree's batches have taken
 
     def estimate(self, since: _Mark, now: _Mark, deadline: float) -> _Estimate | None:
         """The last that it finishes before this thread's clock is at the deadline."""
@@ -161,4 +162,9 @@ class _Counting:
         self._width = min(max(self._width, FIRST_WIDTH), 1e15)
         self._under_way, self._seconds = None, 0.0
         leverage = leverage if leverage < math.inf else 1e300
-        return _Estimate(mark, seconds * leverage, leverage)
+        if self._tree.has_batches and mark.open.spans:
+            pace = seconds_per_effort(self._tree, self._code, mark.open, mark.limit)
+            self._pace = min(self._pace, pace)
+        return _Estimate(
+            mark, min(seconds, self._pace * max(counted.sampled, 1)) * leverage, leverage
+        )

@@ -78,6 +78,16 @@ def count(
     return Count(float(sample.effort[0]), int(tree.cursor.spent[0] - before))
 
 
+def seconds_per_effort(tree: DepthFirstTree, code: CodedTree, leaves: Leaves, limit: Cost) -> float:
+    """Of the search itself, from a few slices in the largest span."""
+    tree.cursor.sample.width[0] = 0
+    before, start = tree.cursor.spent[0], time.thread_time()
+    search = IntervalSearch(tree, code, Interval(*max(leaves.spans, key=lambda s: s[1] - s[0])))
+    for _ in range(2):
+        search.step(limit, 2**62)
+    return (time.thread_time() - start) / max(int(tree.cursor.spent[0] - before), 1)
+
+
 class Shares:
     """The estimate for dear nodes."""
 

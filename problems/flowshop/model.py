@@ -21,7 +21,7 @@ from hybridray.problems.flowshop.order_model import (
     lane_type,
 )
 from hybridray.problems.flowshop.proofs.prover import FlowShopProver
-from hybridray.problems.flowshop.proofs.two_ended_tree import least_ends
+from hybridray.problems.flowshop.proofs.two_ended.nodes import least_ends
 
 LONG = 100, 30  # jobs and machines, from which on the bound is a poor guide for a beam
 

@@ -183,6 +183,8 @@ def _clip(cursor: Cursor, row: int, rank: Any) -> None:
 class DepthFirstTree:
     """A `Tree`, given a problem's kernel and state. Trees of permutations add `branching`."""
 
+    has_batches = False  # which make its search faster than a sample, for the same effort
+
     def __init__(
         self,
         model: Model,

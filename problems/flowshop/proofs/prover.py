@@ -8,7 +8,7 @@ from hybridray.problems.core.components import Array, Tree
 from hybridray.problems.core.errors import require_size
 from hybridray.problems.flowshop.order_model import MOST_FOR_TREE
 from hybridray.problems.flowshop.proofs.prefix_tree import PrefixTree
-from hybridray.problems.flowshop.proofs.two_ended_tree import TwoEndedTree
+from hybridray.problems.flowshop.proofs.two_ended.tree import TwoEndedTree
 from hybridray.problems.permutation.model import PermutationProver
 
 TREES = {"two-ended": TwoEndedTree, "lb1": PrefixTree}
