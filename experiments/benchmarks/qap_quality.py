@@ -1,8 +1,8 @@
 """How near `auto` comes to the best known values of hard QAPs, relabelled, on two cores.
 
-    python -m benchmarks.qap_quality clustered|large|hardest [--only NAME...] [--again]
+    python -m benchmarks.qap_quality clustered|large|hardest [--only NAME...] [--seeds N] [--again]
 
-Each of three seeds has its own labels, and stops at the best known value. Every run adds a row to
+Each seed has its own labels, and stops at the best known value. Every run adds a row to
 `rows/`. Runs that have one are left out, unless `--again` is given.
 """
 
@@ -25,10 +25,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("set", choices=SETS)
     parser.add_argument("--only", nargs="+", help="these instances")
+    parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--again", action="store_true", help="replace the rows that are there")
     options = parser.parse_args()
     (seconds, names), file = SETS[options.set], f"qap_{options.set}"
-    for seed, name in itertools.product(range(3), options.only or names):
+    for seed, name in itertools.product(range(options.seeds), options.only or names):
         if options.again or (name, "auto", str(seed)) not in raw_rows.read(file):
             problem, best = relabelled(name, seed)
             rules = {"time_limit": seconds, "target": best, "workers": 2, "engine": "local"}

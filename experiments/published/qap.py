@@ -45,7 +45,7 @@ def hardest() -> pd.DataFrame:
     """The instances on which either side ever missed, and then all of them."""
     runs, paper = _by_instance("qap_hardest"), paper_rows("1")
     ours, theirs = runs.above.mean().loc[paper.index], paper.APD / 100
-    seeds = runs.obj.groupby("seed").above.mean()
+    seeds = runs.obj.groupby("seed").above.mean()[: runs.size().min()]
     lines = [
         (name, _spread(runs.get_group(name).above), *map(_deviation, (ours[name], theirs[name])))
         for name in paper.index[(ours > 0) | (theirs > 0)]

@@ -9,13 +9,13 @@ import numpy as np
 
 from hybridray.problems.core.capabilities import HasRelaxation
 from hybridray.problems.core.components import Array, Genes, Relaxation, Walk
-from hybridray.problems.core.mix import Mix, Relax
+from hybridray.problems.core.mix import Mix, Polish, Relax
 from hybridray.problems.core.polynomial import Polynomial
 from hybridray.problems.core.prover import HasProver, Prover
 from hybridray.problems.core.units import Cost
 from hybridray.problems.permutation.model import ENUMERATION, MOST_VARIED, PermutationModel
 from hybridray.problems.qap.form import costs
-from hybridray.problems.qap.heuristics import walks
+from hybridray.problems.qap.heuristics import iterated_tabu, walks
 from hybridray.problems.qap.heuristics.blocks import Blocks, find_blocks
 from hybridray.problems.qap.heuristics.construction import is_sparse
 from hybridray.problems.qap.heuristics.lanes import SharedLanes
@@ -30,10 +30,12 @@ from hybridray.problems.qap.proofs.symmetries import renumberings
 from hybridray.problems.qap.reduction import Reduction, ordered_product, quick_product
 
 BLOCKS = "blocks"  # a walk that only an instance with blocks has
+ITERATED_TABU = "iterated_tabu"  # one for small tables of small whole numbers
 CONSTRUCTION = "construction"  # one for sparse tables
-MEAN_FIELD = "mean_field"  # and one for any. These two need a size among:
+MEAN_FIELD = "mean_field"  # and one for any. These three need a size among:
 START_SIZES = range(33, MOST_VARIED + 1)
 MOST_TINY = 8  # up to this size `auto` tries every solution
+MOST_TABU_LED = 48  # above this size, starts from the mean field do as well as iterated tabu
 MOST_QUICK = 1000  # above this one a walk takes seconds to set up
 
 
@@ -164,6 +166,8 @@ class QAPModel(PermutationModel, HasProver, HasRelaxation):
             CONSTRUCTION: self.size in START_SIZES and is_sparse(self.form),
         }
         mix = self.breeding(workers, [(name, {}) for name, suits in own.items() if suits])
+        if self.size in START_SIZES and iterated_tabu.suits(self.form, self._lanes):
+            mix = _with_tabu(mix, 0.75 if self.size <= MOST_TABU_LED else 0.5)
         if self.size > dnn_root.MOST_SIZE:
             return mix
         relax = Relax(1 if self.size <= dnn_root.MOST_QUICK else 0.15)
@@ -176,6 +180,8 @@ class QAPModel(PermutationModel, HasProver, HasRelaxation):
             return MeanFieldRounds(self, self.form, self._lanes.tables, rng)
         if name == CONSTRUCTION:
             return ConstructionRounds(self, self.form, self._lanes.tables, rng)
+        if name == ITERATED_TABU:
+            return iterated_tabu.IteratedTabu(self, self.form, self._lanes.tables, rng, **settings)
         return walks.WALKS[name](self, self._lanes.tables, rng, **settings)
 
     @cached_property
@@ -185,3 +191,10 @@ class QAPModel(PermutationModel, HasProver, HasRelaxation):
     @cached_property
     def _renumberings(self) -> list[tuple[int, Array]]:
         return renumberings(self.form, self.forbidden) if self._has_tree else []
+
+
+def _with_tabu(mix: Mix, share: float) -> Mix:
+    """It is a long walk of its own, as the bandit would judge it by short ones, and drop it."""
+    tabu = Polish(ITERATED_TABU, weight=share)
+    workers = [[*(x._replace(weight=1 - share) for x in own), tabu] for own in mix.workers]
+    return mix._replace(workers=workers)

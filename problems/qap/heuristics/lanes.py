@@ -46,7 +46,7 @@ class SharedLanes:
 
 
 def _lanes(form: Form, forbidden: Array) -> Lanes:
-    largest, penalty = _largest_delta(form), 0.0
+    largest, penalty = largest_delta(form), 0.0
     if restricted := forbidden.any():
         penalty = 2 * largest + 1
     lane = form.flow.dtype
@@ -85,7 +85,7 @@ def _there_and_back(table: Array, stack: Array) -> Array:
     return simd.aligned_copy(both, stack.dtype)
 
 
-def _largest_delta(form: Form) -> float:
+def largest_delta(form: Form) -> float:
     """Two facilities' flows, against the most that each distance can change."""
     largest = 2 * (float(form.linear.max()) - float(form.linear.min()))
     flow = np.abs(form.flow, dtype=np.float64)
