@@ -83,6 +83,7 @@ TRIALS = [
     Trial("QAP: blocks", "tai125e02", 4, "objective", without_walk("blocks")),
     Trial("QAP: sparse construction", "dre90", 4, "objective", without_walk("construction")),
     Trial("QAP: mean-field starts", "tai100a", 4, "objective", without_walk("mean_field")),
+    Trial("QAP: iterated tabu search", "tai40a", 4, "objective", without(Polish)),
     Trial("QAP: long annealings", "Inst100", 8, "objective", NO_RIVAL),
     *(
         Trial(f"QAP: {walk}", name, 4, "objective", without_walk(walk))
@@ -127,6 +128,10 @@ TRIALS = [
         ]
     ),
     *(
+        Trial("Knapsack: list merging", name, 4, "objective", without(Polish, "list_merging"))
+        for name in ("3 equations", "4 equations", "5 equations", "6 equations", "7 equations")
+    ),
+    *(
         Trial(f"Supersequence: {part}", name, 4, "objective", removal)
         for part, removal in [
             ("strong beam", without(Widen, "strong")),
@@ -145,6 +150,11 @@ def instance(name: str, seed: int) -> Any:
         busy, places = rng.integers(1, 10, 2000), rng.integers(0, 100, (2000, 2))
         flow = rng.integers(0, 10, (2000, 2000)) * np.outer(busy, busy)
         return hr.QAP(flow, abs(places - places[:, None]).sum(axis=2))
+    if name.endswith("equations"):  # over 250 items, with a solution
+        weights = rng.integers(1, 1001, (int(name[0]), 250))
+        profits = np.rint(weights.mean(axis=0) + 500 * rng.random(250))
+        loads = weights @ (rng.random(250) < 0.5)
+        return hr.Knapsack(profits, weights, loads, minimums=loads)
     if name == "long strings":
         return hr.random_strings(4, [3000] * 10)
     if name == "12 jobs with setups":

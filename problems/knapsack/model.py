@@ -20,6 +20,7 @@ from hybridray.problems.knapsack.heuristics import memetic
 from hybridray.problems.knapsack.heuristics.beam import LPBeam
 from hybridray.problems.knapsack.heuristics.enumeration import Enumeration, first_fit, is_tiny
 from hybridray.problems.knapsack.heuristics.hyperplane_tabu import HyperplaneTabu
+from hybridray.problems.knapsack.heuristics.list_merging import ListMerging, has_narrow_rows
 from hybridray.problems.knapsack.heuristics.rebalancing import penalty
 from hybridray.problems.knapsack.items import undecided
 from hybridray.problems.knapsack.packing import Packing, packing
@@ -31,6 +32,7 @@ from hybridray.problems.knapsack.proofs.relaxation import Relaxation
 MOST_LISTED = 10**7  # copies in a solution
 NEAR_PLANES = 8
 MOST_VARIED = 60
+LIST_MERGING = "list_merging"  # a walk that only a knapsack with narrow rows has
 
 
 class KnapsackModel(Model, HasProver, HasBeam, HasPopulation):
@@ -108,6 +110,8 @@ class KnapsackModel(Model, HasProver, HasBeam, HasPopulation):
         yield loose if self._tiny else max(loose, self.lp.solved.bound)
 
     def walk(self, name: str, rng: np.random.Generator, **settings: Any) -> Walk:
+        if name == LIST_MERGING:
+            return ListMerging(self, self.items, self.lp.solved, rng)
         planes = self._near_planes[:NEAR_PLANES]
         arguments = self.items, self.bounder(), self.lp.root, planes, self.repaired
         return HyperplaneTabu(self, *arguments, rng, **settings)
@@ -149,6 +153,8 @@ class KnapsackModel(Model, HasProver, HasBeam, HasPopulation):
         if self._tiny:
             return Mix([[Widen("all")]], head_start=None, uses_tree=False)
         usual: list[Heuristic] = [Polish("hyperplane"), Evolve(stable=1_000_000, weight=0.05)]
+        if has_narrow_rows(self.items):
+            usual.append(Polish(LIST_MERGING))
         return Mix([[*usual, Widen(weight=0.05)], *[usual] * (workers - 1)], head_start=10)
 
     def repaired(self, counts: Any) -> Genes:
