@@ -1,4 +1,4 @@
-"""Proves that no schedule of ta056, with its jobs shuffled, beats 3679. It takes hours.
+"""Proves that no schedule of ta056, with its jobs shuffled, beats 3679. It takes an hour or more.
 
     python -m benchmarks.flowshop_ta056 FOLDER
 

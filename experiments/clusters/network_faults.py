@@ -1,4 +1,4 @@
-"""Proves ta022 on a head and two workers with a network between them, under each of its faults.
+"""Proves ta026 on a head and two workers with a network between them, under each of its faults.
 
     python -m clusters.network_faults [--only FAULT] [--repeats N] [--rows]
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import hybridray as hr
 
-INSTANCE, OPTIMUM = "ta022", 2099
+INSTANCE, OPTIMUM = "ta026", 2226
 
 
 def undisturbed(start: Path) -> int:

@@ -21,7 +21,12 @@ def parts() -> pd.DataFrame:
 def _cell(runs: pd.DataFrame, measure: str, limit: float) -> str:
     if measure == "seconds":
         return spread(runs.seconds, "{:.1f}") if any(runs.status == "optimal") else f"over {limit}"
-    return spread(runs[measure], "{:,.0f}") if runs[measure].notna().all() else "at times none"
+    found = runs[measure].dropna()
+    if found.empty:
+        return "none"
+    return spread(found, "{:,.0f}") + f", and none in {len(runs) - len(found)}" * (
+        len(found) < len(runs)
+    )
 
 
 TABLES = {"parts": parts}

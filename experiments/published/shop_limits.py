@@ -43,4 +43,15 @@ def gaps() -> pd.DataFrame:
     return down("Shop", cells)
 
 
-TABLES = {f"shops-{each.__name__}": each for each in (large, proofs, gaps)}
+def ta056() -> pd.DataFrame:
+    rows = _rows("proof").set_index("instance")
+    columns = {
+        "Bound": text(rows.bound, "{:.0f}"),
+        "Nodes": text(rows.nodes, "{:,.0f}"),
+        "Minutes": text(rows.seconds / 60, "{:.0f}"),
+        "Nanoseconds a node, on one core": text(1e9 * rows.core_seconds / rows.nodes, "{:.0f}"),
+    }
+    return down("Shop", columns)
+
+
+TABLES = {f"shops-{each.__name__}": each for each in (large, proofs, gaps, ta056)}

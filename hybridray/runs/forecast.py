@@ -19,6 +19,7 @@ SHARE = 0.02  # of the proof's own CPU time, which the sampling may take
 EARLY_SHARE, EARLY = 0.1, 10  # and this more of its first seconds
 PAUSE = 0.25  # seconds between forecasts, at least
 FIRST_WIDTH, GROWTH = 16, 8  # of the counts: the first, and the most from one to the next
+TIMINGS = 2  # of a search in batches
 SPREAD = 2.2  # the factor between an estimate and each end of its range, at least
 SURE, BLIND = 1e3, 1e7  # leverages from which on the range widens, and has no upper end
 
@@ -136,7 +137,7 @@ class _Counting:
         self._tree, self._code, self._closed = tree, code, closed
         self._under_way: tuple[_Mark, Generator[None, None, Count]] | None = None
         self._width, self._seconds, self._all_seconds = float(FIRST_WIDTH), 0.0, 0.0
-        self._pace = math.inf  # the fewest seconds per effort that a tree's batches have taken
+        self._paces: list[float] = []  # seconds per effort
 
     def estimate(self, since: _Mark, now: _Mark, deadline: float) -> _Estimate | None:
         """The last that it finishes before this thread's clock is at the deadline."""
@@ -163,8 +164,11 @@ class _Counting:
         self._under_way, self._seconds = None, 0.0
         leverage = leverage if leverage < math.inf else 1e300
         if self._tree.has_batches and mark.open.spans:
-            pace = seconds_per_effort(self._tree, self._code, mark.open, mark.limit)
-            self._pace = min(self._pace, pace)
-        return _Estimate(
-            mark, min(seconds, self._pace * max(counted.sampled, 1)) * leverage, leverage
-        )
+            leverage /= self._gain(mark, seconds / max(counted.sampled, 1))
+        return _Estimate(mark, seconds * leverage, leverage)
+
+    def _gain(self, mark: _Mark, sampling_pace: float) -> float:
+        """How much faster a search in batches is than its sample. Work is counted in time."""
+        if len(self._paces) < TIMINGS:
+            self._paces.append(seconds_per_effort(self._tree, self._code, mark.open, mark.limit))
+        return max(sampling_pace / max(min(self._paces), 1e-12), 1)

@@ -79,12 +79,11 @@ def count(
 
 
 def seconds_per_effort(tree: DepthFirstTree, code: CodedTree, leaves: Leaves, limit: Cost) -> float:
-    """Of the search itself, from a few slices in the largest span."""
+    """Of the search itself, from one slice in the largest span."""
     tree.cursor.sample.width[0] = 0
     before, start = tree.cursor.spent[0], time.thread_time()
     search = IntervalSearch(tree, code, Interval(*max(leaves.spans, key=lambda s: s[1] - s[0])))
-    for _ in range(2):
-        search.step(limit, 2**62)
+    search.step(limit, 2**62)
     return (time.thread_time() - start) / max(int(tree.cursor.spent[0] - before), 1)
 
 

@@ -173,7 +173,7 @@ def _centred(lists: list[Changes], lack: Array) -> list[Changes]:
 def _all_merged(
     lists: list[Changes], half: Array, length: int, rng: np.random.Generator
 ) -> Generator[int, None, Changes | None]:
-    """Changes whose sums should lie within ± `half`. The errors of all merges have to share that."""
+    """Changes whose sums should lie within ± `half`, which all merges have to share."""
     while len(lists) > 1:
         cells, merged = np.maximum((2 * half + 1) / np.sqrt(len(lists) / 2), 1), []
         for left, right in zip(lists[::2], lists[1::2], strict=True):
