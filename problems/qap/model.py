@@ -166,7 +166,8 @@ class QAPModel(PermutationModel, HasProver, HasRelaxation):
             CONSTRUCTION: self.size in START_SIZES and is_sparse(self.form),
         }
         mix = self.breeding(workers, [(name, {}) for name, suits in own.items() if suits])
-        if self.size in START_SIZES and iterated_tabu.suits(self.form, self._lanes):
+        is_unstructured = own[MEAN_FIELD] and not (own[BLOCKS] or own[CONSTRUCTION])
+        if is_unstructured and iterated_tabu.suits(self.form, self._lanes):
             mix = _with_tabu(mix, 0.75 if self.size <= MOST_TABU_LED else 0.5)
         if self.size > dnn_root.MOST_SIZE:
             return mix
