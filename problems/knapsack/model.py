@@ -153,7 +153,7 @@ class KnapsackModel(Model, HasProver, HasBeam, HasPopulation):
         if self._tiny:
             return Mix([[Widen("all")]], head_start=None, uses_tree=False)
         usual: list[Heuristic] = [Polish("hyperplane"), Evolve(stable=1_000_000, weight=0.05)]
-        if has_narrow_rows(self.items):
+        if self._has_narrow_rows:
             usual.append(Polish(LIST_MERGING))
         return Mix([[*usual, Widen(weight=0.05)], *[usual] * (workers - 1)], head_start=10)
 
@@ -175,6 +175,10 @@ class KnapsackModel(Model, HasProver, HasBeam, HasPopulation):
     def lp(self) -> Relaxation:
         """A tiny knapsack has none until a search asks, as its kernels take long to compile."""
         return self._shared or Relaxation(self.items)
+
+    @cached_property
+    def _has_narrow_rows(self) -> bool:
+        return has_narrow_rows(self.items)
 
     @cached_property
     def _packing(self) -> Packing:

@@ -217,10 +217,8 @@ class IteratedTabu:
         t["delta"], t["lines"] = table.reshape(MOST, STRIPS, LANES).swapaxes(0, 1), 0
         t["place"][:size] = t["best"][:size] = genes
         t["cost"] = t["best_cost"] = self._model.cost(genes)
-        t["tenure"], t["clock"] = (
-            self._settings.tenure,
-            self._settings.period + self._settings.kicks,
-        )
+        tenure, period, kicks = self._settings
+        t["tenure"], t["clock"] = tenure, period + kicks
         t["oldest"] = t["newest"] = 0
 
     def advance(self, steps: int) -> int:
