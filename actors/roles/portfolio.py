@@ -11,6 +11,7 @@ from hybridray.actors.roles.slave import Slave
 
 EVEN_SLICES = 50  # at first the time is shared evenly, whatever the outlook
 IN_REACH = 20_000  # slices: a few minutes
+DOUBT = 50  # times that, by the usual slice: the outlook is then not to be trusted
 MOST_PROVING, NEAR_PROVING, TRIAL_PROVING, LEAST_PROVING = 0.98, 0.9, 0.25, 0.02  # of the slices
 RAISING_FAR, RAISING_NEAR = 8, 24  # slices, of which one raises the bound: by the outlook
 RAISING_AFTER = 12  # such turns: a short run is better spent on its proof
@@ -21,8 +22,8 @@ class Portfolio(Role):
 
     The prover waits for `head_start` slices, as its tree is frozen at the incumbent of that moment.
     Before a long proof it also waits until its `patience` in slices has passed with no record.
-    After that it gets most of the time while a proof looks in reach, and a trickle otherwise. A new
-    record buys the heuristics some more time either way.
+    After that it gets most of the time while a proof looks in reach, a quarter while that is in
+    doubt, and a trickle otherwise. A new record buys the heuristics some more time.
     """
 
     def __init__(
@@ -93,8 +94,11 @@ class Portfolio(Role):
         return is_due and self._prover is not None
 
     def _is_in_reach(self) -> bool:
+        return self._outlook <= self._reach()
+
+    def _reach(self) -> float:
         """The longer a run has gone on, the longer it is likely to be given."""
-        return self._outlook <= IN_REACH + 30 * self._slices
+        return IN_REACH + 30 * self._slices
 
     def _proving_share(self) -> float:
         if self._prover is None:
@@ -104,5 +108,7 @@ class Portfolio(Role):
             return TRIAL_PROVING
         if not self._is_in_reach():
             return LEAST_PROVING
+        if self._slices > EVEN_SLICES and self._prover.usual_outlook() > DOUBT * self._reach():
+            return TRIAL_PROVING
         freshness = (EVEN_SLICES + 2 * self._record_at) / self._slices  # of the last record
         return 0.5 if freshness >= 1 else min(max(1 - freshness, NEAR_PROVING), MOST_PROVING)

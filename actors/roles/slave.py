@@ -1,7 +1,9 @@
 """The slave, which searches the intervals that it is lent."""
 
 import math
+import statistics
 import time
+from collections import deque
 
 from hybridray.actors.context import Context
 from hybridray.actors.messages.message import Message
@@ -13,6 +15,7 @@ from hybridray.search.interval_search import IntervalSearch
 from hybridray.search.intervals import Interval
 
 MOST_FINDS = 32  # in a slice of a tree that lists solutions, and so stops at each
+RECENT = 15  # slices that got further, by which a usual one is judged
 
 
 class Slave(Role):
@@ -24,6 +27,7 @@ class Slave(Role):
         self._closed: list[Span] = []
         self._returned: list[Interval] = []
         self._urgent, self._mean_outlook = True, 0.0
+        self._done, self._gains = 0.0, deque[float](maxlen=RECENT)  # shares of the lease
         self._is_settled = False  # whether the interval is all that is left of the search
 
     def step(self) -> bool:
@@ -39,7 +43,9 @@ class Slave(Role):
                 break
         context.outbox.proving_seconds += time.thread_time() - start
         self._slices, self._all_slices = self._slices + 1, self._all_slices + 1
-        self._is_settled = False
+        self._is_settled, before, self._done = False, self._done, self._tree.progress()
+        if self._done > before:
+            self._gains.append(self._done - before)
         if self._search.exhausted:
             self._settle()
             self._urgent = True
@@ -52,6 +58,13 @@ class Slave(Role):
         """
         own = self._own_outlook()
         return self._mean_outlook if 0 <= own < self._mean_outlook else own
+
+    def usual_outlook(self) -> float:
+        """The slices that a lease would need if all were like the median of the recent ones.
+
+        In a very uneven tree the easy subtrees make all the progress, so `outlook` is too hopeful.
+        """
+        return 1 / statistics.median(self._gains) if len(self._gains) == RECENT else 0
 
     def write(self, report: Message) -> None:
         held = self._settle()
@@ -68,6 +81,7 @@ class Slave(Role):
             assert grant.reference is not None
             self._tree.freeze(grant.reference)
             self._search, self._slices = IntervalSearch(self._tree, self._code, grant.lease), 0
+            self._done = 0
         elif self._search and (grant.recall or self.context.finished):
             self._returned += self._settle()
             self._search, self._urgent = None, True
@@ -90,8 +104,7 @@ class Slave(Role):
         """
         if self._search is None or self._slices <= self._all_slices // 10:
             return 0
-        done = self._tree.progress()
-        return self._slices * (1 - done) / done if done else math.inf
+        return self._slices * (1 - self._done) / self._done if self._done else math.inf
 
     def _settle(self) -> list[Interval]:
         """Books what has been explored as closed, and returns what has not."""
