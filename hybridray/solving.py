@@ -2,12 +2,13 @@
 
 import time
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, nullcontext, suppress
 from dataclasses import replace
 from functools import partial
 from os import PathLike
 from typing import Any
 
+from hybridray.certifying import Certification
 from hybridray.engines.driver import Driver
 from hybridray.problems.core.catalog import declarations
 from hybridray.problems.core.errors import InputError
@@ -19,7 +20,7 @@ from hybridray.runs.checkpoint import Checkpoint
 from hybridray.runs.clock import Clock
 from hybridray.runs.conflicts import explanation
 from hybridray.runs.environment import environment
-from hybridray.runs.folder import RESULT, SOLUTION, RunFolder
+from hybridray.runs.folder import DRAFT, RESULT, SOLUTION, RunFolder
 from hybridray.runs.progress import Progress
 from hybridray.runs.recorder import Recorder
 from hybridray.runs.request import Request
@@ -48,6 +49,7 @@ def solve(
     *,
     dashboard: bool = False,
     keep: int = 1,
+    certificate: str | PathLike[str] | None = None,
 ) -> Result:
     """Searches for the best solution of a problem, and returns a `Result`.
 
@@ -90,6 +92,9 @@ def solve(
         dashboard: Start Ray's dashboard too, and print its address.
         keep: How many of the best distinct solutions to return, in `result.alternatives`. For
             layouts and knapsacks the search goes on until it has proved that list.
+        certificate: A file to write the proof to, so that `hybridray check` can confirm it. It is
+            for plain flow shops, knapsacks and QAPs, and is written and checked within the time
+            limit. `result.certified` says whether that was done.
 
     Returns:
         The `Result`. Its `status` says whether the solution is proved optimal, and its `gap` how
@@ -101,8 +106,8 @@ def solve(
     """
     start = time.monotonic()
     problem = (problem if isinstance(problem, Problem) else read(problem)).for_run()
-    rules = {"time_limit": time_limit, "target": target, "iterations": iterations, "cutoff": cutoff}
-    rules["keep"] = keep
+    rules: dict[str, Any] = {"time_limit": time_limit, "target": target, "iterations": iterations}
+    rules |= {"cutoff": cutoff, "keep": keep, "certificate": certificate, "out": out}
     request = Request(problem, method, params, rules, workers, seed, engine, address, dashboard)
     if initial is not None:
         request.problem.evaluate(initial)
@@ -131,6 +136,7 @@ def resume(
     on_improvement: Callable[[Result], Any] | None = None,
     progress: bool = False,
     dashboard: bool = False,
+    certificate: str | PathLike[str] | None = None,
 ) -> Result:
     """Continues a run that `solve` saved with `out=`, and returns a `Result`.
 
@@ -143,6 +149,8 @@ def resume(
         method: Another method to go on with. "auto", "bb" and "ga-bb" share one proof.
         problem: A folder cannot hold functions. So pass the problem again if it is a
             `StateProblem` or a `PermutationProblem`, or has explorers of your own.
+        certificate: By default, the file that the run was asked for, if any. One that is half
+            written goes on where it stopped.
 
     The other arguments are those of `solve`.
     """
@@ -154,7 +162,10 @@ def resume(
         problem, before = files.load_problem(saved, problem), saved.settings
         method = before["method"] if method is None else method
         inherited = before["params"] if method == before["method"] else {}
-        rules = {"time_limit": time_limit, "target": target, "iterations": iterations}
+        if certificate is None and "certificate" in before:
+            certificate = files.path / before["certificate"]
+        rules: dict[str, Any] = {"time_limit": time_limit, "target": target, "out": folder}
+        rules |= {"iterations": iterations, "certificate": certificate}
         rules["cutoff"], rules["keep"], seed = before["cutoff"], before["keep"], before["seed"]
         request = Request(
             problem, method, params, rules, workers, seed, engine, address, dashboard, inherited
@@ -195,6 +206,10 @@ def _run(
         if result.status == "infeasible":
             conflict = explanation(problem, partial(_is_feasible, request, clock))
             result = replace(result, conflict=conflict, seconds=clock.seconds)
+        if request.certificate:
+            draft = folder.path / DRAFT if folder and not folder.unsaved else None
+            with closing(display) if display else nullcontext():
+                result = Certification(request, clock, display, draft).run(result, recorder)
         if folder is None:
             return result
         if not recorder.has_begun:  # the folder stays as it was: new, or with its earlier result

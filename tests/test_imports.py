@@ -9,12 +9,14 @@ from programs import ROOT
 
 # Each may import those before it.
 LAYERS = [
+    "checker",
     "problems",
     "search",
     "actors",
     "methods",
     "runs",
     "engines",
+    "certifying",
     "solving",
     "analysis",
     "cli",
@@ -64,9 +66,9 @@ def test_imports_run_one_way(layer):
 
 
 def test_shared_code_names_no_concrete_problem():
-    """Only the list of public names does."""
+    """Only the list of public names does, and the checker, which stands apart."""
     for module, tree in SOURCES.items():
-        if module != "hybridray" and not PROBLEMS & set(module.split(".")):
+        if module != "hybridray" and not {"checker", *PROBLEMS} & set(module.split(".")):
             texts = [node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)]
             for name in [*imports(module), *filter(re.compile(r"[\w.:]+$").match, map(str, texts))]:
                 assert not PROBLEMS & set(re.split("[.:]", name)), (module, name)
@@ -85,4 +87,5 @@ def test_shared_code_names_no_concrete_problem():
 def test_private_parts_of_ray_and_numba_stay_in_their_modules(private, homes):
     users = {module for module, tree in SOURCES.items() if re.search(private, ast.unparse(tree))}
     assert users
-    assert {module.removeprefix("hybridray.problems.kernels.") for module in users} <= homes
+    folders = r"^hybridray\.(problems\.kernels|checker)\."
+    assert {re.sub(folders, "", module) for module in users} <= homes

@@ -113,6 +113,10 @@ class RayActor:
         await self._begin_call()
         return pack((self._coordinator.status(), self._coordinator.snapshot()))
 
+    async def collect(self) -> Packet:
+        await self._begin_call()
+        return pack(self._coordinator.parts.collect())
+
     async def halt(self) -> None:
         """Returns when the parent has had the last report."""
         self._halting = True

@@ -53,6 +53,7 @@ class SharedState:
     notes: dict[str, float] = field(default_factory=dict)  # such as the width that a beam reached
     finished: set[str] = field(default_factory=set)  # workers that have nothing more to do
     silent: set[str] = field(default_factory=set)  # actors given up for lost
+    open_nodes: Array | None = None  # of a certificate. Only the state to begin from has them
 
     def add(self, other: "SharedState") -> None:
         if other.incumbent:

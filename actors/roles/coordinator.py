@@ -11,6 +11,7 @@ from hybridray.actors.messages.incumbent import Incumbent
 from hybridray.actors.messages.message import Message
 from hybridray.actors.messages.migration import Migration
 from hybridray.actors.messages.node_sharing import NodeSharing
+from hybridray.actors.messages.part_sharing import PartSharing
 from hybridray.actors.messages.shared_state import SharedState
 from hybridray.actors.messages.work_stealing import Dispatcher, LeaseReport
 from hybridray.actors.role import COORDINATOR, ActorSpec, Role
@@ -68,6 +69,7 @@ class Coordinator(Role):
         self._teams: dict[str, Candidate] = {}
         self._migration = Migration(context.rng)
         self._beam = BeamSharing(context)
+        self.parts = PartSharing(context.saved.open_nodes)
 
     def answer(self, sender: str, report: Message, reply: Message) -> None:
         if leases := report.get(LeaseReport):
@@ -80,6 +82,7 @@ class Coordinator(Role):
             reply.put(Diversify())
         self._migration.answer(sender, report, reply)
         self._beam.answer(sender, report, reply)
+        self.parts.answer(sender, report, reply)
 
     def defers(self, sender: str, report: Message, reply: Message) -> bool:
         return self._beam.defers(sender, report, reply)
@@ -88,6 +91,7 @@ class Coordinator(Role):
         self._dispatcher.forget(sender)
         self._sharing.forget(sender)
         self._beam.forget(sender)
+        self.parts.forget(sender)
         self._teams.pop(sender, None)
         return True
 

@@ -25,15 +25,21 @@ def show(source: Source, json: options.Json = False) -> None:
 @reads_source
 def check(
     source: Source,
-    solution: Annotated[Path, argument("A solution file, or the output of --json.", "SOLUTION")],
+    solution: Annotated[
+        Path, argument("A certificate, a solution file, or the output of --json.", "SOLUTION|PROOF")
+    ],
     json: options.Json = False,
 ) -> None:
-    """Evaluate a solution file."""
+    """Evaluate a solution file, or check a certificate: exit 0 if it holds, and else 1."""
     from hybridray.analysis.checking import check_file
+    from hybridray.cli.certificates import check_certificate, is_certificate
     from hybridray.cli.summary import print_rows
     from hybridray.problems.core.best_known import best_known
 
     model, _ = source.read()
+    if is_certificate(solution):
+        check_certificate(model, solution, json)
+        return
     verdict, known = check_file(model, solution), best_known(model)
     if json:
         fields = {key: value for key, value in verdict._asdict().items() if key != "meant"}

@@ -30,4 +30,5 @@ Export = Annotated[
         "Save the answer: .csv or .xlsx for its table, .png, .svg or .pdf for its picture.", "FILE"
     ),
 ]
+Certificate = Annotated[Path | None, option("Write the proof, for `hybridray check`.", "PROOF")]
 Verbose = Annotated[bool, option("Also print the method, seed and counters.", None, "--verbose")]

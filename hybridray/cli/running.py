@@ -32,6 +32,7 @@ def solve(
     initial: Annotated[Path | None, option("A solution file to start from.", "FILE")] = None,
     out: Annotated[Path | None, option("A new run folder, which can be resumed.", "FOLDER")] = None,
     export: options.Export = None,
+    certificate: options.Certificate = None,
     verbose: options.Verbose = False,
     json: options.Json = False,
 ) -> None:
@@ -39,7 +40,7 @@ def solve(
     from hybridray.analysis.checking import check_file
     from hybridray.cli.summary import print_result
 
-    _check_exports(export, [*source.names, *filter(None, [initial])])
+    _check_exports(export, [*source.names, *filter(None, [initial])], certificate)
     if initial and initial.suffix.lower() in (".csv", ".xlsx") and source.options.now:
         source.names, initial = [*source.names, str(initial)], None  # it is an exported plan
     model, account = source.read()
@@ -63,6 +64,7 @@ def solve(
             out=out,
             progress=True,
             dashboard=dashboard,
+            certificate=certificate,
             **values,
         )
     if not watched:
@@ -83,13 +85,14 @@ def resume(
     address: options.Address = None,
     dashboard: options.Dashboard = False,
     export: options.Export = None,
+    certificate: options.Certificate = None,
     verbose: options.Verbose = False,
     json: options.Json = False,
 ) -> None:
     """Go on with a run from its checkpoint."""
     from hybridray.cli.summary import print_result
 
-    _check_exports(export, [script] if script else [])
+    _check_exports(export, [script] if script else [], certificate)
     values: dict[str, Any] = {"target": target, "problem": script and run_script(script)}
     with _output_kept_for(json):
         result = hr.resume(
@@ -103,16 +106,19 @@ def resume(
             params=_parse(settings),
             progress=True,
             dashboard=dashboard,
+            certificate=certificate,
             **values,
         )
     print_result(result, Path(folder), json, verbose, export or ())
 
 
-def _check_exports(paths: list[Path] | None, sources: list[Any]) -> None:
+def _check_exports(paths: list[Path] | None, sources: list[Any], certificate: Path | None) -> None:
     for path in paths or ():
         from hybridray.analysis.exporting import check_export
 
         check_export(path, sources=sources)
+        if certificate and certificate.resolve() == path.resolve():
+            raise InputError(f"{path} cannot be both an export and the certificate")
 
 
 def _output_kept_for(json: bool) -> AbstractContextManager[Any]:

@@ -10,7 +10,7 @@ from pathlib import Path
 from hybridray.cli.terminal import say
 from hybridray.problems.core.errors import InputError
 from hybridray.problems.core.plain import plain, width
-from hybridray.problems.core.shares import percent, rough_range, two_digits
+from hybridray.problems.core.shares import percent, rough_range, rough_size, two_digits
 from hybridray.runs.progress import against_best_known, short
 from hybridray.runs.result import Result
 
@@ -37,7 +37,8 @@ def print_result(
     if as_json:
         print(json.dumps(result.to_dict()), flush=True)
     else:
-        rows = _answer(result) | _verdict(result) | _alternatives(result)
+        rows = _answer(result) | _verdict(result) | _certified(result, folder)
+        rows |= _alternatives(result)
         rows |= _effort(result) if verbose else {}
         rows |= _saved(result, folder)
         print_rows(rows, heading := max(heading, *map(len, rows)))
@@ -93,6 +94,23 @@ def _verdict(result: Result) -> dict[str, str]:
     return rows
 
 
+def _certified(result: Result, folder: Path | None) -> dict[str, str]:
+    if result.certificate is None and result.uncertified is None:
+        return {}
+    if result.certificate is None:
+        later = f". To go on: hybridray resume {plain(folder)}" if folder else ""
+        return {"certified": f"no, and no certificate is written: {result.uncertified}{later}"}
+    size = rough_size(result.stats["certificate_bytes"])
+    file = f"{plain(_near(Path(result.certificate)))} ({size})"
+    if result.certified:
+        return {"certified": f"yes: the checker has accepted {file}"}
+    return {"certified": f"not yet: {result.uncertified}. Run `hybridray check` on {file}"}
+
+
+def _near(path: Path) -> Path:
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+
+
 def _alternatives(result: Result) -> dict[str, str]:
     if result._comparison is None:
         return {}
@@ -118,7 +136,7 @@ def _effort(result: Result) -> dict[str, str]:
     work = [
         f"{short(count)} {name.replace('_', ' ')}"
         for name, count in counts.items()
-        if name == "iterations" or (count and not name.startswith("earlier_"))
+        if name == "iterations" or (count and not name.startswith(("earlier_", "certificate_")))
     ]
     if result.unexplored:
         work.append(f"{percent(result.unexplored)} of the tree unexplored")

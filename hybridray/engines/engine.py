@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 from hybridray.actors.actor import RunSettings
 from hybridray.actors.role import ActorSpec
 from hybridray.actors.roles.coordinator import Snapshot, Status
+from hybridray.checker.container import Part
 from hybridray.problems.core.prover import SearchSpace
 
 
@@ -24,6 +25,9 @@ class Engine(Protocol):
         """
 
     def snapshot(self) -> Snapshot: ...
+
+    def collect(self) -> list[Part]:
+        """The parts of a certificate that are new since the last call."""
 
     def show_forecast(self, seconds_left: float) -> None:
         """On the dashboard, if there is one."""

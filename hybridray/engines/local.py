@@ -13,6 +13,7 @@ from hybridray.actors.actor import Actor
 from hybridray.actors.messages.message import Message
 from hybridray.actors.role import COORDINATOR
 from hybridray.actors.roles.coordinator import Snapshot, Status, build_coordinator
+from hybridray.checker.container import Part
 from hybridray.engines.engine import Topology
 from hybridray.engines.threads import Turn, TurnPool
 from hybridray.runs.cpus import local_cpus
@@ -67,6 +68,9 @@ class LocalEngine:
 
     def snapshot(self) -> Snapshot:
         return self._coordinator.snapshot()
+
+    def collect(self) -> list[Part]:
+        return self._coordinator.parts.collect()
 
     def show_forecast(self, seconds_left: float) -> None:
         """There is no dashboard."""

@@ -21,6 +21,8 @@ from hybridray.actors.messages.message import Bulk
 from hybridray.actors.messages.shared_state import Pool
 from hybridray.actors.role import COORDINATOR, ActorSpec, Role
 from hybridray.actors.roles.coordinator import Snapshot, Status, build_coordinator
+from hybridray.checker.container import Part
+from hybridray.checker.open_nodes import OpenNodes
 from hybridray.engines.engine import RayLost
 from hybridray.engines.placement import plan_nodes
 from hybridray.engines.refusals import require_installed
@@ -42,6 +44,7 @@ class _Remote:
     born: float
     node: str | None = None  # known once it is prepared
     running: bool = False
+    parts: Any = None  # a call of `collect` that is under way
 
 
 class RayEngine:
@@ -105,10 +108,33 @@ class RayEngine:
         if packet := self._ask("snapshot"):
             (self._status, saved), _ = unpack(packet)
             saved.state.pools = self._saved.state.pools | self._fetched(saved.state.pools)
+            saved.state.open_nodes = self._saved.state.open_nodes
             self._saved, self._stored = saved, None
         self._kept_at = time.monotonic()
         self._saved.state.incumbent = self._status.incumbent
         return self._saved
+
+    def collect(self) -> list[Part]:
+        """The coordinator hands each over once, so a slow answer is awaited in the next call.
+
+        A new coordinator begins from the nodes that the collected parts have left open.
+        """
+        coordinator, state = self._actors[COORDINATOR], self._saved.state
+        if not coordinator.running or state.open_nodes is None:
+            return []
+        coordinator.parts = coordinator.parts or coordinator.handle.collect.remote()
+        try:
+            parts, _ = unpack(ray.get(coordinator.parts, timeout=0.5))
+        except ray.exceptions.GetTimeoutError:
+            return []
+        except ray.exceptions.RayError as error:
+            self._replace(coordinator, str(error))
+            return []
+        coordinator.parts, open_nodes = None, OpenNodes(state.open_nodes)
+        for part in parts:
+            open_nodes.replace(part)
+        state.open_nodes, self._stored = open_nodes.rows(), None
+        return list(parts)
 
     def show_forecast(self, seconds_left: float) -> None:
         self._ask("show_forecast", seconds_left)

@@ -29,6 +29,8 @@ log = logging.getLogger("hybridray")
 
 INSTANCE, CHECKPOINT, SOLUTION = "instance.npz", "checkpoint.json", "best.sln"
 RESULT, TRACE = "result.json", "trace.parquet"
+DRAFT = "certificate.draft"
+RUN_FILES = CHECKPOINT, RESULT, SOLUTION, TRACE, INSTANCE, DRAFT
 _FULL = errno.ENOSPC, errno.EDQUOT
 _READ_ONLY = errno.EROFS, errno.EACCES, errno.EPERM
 _NO_LOCKS = errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP  # as on some disks of clusters
@@ -68,8 +70,12 @@ class RunFolder:
         """The files that are missing or out of date, as they could not be written."""
         return sorted(self._failing)
 
+    def name_of(self, file: Path) -> str:
+        """An absolute path as it is stored. That of a file in this folder moves with it."""
+        return file.name if file.parent == self.path.resolve() else str(file)
+
     def refuse_earlier_run(self) -> None:
-        for name in CHECKPOINT, RESULT, SOLUTION, TRACE, INSTANCE:
+        for name in RUN_FILES:
             if (self.path / name).exists():
                 raise InputError(
                     f"{self.path} already holds a run ({name}). Go on with "

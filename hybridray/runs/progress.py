@@ -27,7 +27,6 @@ class Progress:
 
     def show(self, result: Result) -> None:
         (then, before), self._last = self._last, (result.search_seconds, result.iterations)
-        self._shown_at, self._news = time.monotonic(), False
         found = result.objective is not None
         parts = [
             f"{result.seconds:7.1f} s",
@@ -43,7 +42,10 @@ class Progress:
             parts.append(
                 f"{short((result.iterations - before) / (result.search_seconds - then))} it/s"
             )
-        line = "  ".join([*parts, result.engine])
+        self.say("  ".join([*parts, result.engine]))
+
+    def say(self, line: str) -> None:
+        self._shown_at, self._news = time.monotonic(), False
         if self._live:
             self._live.start()
             self._live.update(line, refresh=True)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
+from hybridray.actors.messages.incumbent import Incumbent
 from hybridray.actors.roles.coordinator import Snapshot, Status
 from hybridray.problems.core.best_known import best_known
 from hybridray.problems.core.catalog import answer_to
@@ -93,6 +94,10 @@ class Recorder:
         return self._status is not None
 
     @property
+    def incumbent(self) -> Incumbent | None:
+        return self._status.incumbent if self._status else None
+
+    @property
     def saves(self) -> bool:
         return self._folder is not None
 
@@ -118,6 +123,8 @@ class Recorder:
             problem, cutoff = self._request.problem, self._request.cutoff
             settings |= {"instance": problem.name, "cutoff": cutoff} | terms_of(problem)
             settings["keep"] = self._request.keep
+            if wanted := self._request.certificate:
+                settings["certificate"] = self._folder.name_of(wanted.path)
             saved = Checkpoint(*self._identities, settings, snapshot, totals, self._events)
             self._folder.save_checkpoint(saved, problem)
 

@@ -14,6 +14,8 @@ from hybridray.problems.core.errors import InputError, InputWarning, unknown
 from hybridray.problems.core.problem import Problem
 from hybridray.problems.core.prover import SearchSpace
 from hybridray.problems.core.units import Cost
+from hybridray.runs.certificate_path import wanted_certificate
+from hybridray.runs.cpus import local_cpus
 
 DEFAULT_SECONDS = 30
 MOST_WORKERS = 10_000
@@ -37,7 +39,8 @@ class Request:
         dashboard: bool,
         inherited: Mapping[str, Any] | None = None,
     ) -> None:
-        """`rules` has the time limit, the target, the iterations, the cutoff and `keep`.
+        """`rules` has the time limit, the target, the iterations, the cutoff and `keep`. It may
+        also have the paths `certificate` and `out`.
 
         `inherited` has the parameters of the run that is resumed.
         """
@@ -65,6 +68,12 @@ class Request:
         self.workers: int | None = _optional("workers", workers, int, 1, MOST_WORKERS)
         drawn = secrets.randbelow(2**31) if seed is None else seed
         self.seed: int = number("seed", drawn, int, 0, 2**63 - 1)
+        self.certificate = wanted_certificate(problem, rules.get("certificate"), rules.get("out"))
+
+    @property
+    def local_workers(self) -> int:
+        """As many as this machine can keep busy."""
+        return min(self.workers or local_cpus(), local_cpus())
 
     def warn_of_unused_parameters(
         self, space: SearchSpace, workers: int, saved: Snapshot | None

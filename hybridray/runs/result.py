@@ -36,6 +36,9 @@ class Result:
         alternatives: `(objective, solution)` for up to `keep` distinct solutions, the best first.
         alternatives_proved: No solution outside that list beats its last. If it is shorter than
             `keep`, there is none outside it.
+        certificate: The path of the certificate, if one was asked for and has been written.
+        certified: The checker has accepted that file.
+        uncertified: If one was asked for: why it was not written, or not checked.
         best_known: The best published objective, if the data is that of a public benchmark.
         stopped_by: "proof", "target", "time", "iterations", "interrupt", or "method" for a
             method's own rule. None while the run goes on.
@@ -86,6 +89,9 @@ class Result:
     alternatives_proved: bool = False
     seconds_left_range: list[float | None] | None = None
     core_hours_left_range: list[float | None] | None = None
+    certificate: str | None = None
+    certified: bool = False
+    uncertified: str | None = None
     _comparison: Columns | None = field(default=None, repr=False, compare=False)
     _events: tuple[Event, ...] = field(default=(), repr=False, compare=False)
     _answer: Answer | None = field(default=None, repr=False, compare=False)

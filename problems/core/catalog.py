@@ -28,6 +28,7 @@ class Declaration(NamedTuple):
     everyday: Callable[[], Problem] | None = None  # one that needs the kernels that most do
     only_when_named: bool = False  # its files and instances are another problem's by default
     answer: type[Answer] = Answer  # how its solutions are tabulated, printed and drawn
+    certifier: str | None = None  # `module:Class` of a `StepWriter`, if the checker knows it
 
 
 @cache

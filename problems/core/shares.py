@@ -1,4 +1,4 @@
-"""How shares and estimated times are shown."""
+"""How shares, estimated times and sizes are shown."""
 
 from collections.abc import Callable, Sequence
 
@@ -13,6 +13,13 @@ def rough_time(seconds: float) -> str:
     units = {"years": 365.25 * 86400, "days": 86400, "h": 3600, "min": 60}
     name, length = next((unit for unit in units.items() if seconds >= 2 * unit[1]), ("s", 1))
     return f"{two_digits(seconds / length)} {name}"
+
+
+def rough_size(count: float) -> str:
+    """Of a file, to two digits."""
+    units = {"TB": 1e12, "GB": 1e9, "MB": 1e6, "kB": 1e3}
+    name, length = next((unit for unit in units.items() if count >= 0.995 * unit[1]), ("bytes", 1))
+    return f"{two_digits(count / length)} {name}"
 
 
 def rough_range(ends: Sequence[float | None], show: Callable[[float], str] = rough_time) -> str:

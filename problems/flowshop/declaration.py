@@ -14,4 +14,5 @@ DECLARATION = Declaration(
     built_in={f"ta{k:03}": partial(taillard, k) for k in range(1, len(INSTANCES) + 1)},
     everyday=partial(taillard, 21),
     answer=Schedule,
+    certifier="hybridray.problems.flowshop.proofs.certificate:FlowShopWriter",
 )

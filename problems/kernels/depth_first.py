@@ -139,7 +139,7 @@ def depth_first(visit: Any, state: Any, cursor: Cursor, effort: int, most: int) 
             continue
         cursor.taken[row] = place + 1
         is_open = cursor.bounds[row, unsigned(place)] < cursor.limit[0]
-        if is_open and (not samples or _is_drawn(cursor.sample, row)):
+        if is_open and (not samples or is_drawn(cursor.sample, row)):
             rank = signed(cursor.ranks[row, unsigned(place)])
             cursor.listed[row + 1] = cursor.taken[row + 1] = cursor.edges[row + 1] = 0
             own = visit(state, cursor, row, rank)
@@ -157,7 +157,7 @@ def depth_first(visit: Any, state: Any, cursor: Cursor, effort: int, most: int) 
 
 
 @inline
-def _is_drawn(sample: Sample, row: int) -> bool:
+def is_drawn(sample: Sample, row: int) -> bool:
     """The more nodes a row has had, the less the chance. Weighted sums have no bias even so."""
     weight = sample.weights[row]
     sample.met[row] += weight

@@ -44,13 +44,24 @@ class LP(NamedTuple):
     most_pivots: int
 
 
+def row_scales(rows: Array, rhs: Array, copies: Array) -> Array:
+    """Powers of two, by which scaling is exact. They make the rows alike."""
+    sizes = np.maximum((np.abs(rows) * copies).sum(axis=1) + _freed(rows, copies), np.abs(rhs))
+    return np.ldexp(1.0, _growth(copies) - np.frexp(sizes)[1])
+
+
+def _freed(rows: Array, copies: Array) -> Array:
+    return (np.maximum(-rows, 0) * copies).sum(axis=1)
+
+
+def _growth(copies: Array) -> int:
+    """So that one copy stays over `_TINY`."""
+    return int(copies.max(initial=1)).bit_length() // 2
+
+
 def relaxation(profits: Array, rows: Array, rhs: Array, copies: Array) -> LP:
-    """Of `rows` x <= `rhs`. Scaling by powers of two, which is exact, makes the rows alike."""
-    count, items = rows.shape
-    freed = (np.maximum(-rows, 0) * copies).sum(axis=1)
-    sizes = np.maximum((np.abs(rows) * copies).sum(axis=1) + freed, np.abs(rhs))
-    growth = int(copies.max(initial=1)).bit_length() // 2  # so that one copy stays over `_TINY`
-    scales = np.ldexp(1.0, growth - np.frexp(sizes)[1])
+    """Of `rows` x <= `rhs`."""
+    (count, items), freed, scales = rows.shape, _freed(rows, copies), row_scales(rows, rhs, copies)
     matrix = simd.aligned((count, items + count), np.float64)
     np.multiply(rows, scales[:, None], out=matrix[:, :items])
     matrix[np.arange(count), items + np.arange(count)] = 1
@@ -67,7 +78,7 @@ def relaxation(profits: Array, rows: Array, rhs: Array, copies: Array) -> LP:
         nearest=np.zeros((-(-len(x) // _GROUP), 2)),
         work=simd.aligned((2, count), np.float64),
         most_profit=float(np.abs(profits) @ copies),
-        most_load=2.0**growth,
+        most_load=2.0 ** _growth(copies),
         most_pivots=50 + 2 * (items + count),
     )
 

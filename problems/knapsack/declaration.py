@@ -13,4 +13,10 @@ def _everyday() -> Knapsack:
     return Knapsack(weights.sum(axis=0), weights, weights.sum(axis=1) // 2)
 
 
-DECLARATION = Declaration(Knapsack, KnapsackReader(), everyday=_everyday, answer=Selection)
+DECLARATION = Declaration(
+    Knapsack,
+    KnapsackReader(),
+    everyday=_everyday,
+    answer=Selection,
+    certifier="hybridray.problems.knapsack.proofs.certificate:ProgramWriter",
+)

@@ -14,5 +14,10 @@ def _everyday() -> MultipleKnapsack:
 
 
 DECLARATION = Declaration(
-    MultipleKnapsack, BagsReader(), everyday=_everyday, only_when_named=True, answer=Loading
+    MultipleKnapsack,
+    BagsReader(),
+    everyday=_everyday,
+    only_when_named=True,
+    answer=Loading,
+    certifier="hybridray.problems.knapsack.proofs.certificate:ProgramWriter",
 )

@@ -16,4 +16,5 @@ DECLARATION = Declaration(
     built_in={f"tai{size}a": partial(taillard, size) for size in SIZES},
     everyday=lambda: QAP(*np.random.default_rng(0).integers(0, 100, (2, 12, 12))),
     answer=Layout,
+    certifier="hybridray.problems.qap.proofs.certificate:QAPWriter",
 )

@@ -7,6 +7,7 @@ import os
 import re
 import signal
 import threading
+import time
 import types
 from contextlib import suppress
 
@@ -21,10 +22,12 @@ from hybridray.actors.hosting import ray_internals
 from hybridray.actors.hosting.dashboard import directions
 from hybridray.actors.messages.node_sharing import OpenNodes
 from hybridray.actors.roles.beam_worker import ToExpand
+from hybridray.actors.roles.certifier import Certifier
 from hybridray.actors.roles.clm_island import CLMIsland
 from hybridray.actors.roles.explorer import Explorer
 from hybridray.actors.roles.ma_beam import Follower, Leader
 from hybridray.actors.roles.slave import Slave
+from hybridray.checker import check
 from hybridray.engines.on_ray import RayEngine
 from hybridray.search.tree_identity import identify_tree
 
@@ -179,6 +182,42 @@ def test_auto_moves_to_ray_and_lost_actors_are_replaced(joined_ray):
     assert result.stats["coordinators_replaced"] == 1
     assert result.trace.objective.is_monotonic_decreasing
     assert seen[0].startswith("ray::explorer-1 | eo in head-node-0 | best ")
+
+
+def test_a_certificate_survives_lost_actors_and_a_resume(joined_ray, monkeypatch, tmp_path):
+    class Slow(Certifier):
+        def step(self):
+            time.sleep(0.1)
+            self._slices += 25
+            return super().step()
+
+    folder, proof = tmp_path / "run", tmp_path / "proof"
+    draft = folder / "certificate.draft"
+
+    def kill_each():
+        for name in "certifier-0", "coordinator", "certifier-1", None:
+            size = draft.stat().st_size if draft.exists() else 1000
+            wait_until(lambda size=size: draft.exists() and draft.stat().st_size > size)
+            if name:
+                wait_until(lambda n=name: actors(joined_ray).get(n, {}).get("Pid"))
+                os.kill(actors(joined_ray)[name]["Pid"], signal.SIGKILL)
+                time.sleep(1)
+
+    with monkeypatch.context() as patch:
+        patch.setattr("hybridray.engines.certifying.Certifier", Slow)
+        first = run_until(kill_each, "ta017", "auto", engine="ray", out=folder, certificate=proof)
+    assert (first.status, first.uncertified) == ("optimal", "the run was interrupted")
+    begun = draft.read_bytes()
+    assert hr.resume(folder, 300, workers=2, engine="ray").certified
+    assert proof.read_bytes().startswith(begun)
+    assert check(hr.read("ta017"), proof).objective == "1484"
+
+
+@pytest.mark.parametrize(
+    "problem", [cases.qap("grid", 0, 10), cases.knapsack("plain", 0, 40)], ids=str
+)
+def test_actors_write_a_certificate(problem, tmp_path):
+    assert hr.solve(problem, time_limit=300, engine="ray", certificate=tmp_path / "proof").certified
 
 
 @pytest.mark.parametrize(

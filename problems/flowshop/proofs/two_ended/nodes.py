@@ -116,12 +116,8 @@ def _take(s: Nodes, level: int, rank: int) -> None:
 @inline
 def _branch(s: Nodes, cursor: Cursor, level: int) -> None:
     """Picks the end, and keeps its children."""
-    here, last_side = unsigned(level), s.side[unsigned(level - 1)]
-    reference = fitted(s, cursor.reference[0])
-    more = _bound_block(s, level, unsigned(0), reference, True)
-    for block in range(1, len(s.bounds)):
-        more += _bound_block(s, level, unsigned(block), reference, False)
-    side = s.side[here] = np.uint8(more * (1 - 2 * last_side) > 0)
+    here = unsigned(level)
+    side = s.side[here] = better_side(s, level, fitted(s, cursor.reference[0]), True)
     limit, before = fitted(s, cursor.limit[0]), 0
     for block in range(len(s.bounds)):
         simd.stay_rolled()
@@ -134,6 +130,15 @@ def _branch(s: Nodes, cursor: Cursor, level: int) -> None:
             keep(cursor, level - 1, child, signed(bounds[side, unsigned(lane)]))
             alive &= alive - 1
         before += simd.count_bits(free)
+
+
+@inline
+def better_side(s: Nodes, level: int, reference: int, places: bool) -> Any:
+    """Bounds all children at both ends, and returns the end that leaves them less room."""
+    more = _bound_block(s, level, unsigned(0), reference, places)
+    for block in range(1, len(s.bounds)):
+        more += _bound_block(s, level, unsigned(block), reference, False)
+    return np.uint8(more * (1 - 2 * s.side[unsigned(level - 1)]) > 0)
 
 
 @inline

@@ -1,0 +1,224 @@
+"""Writes a QAP's certificate: how long to work on each node, and where to branch.
+
+The choices are those of the RLT tree in `rlt/branching.py`, made for the checker's bound.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hybridray.checker import qap, qap_bound
+from hybridray.checker.instance import Instance
+from hybridray.checker.qap_bound import FACILITY, FREE, LOCATION, MOST, State
+from hybridray.problems.core.components import Array
+from hybridray.problems.kernels.certifying import Pen, Stack, StepWriter, put, write_steps
+from hybridray.problems.kernels.depth_first import least_work
+from hybridray.problems.kernels.jit import inline, kernel, routine
+from hybridray.problems.kernels.messages import work_after
+from hybridray.problems.permutation.symmetry import automorphisms, twins
+
+COLD_SWEEPS, MOST_SWEEPS = 60, 16  # for a node without its parent's messages, and for others
+TRIAL_SWEEPS, MOST_TRIED = 2, 32
+MOST_SYMMETRIES = 200
+OUTLIER = 200  # times the median: such a cost would leave the others no digits
+
+
+class Plan(NamedTuple):
+    rules: State
+    trial: State  # for the children that are only tried
+    shift: int
+    mean_pair: float  # how much two facilities cost at random places, over their least
+    twin: Array  # [side, item]: the first of the items that are interchangeable with it
+    symmetries: Array  # [side, symmetry, item]
+    warm: Array  # [depth]: whether messages have been handed down to it
+    rooms: Array  # [depth]: between the last parent's bound and the claim. Last, the root's
+    work: Array  # [depth, facility, location]: a guess at the size of that child's subtree
+    heats: Array  # [sweep]: scratch, like the rest
+    tally: Array  # [side, i or j]
+    repeats: Array  # [side, i or j]
+    image: Array  # [item]
+
+
+class QAPWriter(StepWriter):
+    def __init__(self, instance: Instance, claim: int | None) -> None:
+        s = instance.state(claim)
+        size, labels = len(s.own), np.hstack([s.own, s.allowed])
+        sides = list(zip(s.between, [labels, np.hstack([s.own.T, s.allowed.T])], strict=True))
+        found = [automorphisms(*side, most=MOST_SYMMETRIES) for side in sides]
+        count = max(map(len, found))
+        shift, mean_pair = _units(s)
+        self._plan = Plan(
+            s,
+            instance.state(claim),
+            shift,
+            mean_pair,
+            np.array([twins(*side) for side in sides]),
+            np.array([[*each, *[range(size)] * (count - len(each) + 1)] for each in found]),
+            warm=np.zeros(size + 2, bool),
+            rooms=np.full(size + 3, mean_pair * size * size / 8 + 1),
+            work=np.zeros((size + 2, size, size)),
+            heats=np.zeros(COLD_SWEEPS, np.int64),
+            tally=np.zeros((2, size)),
+            repeats=np.zeros((2, size), bool),
+            image=np.zeros(size, np.int64),
+        )
+        super().__init__(instance, claim, write)
+
+    def fresh_state(self) -> Plan:
+        rules = self.instance.state(self.claim)
+        trial = self._plan.trial._replace(inherited=rules.inherited)
+        return self._plan._replace(rules=rules, trial=trial, warm=np.zeros_like(self._plan.warm))
+
+
+def _units(s: State) -> tuple[int, float]:
+    """A shift by which messages can carry all but outlying costs, and the mean pair after it."""
+    apart = ~np.eye(len(s.own), dtype=bool)
+    flow, distance = (table[apart].astype(float) for table in s.between)
+    largest = max(2 * _usual_most(flow) * _usual_most(distance), _usual_most(s.own.ravel() * 1.0))
+    shift = max(s.least_shift, int(4 * largest / MOST).bit_length())
+    spreads = [
+        np.minimum(x - x.min(), _usual_most(x - x.min())).mean() for x in (flow, distance) if x.size
+    ]
+    return shift, max(2 * float(np.prod(spreads)) / 2**shift, MOST / 4096)
+
+
+def _usual_most(values: Array) -> float:
+    sizes = np.abs(values[values != 0])
+    return float(min(sizes.max(), OUTLIER * np.median(sizes))) if sizes.size else 0.0
+
+
+@kernel
+def write(plan: Plan, stack: Stack, pen: Pen, effort: int) -> None:
+    write_steps(_write_step, plan, stack, pen, effort)
+
+
+@inline
+def _write_step(p: Plan, node: Array, hints: Array, children: Array, pen: Pen) -> tuple[int, int]:
+    """It does what `qap.step` will do, and learns on the way what it has to write."""
+    s, size = p.rules, len(node)
+    qap_bound.set_up(s, node, p.shift)
+    left = s.head[0].left
+    depth, effort = size - left, 1000 + left**4 * 3 // 4  # of a sweep
+    heat = min(0.01 * p.mean_pair + 0.8 * p.rooms[depth] / max(left, 1) ** 2, 0.06 * p.mean_pair)
+    sweeps, is_closed = _tighten(p, depth, heat)
+    put(pen, p.shift)
+    put(pen, sweeps)
+    for turn in range(sweeps):
+        put(pen, p.heats[turn])
+    pen.tape.at[0] = pen.end[0]
+    if is_closed or qap_bound.closes(s, True):
+        return 0, (sweeps + 1) * effort
+    qap_bound.hand_down(s)
+    room = s.head[0].room - s.head[0].bound + 1.0
+    p.rooms[-1] = min(room, p.rooms[-1]) if depth == 0 else p.rooms[-1]
+    p.warm[depth + 1], p.rooms[depth + 1] = True, min(room, p.rooms[-1])
+    sweeps += _guess_work(p, node, heat)
+    _choose(p, node, pen)
+    return qap.branch(s, node, children, pen.tape), (sweeps + 1) * effort
+
+
+@inline
+def _tighten(p: Plan, depth: int, heat: float) -> tuple[int, bool]:
+    """Sweeps while that promises to close the node. The first has furthest to go, and is hotter."""
+    s, head = p.rules, p.rules.head[0]
+    if head.left < 2:
+        return 0, qap_bound.closes(s, False)
+    is_high, bound = depth < 2 or not p.warm[depth], -qap_bound.NEVER
+    most = COLD_SWEEPS if is_high else MOST_SWEEPS
+    for turn in range(most):
+        p.heats[turn] = _code(heat if turn else 2.5 * heat)
+        qap_bound.sweep(s, p.heats[turn] ** 3)
+        if qap_bound.closes(s, False):
+            return turn + 1, True
+        gain, bound = head.bound - bound, head.bound
+        if (
+            depth > 1
+            and (turn > 8 or not is_high)
+            and MOST_SWEEPS * float(gain) < head.room - bound
+        ):
+            return turn + 1, False
+    return most, False
+
+
+@inline
+def _code(heat: float) -> int:
+    return min(int(heat ** (1 / 3) + 0.5), qap.MOST_HEAT)
+
+
+@routine
+def _guess_work(p: Plan, node: Array, heat: float) -> int:
+    """Strong branching, where the subtree is large. The nodes below go by its gains too."""
+    s, size, head = p.rules, len(node), p.rules.head[0]
+    depth, is_known = size - head.left, p.work[size - head.left, 0, 0] > 0
+    is_large = depth < size // 6 and p.rooms[depth + 1] > 0.6 * p.rooms[-1]
+    tries = (is_large or not is_known) and 2 < head.left <= MOST_TRIED
+    for facility in range(size):
+        for location in range(size):
+            p.work[depth + 1, facility, location] = p.work[depth, facility, location] or 1
+    if is_known and not tries:
+        return 0
+    for i in range(head.left):
+        for j in range(head.left):
+            facility, location = s.free[FACILITY, i], s.free[LOCATION, j]
+            room = head.room - s.cells[i, j]
+            if tries and room >= 0:
+                node[facility] = location
+                qap_bound.set_up(p.trial, node, p.shift)
+                node[facility] = FREE
+                for _ in range(TRIAL_SWEEPS):
+                    qap_bound.sweep(p.trial, int(heat * 4 / 3))
+                qap_bound.closes(p.trial, False)
+                room = p.trial.head[0].room - p.trial.head[0].bound
+            gain = (head.room - head.bound - room) / p.rooms[-1]
+            p.work[depth + 1, facility, location] = work_after(min(gain, 100))
+    return tries * TRIAL_SWEEPS * head.left**2
+
+
+@inline
+def _choose(p: Plan, node: Array, pen: Pen) -> None:
+    """Writes the item whose children promise the least work, and the symmetries among them."""
+    s, head = p.rules, p.rules.head[0]
+    if not head.left:
+        return
+    for side in range(2):
+        for a in range(head.left):
+            p.tally[side, a], p.repeats[side, a] = 0, _find_symmetry(p, side, a)
+    for i in range(head.left):
+        for j in range(head.left):
+            if s.cells[i, j] <= head.room:
+                work = p.work[len(node) - head.left + 1, s.free[FACILITY, i], s.free[LOCATION, j]]
+                p.tally[FACILITY, i] += 0 if p.repeats[LOCATION, j] else work
+                p.tally[LOCATION, j] += 0 if p.repeats[FACILITY, i] else work
+    side, chosen = least_work(p.tally, head.left)
+    put(pen, side)
+    put(pen, chosen)
+    for other in range(head.left):
+        i, j = (chosen, other) if side == FACILITY else (other, chosen)
+        if s.cells[i, j] <= head.room:
+            put(pen, int(_find_symmetry(p, 1 - side, other)))
+            for a in range(head.left if p.repeats[1 - side, other] else 0):
+                put(pen, p.image[a])
+
+
+@routine
+def _find_symmetry(p: Plan, side: int, a: int) -> bool:
+    """One that maps free item `a` to an earlier one. `image` then has it, among the free items."""
+    left, free = p.rules.head[0].left, p.rules.free[side]
+    for b in range(left):
+        p.image[b] = b
+    for b in range(a):
+        if p.twin[side, free[b]] == p.twin[side, free[a]]:
+            p.image[a], p.image[b] = b, a
+            return True
+    for images in p.symmetries[side]:
+        if images[free[a]] < free[a]:
+            moved = 0
+            for item, image in enumerate(images):
+                moved += image != item
+            for b in range(left):
+                for c in range(left):
+                    if images[free[b]] == free[c]:
+                        p.image[b], moved = c, moved - (b != c)
+            if not moved:
+                return True
+    return False
