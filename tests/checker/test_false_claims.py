@@ -189,7 +189,7 @@ def test_a_symmetry_that_does_not_hold_is_rejected(tmp_path):
     [
         partial(cases.shop, "plain"),
         partial(cases.qap, "asymmetric"),
-        partial(cases.knapsack, "correlated"),
+        partial(cases.knapsack, "correlated", items=30),
         lambda seed: assignments.problem_of("MultipleKnapsack", drawn("MultipleKnapsack", seed)),
     ],
     ids=list(RULES),
