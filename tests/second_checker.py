@@ -137,17 +137,19 @@ def flow_shop(order, times):
 
 def whole(weights, limits, sign=1):
     """The rows `sign * weights x <= sign * limits` that have a limit, each in its own scale."""
-    return [
-        (*scaled([row], sign * scale(row)), floor(sign * scale(row) * limit))
-        for row, limit in zip(exact(weights), exact(limits), strict=True)
-        if limit is not None and sign * limit != inf
-    ]
+    rows = []
+    for row, limit in zip(exact(weights), exact(limits), strict=True):
+        if limit is not None and sign * limit != inf:
+            factor = Fraction(sign * scale(row), gcd(*scaled([row], scale(row))[0]) or 1)
+            rows.append((*scaled([row], factor), floor(factor * limit)))
+    return rows
 
 
-def conditions(n, requires, exclusive, high):
+def conditions(n, requires, exclusive, high, copies):
     pairs, groups = dict.fromkeys(map(tuple, requires)), dict.fromkeys(map(frozenset, exclusive))
     rows = [([(k == a) - max(high[a], 0) * (k == b) for k in range(n)], 0) for a, b in pairs]
-    return rows + [([int(k in group) for k in range(n)], 1) for group in groups if len(group) > 1]
+    groups = [group for group in groups if len(group) > 1 or any(copies[k] > 1 for k in group)]
+    return rows + [([int(k in group) for k in range(n)], 1) for group in groups]
 
 
 def fit(rows, high):
@@ -171,7 +173,7 @@ def knapsack(chosen, profits, weights, capacities, minimums=None, fixed=(), copi
         assert all(x[b] or not x[a] for a, b in requires), "no solution"
         assert all(sum(x[k] for k in group) <= 1 for group in exclusive), "no solution"
     fit(rows, high)
-    rows += conditions(n, requires, exclusive, high)
+    rows += conditions(n, requires, exclusive, high, copies)
     fit(rows, high)
     for k in range(n):
         if high[k] == inf and profits[k] <= 0:
@@ -189,11 +191,13 @@ def multiple_knapsack(bag_of, profits, weights, capacities, requires=(), exclusi
     low = [int(fixed.get(k) is not True and fixed.get(k) == bag) for k, bag in cells]
     high = [int(fixed.get(k, True) is not None) for k, _ in cells]
     sums = [([1] * n, n), *(([int(k == a) for k in range(n)], 1) for a in range(n))]
-    sums += conditions(n, requires, exclusive, [1] * n)
+    sums += conditions(n, requires, exclusive, [1] * n, [1] * n)
     sums += [([-(k == a) for k in range(n)], -1) for a in sorted(fixed) if fixed[a] is True]
     rows = [([row[k] for k, _ in cells], limit) for row, limit in sums]
     for b in bags:
-        for row, limit in whole(weights, capacities[b]):
+        own = whole(weights, capacities[b])
+        most = max(c for c in range(n + 1) if all(sum(sorted(r)[:c]) <= end for r, end in own))
+        for row, limit in [*own, ([1] * n, most)]:
             rows.append(([row[k] * (bag == b) for k, bag in cells], limit))
     x = None
     if bag_of is not None:
@@ -213,10 +217,13 @@ def greatest(row, low, high):
 
 
 def program(x, profits, constraints, low, high):
+    constraints = [(row, min(limit, greatest(row, low, high))) for row, limit in constraints]
     profits, (rows, limits) = exact(profits), zip(*constraints, strict=True)
     [gains] = scaled([profits], scale(profits))
     tables = [gains, rows, limits, low, high]
-    gains, target = ([0] * len(gains), 0) if x is None else (gains, dot(gains, x) + 1)
+    gains, target = (
+        ([0] * len(gains), 0) if x is None else (gains, dot(gains, x) + (gcd(*gains) or 1))
+    )
     slacks = [limit + greatest([-a for a in row], low, high) for row, limit in constraints]
     low, high = low + [0] * len(rows), high + slacks
     columns, size = list(zip(*rows, strict=True)), len(low)
@@ -267,8 +274,15 @@ def qap(layout, flow, distance, linear=None, fixed=(), forbidden=(), maximize=Fa
         assert all(allowed[i][j] for i, j in enumerate(layout)), "no solution"
         value = value_of(list(enumerate(layout)), F, D, own)
         symmetric = all(t[i][k] == t[k][i] for t in (F, D) for i in every for k in every)
+        own, objective = [row.copy() for row in own], Fraction(value, unit)
+        lines = [[(a, b) for b in every] for a in every] + [[(b, a) for b in every] for a in every]
+        for cells in ([(i, j) for i, j in line if allowed[i][j]] for line in lines):
+            least = min((own[i][j] for i, j in cells), default=0)
+            value -= least
+            for i, j in cells:
+                own[i][j] -= least
         g = gcd(*chain(*own), gcd(*chain(*F)) * gcd(*chain(*D)) * (1 + symmetric))
-        objective, most = Fraction(value, unit), value - max(g, 1)
+        most = value - max(g, 1)
     size = (sum(map(abs, chain(*F))) + 1) * (max(map(abs, chain(*D))) + 1)
     factor = 1 << (58 - (size + sum(max(map(abs, row)) for row in own)).bit_length())
     F, own, most = scaled(F, factor), scaled(own, factor), most * factor

@@ -19,6 +19,8 @@ from hybridray.checker.instance import Instance
 from hybridray.runs.certificate_file import Draft
 from hybridray.runs.clock import Clock
 
+RENTS = np.tile(np.arange(12) * 10**9, (12, 1))
+
 
 @pytest.fixture
 def proof(tmp_path):
@@ -94,6 +96,10 @@ def test_that_there_is_no_solution_is_certified(problem, proof):
         (hr.Knapsack([0.1, 0.2, 0.25], [0.1, 0.2, 0.3], 0.3), "0.3"),
         (hr.Knapsack([1, 2], [1, 1], math.inf), "3"),
         (hr.Knapsack([4, 5, 6], [3, 3, 4], 20 / 3), "9"),
+        (hr.Knapsack([3, 4, 5], [[1, 2, 3], [3, 2, 1]], [4, 10**17]), "8"),
+        (hr.Knapsack([5, 4, 3, 7], [2, 3, 4, 5], 11, copies=3, exclusive=[(0,)]), "17"),
+        (hr.MultipleKnapsack(range(20), [7, 8] * 10, [20] * 5), "145"),
+        (hr.QAP(**hr.read("tai12a").arrays() | {"linear": RENTS, "fixed": {}}), "66000224416"),
         (hr.FlowShop([[0, 0]]), "0"),
         (hr.QAP([[2]], [[3]], maximize=True), "6"),
         (hr.QAP(np.ones((5, 5)), abs(np.arange(30) - np.arange(30)[:, None])), "40"),
@@ -139,6 +145,8 @@ def test_the_size_is_said_beforehand(proof, caplog):
         (hr.QAP(np.eye(3), np.eye(65)), "65 locations are over the limit of 64"),
         (cases.qap("float", 0), "the flows have over 9 decimals"),
         (cases.knapsack("huge", 0), "too large"),
+        (hr.Knapsack([1, 1, 1], [0.7] * 3, 0.7 * 3), "by a hair"),
+        (hr.MultipleKnapsack([1, 1, 1], [0.7] * 3, [0.7 * 3]), "by a hair"),
     ],
     ids=str,
 )
@@ -152,7 +160,8 @@ def test_what_can_have_none_is_refused_before_the_search(problem, why, proof):
     ("name", "why"),
     [
         ("shop.csv", "is no certificate"),
-        (".", "is no certificate"),
+        ("notes", "is no certificate"),
+        (".", "the run folder needs this name"),
         ("missing/proof", "its folder is missing"),
         ("run/best.sln", "the run folder needs this name"),
         ("run", "the run folder needs this name"),
@@ -160,6 +169,7 @@ def test_what_can_have_none_is_refused_before_the_search(problem, why, proof):
 )
 def test_no_other_file_is_written_over(name, why, tmp_path):
     (tmp_path / "shop.csv").write_text("1,2\n3,4\n")
+    (tmp_path / "notes").write_text("hybridray certificates: my notes")
     with pytest.raises(hr.InputError, match=why):
         hr.solve("ta001", certificate=tmp_path / name, out=tmp_path / "run")
 
@@ -179,6 +189,28 @@ def test_the_commands_write_and_check(run, proof):
     assert (status, "another instance" in printed) == (1, True)
     status, printed, _ = run("check", "tai12a", proof, "--problem", "q3ap", "--json")
     assert (status, json.loads(printed)["accepted"]) == (1, False)
+    proof.write_text(json.dumps(list(range(20))))
+    assert run("check", "ta002", proof)[0] == 0
+    assert run("check", "ta002", proof, "--certificate")[0] == 1
+
+
+def test_two_runs_that_name_one_file_leave_a_whole_certificate(proof, monkeypatch, small_parts):
+    def other_run():
+        monkeypatch.setattr(Draft, "add", add)
+        certified(hr.read("ta002"), proof)
+
+    add = Draft.add
+    after_parts(monkeypatch, 3, other_run)
+    certified(hr.read("ta020"), proof)
+    assert check(hr.read("ta020"), proof).objective == "1591"
+
+
+def test_a_certificate_that_there_is_no_time_to_check_is_kept(proof, monkeypatch, small_parts):
+    end = Draft.end
+    monkeypatch.setattr(Draft, "end", lambda draft: (end(draft), interrupt(monkeypatch)))
+    result = hr.solve("ta020", certificate=proof, workers=1)
+    assert (result.certificate, result.certified) == (str(proof), False)
+    assert check(hr.read("ta020"), proof).objective == "1591"
 
 
 def after_parts(monkeypatch, count, action):

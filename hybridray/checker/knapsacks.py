@@ -14,6 +14,7 @@ from hybridray.checker.tape import Array
 Arrays = Mapping[str, Array]
 Row = tuple[Array, int]  # its coefficients, and the most that they may add up to
 _SHARED = "profits", "weights", "capacities", "fixed", "requires", "exclusive"
+_HAIR = 1e-11  # the solver lets a load exceed a limit with many digits by less than this share
 _ANY_BAG, _NO_BAG = -2, -1
 
 
@@ -73,11 +74,12 @@ class MultipleKnapsack(Program):
                 high[item] = 0
             else:
                 low[item, bag] = 1
-        self.require_shape(len(in_any) + arrays["capacities"].size, size * self._bags)
+        self.require_shape(len(in_any) + arrays["capacities"].size + self._bags, low.size)
         rows = [(row.repeat(self._bags), limit) for row, limit in in_any]
         for number, bag in enumerate(np.eye(self._bags, dtype=object)):
-            capacities = arrays["capacities"][number]
-            rows += [(np.kron(row, bag), x) for row, x in _limits(arrays["weights"], capacities)]
+            own = list(_limits(arrays["weights"], arrays["capacities"][number]))
+            own.append((items.sum(axis=0), _most_items(own, size)))
+            rows += [(np.kron(row, bag), limit) for row, limit in own]
         super().__init__(profits.repeat(self._bags), *_stacked(rows), low.ravel(), high.ravel())
 
     def value(self, solution: Any) -> int:
@@ -92,11 +94,16 @@ class MultipleKnapsack(Program):
 
 
 def _limits(weights: Array, limits: Array) -> Iterator[Row]:
-    """A sum of whole numbers is whole, so its limit is rounded down."""
+    """A sum is a multiple of the weights' divisor, so its limit is rounded down to one."""
     for row, limit in zip(weights, limits.tolist(), strict=True):
         if math.isfinite(limit):
             whole, scale = exact.whole(row, "the weights")
-            yield whole, math.floor(exact.exactly(limit) * scale)
+            room, divisor = exact.exactly(limit) * scale, math.gcd(*whole) or 1
+            if 0 < math.ceil(room) - room < _HAIR * abs(room) + _HAIR / 1000 * abs(whole).sum():
+                raise NoCertificate(
+                    f"a limit of {abs(limit)} misses a round one by a hair: round it"
+                )
+            yield whole // divisor, room // divisor
 
 
 def _conditions(arrays: Arrays, high: Array) -> Iterator[Row]:
@@ -135,6 +142,11 @@ def _lower_to_what_is_needed(rows: list[Row], low: Array, high: Array, profits: 
         if all(math.inf not in high[row > 0] for row, _ in helped):
             excesses = [((x[x > 0] * high[x > 0]).sum() - limit, x[item]) for x, limit in helped]
             high[item] = max([low[item], *(-(excess // each) for excess, each in excesses)])
+
+
+def _most_items(rows: list[Row], size: int) -> int:
+    """No more fit than of the lightest."""
+    return min([size, *(int((np.sort(row).cumsum() <= limit).sum()) for row, limit in rows)])
 
 
 def _stacked(rows: list[Row]) -> tuple[Array, Array]:

@@ -4,6 +4,7 @@ It maximises profits·x, where matrix x = limits and each x is a whole number in
 has a slack among the columns. A node is the low end of each column's range, and then the high ends.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -77,13 +78,15 @@ class Program(Instance):
 
     def __init__(self, profits: Array, rows: Array, limits: Array, low: Array, high: Array) -> None:
         """From rows x <= limits and 0 <= low <= x <= high, all in Python's integers."""
+        limits = np.minimum(limits, np.maximum(rows * low, rows * high).sum(axis=1))
         self.tables = [profits, rows, limits, low, high]
         most_slack = limits - np.minimum(rows * low, rows * high).sum(axis=1)
-        # Each term of `_bound` is a multiplier times at most twice one of these magnitudes.
+        # A multiplier adds at most three times its magnitude to any sum in `_bound`.
         reach = np.maximum(high, 1)
         magnitudes = [*(abs(rows) @ reach + abs(limits) + abs(most_slack)), abs(profits) @ reach]
-        weights = [2 * len(magnitudes) * (each + 1) for each in magnitudes]
+        weights = [3 * len(magnitudes) * (each + 1) for each in magnitudes]
         exact.require_room(LEAST_PRECISION * max(weights), "the profits or weights")
+        self._least_profit = -magnitudes[-1]
         self._most = np.array([(exact.MOST - 1) // each for each in weights])
         self._matrix = np.hstack([rows.astype(np.int64), np.eye(len(rows), dtype=np.int64)])
         ends = np.concatenate([low, 0 * limits, high, most_slack]).astype(np.int64)
@@ -98,7 +101,8 @@ class Program(Instance):
         """To show that there is no solution, every one counts as better."""
         profits, _, limits, _, _ = self.tables
         padded = np.append(profits * (claim is not None), 0 * limits).astype(np.int64)
-        target = 0 if claim is None else claim + 1
+        divisor = math.gcd(*profits) or 1  # of every solution's profit
+        target = 0 if claim is None else max(claim + divisor, self._least_profit)
         return State(
             padded, self._matrix, limits.astype(np.int64), target, self._most, scratch(len(padded))
         )

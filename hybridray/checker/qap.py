@@ -104,7 +104,7 @@ class QAP(Instance):
             allowed[facility] &= np.arange(size) == location
         apart = 1 - np.eye(size, dtype=object)
         self.tables = [flows * apart, distance * apart, own * allowed, allowed]
-        exact.require_room(16 * self._magnitude(*self.tables[:3]), "the costs")
+        exact.require_room(32 * self._magnitude(*self.tables[:3]), "the costs")
         self.root, self.most_children = np.full((1, size), FREE), size
 
     def value(self, solution: Any) -> int:
@@ -120,9 +120,10 @@ class QAP(Instance):
     def state(self, claim: int | None) -> State:
         """To show that there is no solution, every one costs 0 and counts as better."""
         flow, distance, own = (table * (claim is not None) for table in self.tables[:3])
+        own, paid = _less_minima(own, self.tables[3] > 0)
         both_ways = 2 if (flow == flow.T).all() and (distance == distance.T).all() else 1
         divisor = math.gcd(both_ways * math.gcd(*flow.flat) * math.gcd(*distance.flat), *own.flat)
-        most = 0 if claim is None else claim - max(divisor, 1)  # as that divides every cost
+        most = 0 if claim is None else claim - paid - max(divisor, 1)  # as that divides every cost
         lift = 2 ** (58 - self._magnitude(flow, distance, own).bit_length())
         return qap_bound.state(flow * lift, distance, own * lift, self.tables[3], most * lift)
 
@@ -131,3 +132,13 @@ class QAP(Instance):
         """No entry, and no sum of some of a solution's costs, is as large."""
         most_pairs = (abs(flow).sum() + 1) * (abs(distance).max() + 1)
         return int(most_pairs + abs(own).max(axis=1).sum())
+
+
+def _less_minima(own: Array, allowed: Array) -> tuple[Array, int]:
+    """Takes out of each row, and then each column, what every solution has to pay there."""
+    own, paid = own.copy(), 0
+    for line, is_allowed in zip([*own, *own.T], [*allowed, *allowed.T], strict=True):
+        least = min(line[is_allowed], default=0)
+        line[is_allowed] -= least
+        paid += least
+    return own, paid

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from hybridray.cli import options
-from hybridray.cli.options import argument
+from hybridray.cli.options import argument, option
 from hybridray.cli.source import Source, reads_source
 from hybridray.cli.terminal import say
 from hybridray.problems.core.errors import unknown
@@ -28,6 +28,9 @@ def check(
     solution: Annotated[
         Path, argument("A certificate, a solution file, or the output of --json.", "SOLUTION|PROOF")
     ],
+    certificate: Annotated[
+        bool, option("Accept nothing but a certificate.", None, "--certificate")
+    ] = False,
     json: options.Json = False,
 ) -> None:
     """Evaluate a solution file, or check a certificate: exit 0 if it holds, and else 1."""
@@ -37,7 +40,7 @@ def check(
     from hybridray.problems.core.best_known import best_known
 
     model, _ = source.read()
-    if is_certificate(solution):
+    if certificate or is_certificate(solution):
         check_certificate(model, solution, json)
         return
     verdict, known = check_file(model, solution), best_known(model)

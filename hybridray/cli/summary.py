@@ -98,7 +98,8 @@ def _certified(result: Result, folder: Path | None) -> dict[str, str]:
     if result.certificate is None and result.uncertified is None:
         return {}
     if result.certificate is None:
-        later = f". To go on: hybridray resume {plain(folder)}" if folder else ""
+        goes_on = result.unexplored or result.status in ("optimal", "infeasible")
+        later = f". To go on: hybridray resume {plain(folder)}" if folder and goes_on else ""
         return {"certified": f"no, and no certificate is written: {result.uncertified}{later}"}
     size = rough_size(result.stats["certificate_bytes"])
     file = f"{plain(_near(Path(result.certificate)))} ({size})"

@@ -21,7 +21,7 @@ class Draft:
     """It goes on after the last whole part that the file has for this claim, if it has any."""
 
     def __init__(self, path: Path, instance: Instance, claim: Claim) -> None:
-        self.path, self.open_nodes = path, OpenNodes(instance.root)
+        self.open_nodes = OpenNodes(instance.root)
         path.touch()
         self._file, end = path.open("r+b"), 0
         with suppress(Rejected):
@@ -44,22 +44,24 @@ class Draft:
             self._file.write(frames(part))
         self._file.flush()
 
-    def finish(self, target: Path) -> None:
-        """Nobody ever finds half a certificate under the target's name."""
+    def end(self) -> None:
         self._file.write(frame(b""))
         self._file.flush()
         os.fsync(self._file.fileno())
-        self.close()
-        try:
-            self.path.replace(target)
-        except OSError:  # they are on two disks
-            with self.path.open("rb") as source:
-                write_atomically(target, lambda file: shutil.copyfileobj(source, file))
-            self.path.unlink()
 
     def close(self) -> None:
         with suppress(OSError):  # a full disk has been reported already
             self._file.close()
+
+
+def move(draft: Path, target: Path) -> None:
+    """Nobody ever finds half a certificate under the target's name."""
+    try:
+        draft.replace(target)
+    except OSError:  # they are on two disks
+        with draft.open("rb") as source:
+            write_atomically(target, lambda file: shutil.copyfileobj(source, file))
+        draft.unlink()
 
 
 def frames(part: Part) -> bytes:

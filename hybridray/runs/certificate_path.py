@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hybridray.checker.checking import instance_of
-from hybridray.checker.container import holds_certificate
+from hybridray.checker.container import FIRST_LINE
 from hybridray.checker.errors import NoCertificate
 from hybridray.checker.instance import Instance
 from hybridray.problems.core.errors import InputError
@@ -32,16 +32,23 @@ def wanted_certificate(problem: Problem, given: Any, out: Any) -> Wanted | None:
     path = Path(given).resolve()
     folder = None if out is None else Path(out).resolve()
     try:
-        if path == folder or (path.parent == folder and path.name in RUN_FILES):
-            raise InputError(f"{given}: the run folder needs this name. Choose another")
-        if path.exists() and not (
-            path.is_file() and (holds_certificate(path) or not path.stat().st_size)
-        ):
-            raise InputError(
-                f"{given} is there already, and is no certificate: choose another name"
-            )
-        if path.parent != folder and not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
-            raise InputError(f"{given}: its folder is missing, or cannot be written to")
+        if objection := _objection(path, folder):
+            raise InputError(f"{given}: {objection}")
     except OSError as error:
         raise InputError(f"{given}: cannot write here ({error.strerror})") from None
     return Wanted(path, instance)
+
+
+def _objection(path: Path, folder: Path | None) -> str | None:
+    if folder and (folder.is_relative_to(path) or path in [folder / name for name in RUN_FILES]):
+        return "the run folder needs this name. Choose another"
+    if path.exists() and not (path.is_file() and _may_be_replaced(path)):
+        return "this is there already, and is no certificate. Choose another name"
+    if path.parent != folder and not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
+        return "its folder is missing, or cannot be written to"
+    return None
+
+
+def _may_be_replaced(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(len(FIRST_LINE)) in (FIRST_LINE, b"")

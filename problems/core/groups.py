@@ -1,6 +1,6 @@
 """Rules that tie several things together: pairs and groups of them, by name or by position."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,10 @@ from hybridray.problems.core.errors import InputError
 Groups = list[tuple[int, ...]]
 
 
-def groups_of(axis: Axis, given: Any, what: str, size: int | None = None) -> Groups:
-    """Each once, and without those of a single member, which say nothing."""
+def groups_of(
+    axis: Axis, given: Any, what: str, size: int | None = None, several: Container[int] = ()
+) -> Groups:
+    """Each once. One with a single member says nothing, unless there are `several` of that."""
     wrong = InputError(
         f"{what} must be a list of {'pairs' if size else 'groups'}, as in [('A', 'B')]"
     )
@@ -36,7 +38,11 @@ def groups_of(axis: Axis, given: Any, what: str, size: int | None = None) -> Gro
         if len(set(places)) < len(places):
             raise InputError(f"{what} names one twice in {tuple(members)}")
         groups.append(tuple(places if size else sorted(places)))
-    return [group for group in dict.fromkeys(groups) if len(group) > 1]
+    return [
+        group
+        for group in dict.fromkeys(groups)
+        if len(group) > 1 or (group and group[0] in several)
+    ]
 
 
 def as_array(groups: Groups) -> Array:

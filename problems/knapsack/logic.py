@@ -40,10 +40,10 @@ class Logic(NamedTuple):
         return {name: as_array(groups) for name, groups in self._asdict().items() if groups}
 
 
-def logic_of(items: Axis, requires: Any, exclusive: Any) -> Logic:
-    return Logic(
-        groups_of(items, requires, "requires", 2), groups_of(items, exclusive, "exclusive")
-    )
+def logic_of(items: Axis, requires: Any, exclusive: Any, copies: Array | None = None) -> Logic:
+    several = () if copies is None else set(np.flatnonzero(copies > 1).tolist())
+    pairs = groups_of(items, requires, "requires", 2)
+    return Logic(pairs, groups_of(items, exclusive, "exclusive", several=several))
 
 
 def stored_logic(arrays: Mapping[str, Array]) -> dict[str, Groups]:

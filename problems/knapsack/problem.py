@@ -88,7 +88,8 @@ class Knapsack(Problem):
         self.capacities, self.minimums = arguments.limits(capacities, minimums, resources)
         self.copies = arguments.copy_counts(copies, items)
         self.fixed = arguments.fixed_counts(fixed, items, self.copies)
-        self.requires, self.exclusive = self._logic = logic_of(items, requires, exclusive)
+        self._logic = logic_of(items, requires, exclusive, self.copies)
+        self.requires, self.exclusive = self._logic
         count = len(self.capacities) + len(self.requires) + len(self.exclusive)
         require_size(count, MOST_CONSTRAINTS, "constraints and conditions")
         require_size(count * items.size, MOST_WEIGHTS, "weights, with the conditions,")

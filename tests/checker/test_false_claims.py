@@ -166,10 +166,23 @@ def test_a_cells_bound_holds_whatever_messages_it_begins_with(seed):
     qap_bound.set_up(s, node, shift := max(s.least_shift, lift.bit_length() - 12))
     qap_bound.closes(s, False)
     qap_bound.closes(s, True)
-    for cost, places in (pair for pair in every if pair[1][2] == 1):
+    for places in (places for _, places in every if places[2] == 1):
+        cost = (s.between[0] * s.between[1][places][:, places]).sum() + s.own[
+            range(4), places
+        ].sum()
         for i, facility in enumerate([0, 1, 3]):
             spare = s.head[0].room - s.cells[i, [0, 2, 3].index(places[facility])]
-            assert spare >= (s.most - cost * lift) >> shift
+            assert spare >= (s.most - cost) >> shift
+
+
+@pytest.mark.parametrize("copies", [200, 10**5])
+def test_a_very_poor_claim_makes_no_sum_overflow(copies, tmp_path):
+    diet = hr.Knapsack([-3, -5], [[2, 4]], [np.inf], minimums=[10], copies=np.inf)
+    instance, claim = instance_of(diet), claim_of(diet, [0] * copies)
+    for d in 2**63 // (3 * copies - 1) + 10**6, instance.state(0).most[-1]:
+        steps = zlib.compress(encoded([-1, d, 0, 0]))
+        save(tmp_path / "proof", claim, [Part(instance.root, instance.root[:0], steps)])
+        assert not is_accepted(diet, tmp_path / "proof")
 
 
 def test_a_symmetry_that_does_not_hold_is_rejected(tmp_path):

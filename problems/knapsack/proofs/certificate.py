@@ -32,9 +32,9 @@ class ProgramWriter(StepWriter):
         rows, high, size = rows.astype(np.int64), high.clip(0).astype(np.int64), len(high)
         lp = simplex.relaxation(rules.profits[:size], rows * 1.0, rules.limits * 1.0, high)
         scales = np.append(np.ones(size), simplex.row_scales(rows * 1.0, rules.limits * 1.0, high))
-        # First the number of items, as in the tree. Then the other counts, such as an item's bags.
-        is_count = ((rows == 0) | (rows == 1)).all(axis=1)
-        urgency = np.concatenate([np.zeros(size), [2], is_count[1:] * 2 - 1])
+        # First the number of items, as in the tree. Then whether an item is in any bag.
+        is_choice = ((rows == 0) | (rows == 1)).all(axis=1) & (rules.limits == 1)
+        urgency = np.concatenate([np.zeros(size), [2], is_choice[1:] * 2 - 1])
         self._plan = Plan(rules, lp, scales, urgency, float(np.abs(rows * 1.0).max(axis=1).sum()))
         super().__init__(instance, claim, write, hints=len(rows))
 

@@ -20,7 +20,8 @@ from hybridray.problems.permutation.symmetry import automorphisms, twins
 COLD_SWEEPS, MOST_SWEEPS = 60, 16  # for a node without its parent's messages, and for others
 TRIAL_SWEEPS, MOST_TRIED = 2, 32
 MOST_SYMMETRIES = 200
-OUTLIER = 200  # times the median: such a cost would leave the others no digits
+LEAST_PAIR = 256  # a smaller one would leave no heat
+OUTLIER = 200  # times the median
 
 
 class Plan(NamedTuple):
@@ -28,6 +29,7 @@ class Plan(NamedTuple):
     trial: State  # for the children that are only tried
     shift: int
     mean_pair: float  # how much two facilities cost at random places, over their least
+    first_choice: int  # the depth once the fixed facilities are placed
     twin: Array  # [side, item]: the first of the items that are interchangeable with it
     symmetries: Array  # [side, symmetry, item]
     warm: Array  # [depth]: whether messages have been handed down to it
@@ -52,10 +54,11 @@ class QAPWriter(StepWriter):
             instance.state(claim),
             shift,
             mean_pair,
+            fixed := int((s.allowed.sum(axis=1) == 1).sum()),
             np.array([twins(*side) for side in sides]),
             np.array([[*each, *[range(size)] * (count - len(each) + 1)] for each in found]),
             warm=np.zeros(size + 2, bool),
-            rooms=np.full(size + 3, mean_pair * size * size / 8 + 1),
+            rooms=np.full(size + 3, mean_pair * (size - fixed) * size / 8 + 1),
             work=np.zeros((size + 2, size, size)),
             heats=np.zeros(COLD_SWEEPS, np.int64),
             tally=np.zeros((2, size)),
@@ -71,20 +74,25 @@ class QAPWriter(StepWriter):
 
 
 def _units(s: State) -> tuple[int, float]:
-    """A shift by which messages can carry all but outlying costs, and the mean pair after it."""
-    apart = ~np.eye(len(s.own), dtype=bool)
-    flow, distance = (table[apart].astype(float) for table in s.between)
-    largest = max(2 * _usual_most(flow) * _usual_most(distance), _usual_most(s.own.ravel() * 1.0))
+    """A shift by which messages can carry the costs, and the usual size of a pair after it.
+
+    A cost that no better solution could pay would only take digits from the others.
+    """
+    size, apart = len(s.own), ~np.eye(len(s.own), dtype=bool)
+    flow, distance = (np.sort(table[apart] * 1.0) for table in s.between)
+    ends = np.outer(flow[[0, -1]], distance[[0, -1]]) if size > 1 else np.zeros(1)
+    affordable = max(s.most - float(flow @ distance[::-1]), 0) + 2 * abs(ends.min())
+    largest = min(max(2 * abs(ends).max(), s.own.max()), 4 * affordable)
     shift = max(s.least_shift, int(4 * largest / MOST).bit_length())
-    spreads = [
-        np.minimum(x - x.min(), _usual_most(x - x.min())).mean() for x in (flow, distance) if x.size
-    ]
-    return shift, max(2 * float(np.prod(spreads)) / 2**shift, MOST / 4096)
+    usual = 2 * _usual(flow - flow[:1]) * _usual(distance - distance[:1])
+    usual = max(usual, _usual(s.own.clip(max=largest)) / size)
+    return shift, max(usual / 2**shift, LEAST_PAIR)
 
 
-def _usual_most(values: Array) -> float:
-    sizes = np.abs(values[values != 0])
-    return float(min(sizes.max(), OUTLIER * np.median(sizes))) if sizes.size else 0.0
+def _usual(values: Array) -> float:
+    """The mean, without outliers."""
+    sizes = values[values > 0]
+    return float(values.clip(max=OUTLIER * np.median(sizes)).mean()) if sizes.size else 0.0
 
 
 @kernel
@@ -100,7 +108,8 @@ def _write_step(p: Plan, node: Array, hints: Array, children: Array, pen: Pen) -
     left = s.head[0].left
     depth, effort = size - left, 1000 + left**4 * 3 // 4  # of a sweep
     heat = min(0.01 * p.mean_pair + 0.8 * p.rooms[depth] / max(left, 1) ** 2, 0.06 * p.mean_pair)
-    sweeps, is_closed = _tighten(p, depth, heat)
+    is_forced = left < 2 or _has_one_place(s)
+    sweeps, is_closed = (0, qap_bound.closes(s, False)) if is_forced else _tighten(p, depth, heat)
     put(pen, p.shift)
     put(pen, sweeps)
     for turn in range(sweeps):
@@ -109,33 +118,45 @@ def _write_step(p: Plan, node: Array, hints: Array, children: Array, pen: Pen) -
     if is_closed or qap_bound.closes(s, True):
         return 0, (sweeps + 1) * effort
     qap_bound.hand_down(s)
-    room = s.head[0].room - s.head[0].bound + 1.0
-    p.rooms[-1] = min(room, p.rooms[-1]) if depth == 0 else p.rooms[-1]
-    p.warm[depth + 1], p.rooms[depth + 1] = True, min(room, p.rooms[-1])
-    sweeps += _guess_work(p, node, heat)
+    for facility in range(size):
+        for location in range(size):
+            p.work[depth + 1, facility, location] = p.work[depth, facility, location]
+    p.warm[depth + 1], p.rooms[depth + 1] = p.warm[depth] or not is_forced, p.rooms[depth]
+    if not is_forced:
+        room = s.head[0].room - s.head[0].bound + 1.0
+        p.rooms[-1] = min(room, p.rooms[-1]) if depth == p.first_choice else p.rooms[-1]
+        p.rooms[depth + 1] = min(room, p.rooms[-1])
+        sweeps += _guess_work(p, node, heat)
     _choose(p, node, pen)
     return qap.branch(s, node, children, pen.tape), (sweeps + 1) * effort
+
+
+@inline
+def _has_one_place(s: State) -> bool:
+    """Whether some facility has no choice. Then there is nothing to think about."""
+    for i in range(s.head[0].left):
+        places = 0
+        for j in range(s.head[0].left):
+            places += s.is_open[i, j]
+        if places < 2:
+            return True
+    return False
 
 
 @inline
 def _tighten(p: Plan, depth: int, heat: float) -> tuple[int, bool]:
     """Sweeps while that promises to close the node. The first has furthest to go, and is hotter."""
     s, head = p.rules, p.rules.head[0]
-    if head.left < 2:
-        return 0, qap_bound.closes(s, False)
-    is_high, bound = depth < 2 or not p.warm[depth], -qap_bound.NEVER
-    most = COLD_SWEEPS if is_high else MOST_SWEEPS
+    is_high, bound = depth < p.first_choice + 2, -qap_bound.NEVER
+    least = COLD_SWEEPS if is_high else 1 if p.warm[depth] else 10
+    most = MOST_SWEEPS if least == 1 else COLD_SWEEPS
     for turn in range(most):
         p.heats[turn] = _code(heat if turn else 2.5 * heat)
         qap_bound.sweep(s, p.heats[turn] ** 3)
         if qap_bound.closes(s, False):
             return turn + 1, True
         gain, bound = head.bound - bound, head.bound
-        if (
-            depth > 1
-            and (turn > 8 or not is_high)
-            and MOST_SWEEPS * float(gain) < head.room - bound
-        ):
+        if turn + 1 >= least and MOST_SWEEPS * float(gain) < head.room - bound:
             return turn + 1, False
     return most, False
 
@@ -149,12 +170,10 @@ def _code(heat: float) -> int:
 def _guess_work(p: Plan, node: Array, heat: float) -> int:
     """Strong branching, where the subtree is large. The nodes below go by its gains too."""
     s, size, head = p.rules, len(node), p.rules.head[0]
-    depth, is_known = size - head.left, p.work[size - head.left, 0, 0] > 0
-    is_large = depth < size // 6 and p.rooms[depth + 1] > 0.6 * p.rooms[-1]
+    depth, level = size - head.left, size - head.left - p.first_choice
+    is_known = p.work[depth, s.free[FACILITY, 0], s.free[LOCATION, 0]] > 0
+    is_large = level < (size - p.first_choice) // 6 and p.rooms[depth + 1] > 0.6 * p.rooms[-1]
     tries = (is_large or not is_known) and 2 < head.left <= MOST_TRIED
-    for facility in range(size):
-        for location in range(size):
-            p.work[depth + 1, facility, location] = p.work[depth, facility, location] or 1
     if is_known and not tries:
         return 0
     for i in range(head.left):
@@ -187,6 +206,7 @@ def _choose(p: Plan, node: Array, pen: Pen) -> None:
         for j in range(head.left):
             if s.cells[i, j] <= head.room:
                 work = p.work[len(node) - head.left + 1, s.free[FACILITY, i], s.free[LOCATION, j]]
+                work = work or 1.0
                 p.tally[FACILITY, i] += 0 if p.repeats[LOCATION, j] else work
                 p.tally[LOCATION, j] += 0 if p.repeats[FACILITY, i] else work
     side, chosen = least_work(p.tally, head.left)
