@@ -204,6 +204,12 @@ def multiple_knapsack(bag_of, profits, weights, capacities, requires=(), exclusi
         assert len(bag_of) == n and set(bag_of) <= {None, *bags}, "no solution"
         x = [int(bag_of[k] == bag) for k, bag in cells]
         assert keeps(x, rows, low, high), "no solution"
+    heaviest = sorted(range(n), key=lambda k: -weights[0][k])[:12]
+    key = {k: 2**digit for digit, k in enumerate(reversed(heaviest))}
+    loose = [b for b in bags if not any(low[b :: len(bags)])]
+    for b in loose:
+        for a in [a for a in loose if a < b and list(capacities[a]) == list(capacities[b])][-1:]:
+            rows.append(([key.get(k, 0) * ((bag == b) - (bag == a)) for k, bag in cells], 0))
     return program(x, [profits[k] for k, _ in cells], rows, low, high)
 
 

@@ -100,6 +100,7 @@ def test_that_there_is_no_solution_is_certified(problem, proof):
         (hr.Knapsack([5, 4, 3, 7], [2, 3, 4, 5], 11, copies=3, exclusive=[(0,)]), "17"),
         (hr.MultipleKnapsack(range(20), [7, 8] * 10, [20] * 5), "145"),
         (hr.QAP(**hr.read("tai12a").arrays() | {"linear": RENTS, "fixed": {}}), "66000224416"),
+        (hr.MultipleKnapsack([6, 5, 4, 3], [6, 5, 4, 3], [7, 7, 7], fixed={0: 1}), "18"),
         (hr.FlowShop([[0, 0]]), "0"),
         (hr.QAP([[2]], [[3]], maximize=True), "6"),
         (hr.QAP(np.ones((5, 5)), abs(np.arange(30) - np.arange(30)[:, None])), "40"),

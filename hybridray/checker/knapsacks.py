@@ -16,6 +16,7 @@ Row = tuple[Array, int]  # its coefficients, and the most that they may add up t
 _SHARED = "profits", "weights", "capacities", "fixed", "requires", "exclusive"
 _HAIR = 1e-11  # the solver lets a load exceed a limit with many digits by less than this share
 _ANY_BAG, _NO_BAG = -2, -1
+_DIGITS = 12
 
 
 class Knapsack(Program):
@@ -49,10 +50,7 @@ class Knapsack(Program):
         """It may have more copies of an item than are needed."""
         profits, _, _, low, _ = self.tables
         x = np.bincount(np.array(exact.indices(solution, len(low)), int), minlength=len(low))
-        fits = all(row @ x.astype(object) <= limit for row, limit in self._rules)
-        if not (fits and (low <= x).all() and (x <= self._most_copies).all()):
-            raise Rejected("the solution breaks a rule")
-        return int(profits @ x.astype(object))
+        return _profit(x.astype(object), profits, self._rules, low, self._most_copies)
 
 
 class MultipleKnapsack(Program):
@@ -61,9 +59,9 @@ class MultipleKnapsack(Program):
     def __init__(self, arrays: Arrays) -> None:
         exact.require_only(arrays, *_SHARED)
         profits, self.scale = exact.whole(arrays["profits"], "the profits")
-        size, self._bags = len(profits), len(arrays["capacities"])
-        self.require_shape(size + arrays["capacities"].size, size * self._bags)
-        items, low = np.eye(size, dtype=object), np.zeros((size, self._bags), object)
+        size, self.bags = len(profits), len(arrays["capacities"])
+        self.require_shape(size + arrays["capacities"].size, size * self.bags)
+        items, low = np.eye(size, dtype=object), np.zeros((size, self.bags), object)
         high = low + 1
         in_any: list[Row] = [(items.sum(axis=0), size), *((each, 1) for each in items)]
         in_any += _conditions(arrays, np.ones(size, object))
@@ -74,23 +72,44 @@ class MultipleKnapsack(Program):
                 high[item] = 0
             else:
                 low[item, bag] = 1
-        self.require_shape(len(in_any) + arrays["capacities"].size + self._bags, low.size)
-        rows = [(row.repeat(self._bags), limit) for row, limit in in_any]
-        for number, bag in enumerate(np.eye(self._bags, dtype=object)):
+        self.require_shape(len(in_any) + arrays["capacities"].size + 2 * self.bags, low.size)
+        rows = [(row.repeat(self.bags), limit) for row, limit in in_any]
+        for number, bag in enumerate(np.eye(self.bags, dtype=object)):
             own = list(_limits(arrays["weights"], arrays["capacities"][number]))
             own.append((items.sum(axis=0), _most_items(own, size)))
             rows += [(np.kron(row, bag), limit) for row, limit in own]
-        super().__init__(profits.repeat(self._bags), *_stacked(rows), low.ravel(), high.ravel())
+        self.heaviest_first = np.argsort(-arrays["weights"][0], kind="stable")
+        self._rules = rows.copy()
+        rows += self._order_equal_bags(arrays["capacities"], low)
+        super().__init__(profits.repeat(self.bags), *_stacked(rows), low.ravel(), high.ravel())
 
     def value(self, solution: Any) -> int:
-        profits, rows, limits, low, high = self.tables
-        if not isinstance(solution, list) or len(solution) * self._bags != len(low):
+        profits, _, _, low, high = self.tables
+        if not isinstance(solution, list) or len(solution) * self.bags != len(low):
             raise Rejected("the solution does not list each item's bag")
-        exact.indices([bag for bag in solution if bag is not None], self._bags)
-        x = np.array([int(own == bag) for own in solution for bag in range(self._bags)], object)
-        if (x < low).any() or (x > high).any() or (rows @ x > limits).any():
-            raise Rejected("the solution breaks a rule")
-        return int(profits @ x)
+        exact.indices([bag for bag in solution if bag is not None], self.bags)
+        x = np.array([int(own == bag) for own in solution for bag in range(self.bags)], object)
+        return _profit(x, profits, self._rules, low, high)
+
+    def _order_equal_bags(self, capacities: Array, low: Array) -> Iterator[Row]:
+        """Equal bags in which no item is fixed can trade their loads. So they may be sorted.
+
+        The key reads the heaviest items in a bag as the digits of a binary number.
+        """
+        key, bags = np.zeros(len(low), object), np.eye(self.bags, dtype=object)
+        last: dict[tuple[float, ...], int] = {}
+        for digit, item in enumerate(self.heaviest_first[:_DIGITS][::-1]):
+            key[item] = 2**digit
+        for bag in np.flatnonzero(low.sum(axis=0) == 0).tolist():
+            if (kind := tuple(capacities[bag])) in last:
+                yield np.kron(key, bags[bag] - bags[last[kind]]), 0
+            last[kind] = bag
+
+
+def _profit(x: Array, profits: Array, rules: list[Row], low: Array, high: Array) -> int:
+    if (x < low).any() or (x > high).any() or any(row @ x > limit for row, limit in rules):
+        raise Rejected("the solution breaks a rule")
+    return int(profits @ x)
 
 
 def _limits(weights: Array, limits: Array) -> Iterator[Row]:

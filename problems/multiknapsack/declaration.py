@@ -19,5 +19,5 @@ DECLARATION = Declaration(
     everyday=_everyday,
     only_when_named=True,
     answer=Loading,
-    certifier="hybridray.problems.knapsack.proofs.certificate:ProgramWriter",
+    certifier="hybridray.problems.multiknapsack.certificate:BagsWriter",
 )

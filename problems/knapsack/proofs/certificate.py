@@ -1,6 +1,6 @@
-"""Writes the certificate of either knapsack: an LP's prices, rounded, and where to split."""
+"""Writes a knapsack's certificate: an LP's prices, rounded, and where to split."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,11 +32,15 @@ class ProgramWriter(StepWriter):
         rows, high, size = rows.astype(np.int64), high.clip(0).astype(np.int64), len(high)
         lp = simplex.relaxation(rules.profits[:size], rows * 1.0, rules.limits * 1.0, high)
         scales = np.append(np.ones(size), simplex.row_scales(rows * 1.0, rules.limits * 1.0, high))
-        # First the number of items, as in the tree. Then whether an item is in any bag.
-        is_choice = ((rows == 0) | (rows == 1)).all(axis=1) & (rules.limits == 1)
-        urgency = np.concatenate([np.zeros(size), [2], is_choice[1:] * 2 - 1])
+        urgency = np.zeros(len(scales))
+        self.rank_columns(instance, urgency)
         self._plan = Plan(rules, lp, scales, urgency, float(np.abs(rows * 1.0).max(axis=1).sum()))
         super().__init__(instance, claim, write, hints=len(rows))
+
+    @staticmethod
+    def rank_columns(instance: Any, urgency: Array) -> None:
+        """As in the tree, the number of items comes first. That is the first row's slack."""
+        urgency[len(instance.tables[0])] = 1
 
     def fresh_state(self) -> Plan:
         return self._plan
