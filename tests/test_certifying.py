@@ -128,6 +128,15 @@ def test_several_workers_write_parts_that_fit(problem, is_cramped, proof, small_
     assert list(proof.parent.iterdir()) == [proof]
 
 
+def test_a_knapsack_with_many_constraints_has_a_small_certificate(proof):
+    """It takes 34 kB. Splitting the slacks of the capacities would take gigabytes."""
+    rng = np.random.default_rng(0)
+    weights = rng.integers(1, 1000, (10, 40))
+    profits = weights.sum(axis=0) // 10 + rng.integers(0, 500, 40)
+    certified(hr.Knapsack(profits, weights, weights.sum(axis=1) // 4), proof)
+    assert proof.stat().st_size < 100_000
+
+
 def test_the_size_is_said_beforehand(proof, caplog):
     stats = certified(hr.read("ta030"), proof, progress=True).stats
     assert 1 / 3 < stats["certificate_bytes_forecast"] / stats["certificate_bytes"] < 3

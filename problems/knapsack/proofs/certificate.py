@@ -14,6 +14,7 @@ from hybridray.problems.kernels.certifying import Pen, Stack, StepWriter, put, r
 from hybridray.problems.kernels.jit import inline, kernel, routine, signed
 
 WHOLE = 1e-6  # how near to an integer an LP's value counts as whole
+NEVER = -1  # the urgency of a slack: a split of a capacity's hardly moves the bound
 
 
 class Plan(NamedTuple):
@@ -32,7 +33,7 @@ class ProgramWriter(StepWriter):
         rows, high, size = rows.astype(np.int64), high.clip(0).astype(np.int64), len(high)
         lp = simplex.relaxation(rules.profits[:size], rows * 1.0, rules.limits * 1.0, high)
         scales = np.append(np.ones(size), simplex.row_scales(rows * 1.0, rules.limits * 1.0, high))
-        urgency = np.zeros(len(scales))
+        urgency = np.append(np.zeros(size), np.full(len(rows), NEVER))
         self.rank_columns(instance, urgency)
         self._plan = Plan(rules, lp, scales, urgency, float(np.abs(rows * 1.0).max(axis=1).sum()))
         super().__init__(instance, claim, write, hints=len(rows))
