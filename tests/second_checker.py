@@ -279,7 +279,7 @@ def qap(layout, flow, distance, linear=None, fixed=(), forbidden=(), maximize=Fa
         assert len(layout) == len(set(layout) & set(every)) == facilities, "no solution"
         assert all(allowed[i][j] for i, j in enumerate(layout)), "no solution"
         value = value_of(list(enumerate(layout)), F, D, own)
-        symmetric = all(t[i][k] == t[k][i] for t in (F, D) for i in every for k in every)
+        symmetric = is_symmetric(F) and is_symmetric(D)
         own, objective = [row.copy() for row in own], Fraction(value, unit)
         lines = [[(a, b) for b in every] for a in every] + [[(b, a) for b in every] for a in every]
         for cells in ([(i, j) for i, j in line if allowed[i][j]] for line in lines):
@@ -292,11 +292,16 @@ def qap(layout, flow, distance, linear=None, fixed=(), forbidden=(), maximize=Fa
     size = (sum(map(abs, chain(*F))) + 1) * (max(map(abs, chain(*D))) + 1)
     factor = 1 << (58 - (size + sum(max(map(abs, row)) for row in own)).bit_length())
     F, own, most = scaled(F, factor), scaled(own, factor), most * factor
+    if is_symmetric(D):
+        F = [[(F[i][k] + F[k][i]) // 2 for k in every] for i in every]
+    elif is_symmetric(F):
+        F = scaled(F, Fraction(1, 2))
+        D = [[D[j][l] + D[l][j] for l in every] for j in every]
     least_shift = (-2 * min(f * d for f in chain(*F) for d in chain(*D)) // M).bit_length()
 
     def step(node, numbers, memory):
-        shift = take(numbers, least_shift, 62)
-        heats = [take(numbers, 0, 127) for _ in range(take(numbers, 0, 200))]
+        shift, count = take(numbers, least_shift, 62), take(numbers, -1, 200)
+        heats = [take(numbers, 0, 127) for _ in range(count)]
         placed = [(a, b) for a, b in enumerate(node) if b >= 0]
         free = [i for i in every if node[i] < 0], [j for j in every if j not in node]
         u, v = map(Counter, memory.get(len(placed), ({}, {})))
@@ -311,6 +316,15 @@ def qap(layout, flow, distance, linear=None, fixed=(), forbidden=(), maximize=Fa
                 for k, l in product(*free)
                 if k != i
             ]
+        if count < 0:
+            toll = {j: take(numbers, -(2**52), 2**52) for j in free[1]}
+            least = dict.fromkeys(free[0], inf)
+            for i, j in product(*free):
+                flows = sorted((F[i][k] for k in free[0] if k != i), reverse=True)
+                cost = dot(flows, sorted(D[j][l] for l in free[1] if l != j)) >> shift
+                least[i] = min(least[i], base[i, j] + cost - toll[j] if allowed[i][j] else inf)
+            assert sum(least.values()) + sum(toll.values()) > room, "a node is not closed"
+            return
         cell = cell_bounds(free, allowed, base, pair, room, heats, u, v)
         if cell is None:
             return
@@ -342,6 +356,10 @@ def padded(table, n):
 
 def value_of(placed, F, D, own):
     return sum(own[i][j] + sum(F[i][k] * D[j][l] for k, l in placed) for i, j in placed)
+
+
+def is_symmetric(table):
+    return table == [list(column) for column in zip(*table, strict=True)]
 
 
 def is_kept(table, rows, columns):

@@ -137,6 +137,15 @@ def test_a_knapsack_with_many_constraints_has_a_small_certificate(proof):
     assert proof.stat().st_size < 100_000
 
 
+@pytest.mark.parametrize("shape", ["line", "hub"])
+def test_a_layout_that_sorting_proves_has_a_small_certificate(shape, proof):
+    grid, flow = np.argwhere(np.ones((4, 5))), np.zeros((20, 20), int)
+    sources = range(19) if shape == "line" else 0
+    flow[sources, range(1, 20)] = np.random.default_rng(0).integers(10, 100, 19)
+    certified(hr.QAP(flow, abs(grid[:, None] - grid).sum(axis=2)), proof)
+    assert proof.stat().st_size < 2000
+
+
 def test_the_size_is_said_beforehand(proof, caplog):
     stats = certified(hr.read("ta030"), proof, progress=True).stats
     assert 1 / 3 < stats["certificate_bytes_forecast"] / stats["certificate_bytes"] < 3

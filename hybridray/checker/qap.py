@@ -1,7 +1,8 @@
 """The rules for a quadratic assignment.
 
 Where there are more locations than facilities, facilities without flows fill them. A node lists
-the location of each facility, or FREE. `qap_bound.py` bounds it, and this module branches.
+the location of each facility, or FREE. `qap_bound.py` or `gilmore_lawler.py` bounds it, and this
+module branches.
 """
 
 import math
@@ -10,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from hybridray.checker import exact, qap_bound
+from hybridray.checker import exact, gilmore_lawler, qap_bound
 from hybridray.checker.compiling import piece
 from hybridray.checker.errors import Rejected
 from hybridray.checker.instance import BETTER, Instance
@@ -19,12 +20,19 @@ from hybridray.checker.tape import Array, Tape, take
 
 MOST_LOCATIONS = 64
 MOST_SWEEPS, MOST_HEAT = 200, 127
+BY_SORTING = -1  # in place of the number of sweeps: Gilmore and Lawler's bound closes the node
 
 
 @piece
 def step(s: State, node: Array, children: Array, tape: Tape) -> int:
-    qap_bound.set_up(s, node, take(tape, s.least_shift, 62))
-    for _ in range(take(tape, 0, MOST_SWEEPS)):
+    shift, sweeps = take(tape, s.least_shift, 62), take(tape, BY_SORTING, MOST_SWEEPS)
+    qap_bound.set_up(s, node, shift)
+    if sweeps == BY_SORTING:
+        gilmore_lawler.bound_cells(s, shift)
+        if not gilmore_lawler.closes(s, tape):
+            raise Rejected("a bound does not close its node")
+        return 0
+    for _ in range(sweeps):
         qap_bound.sweep(s, take(tape, 0, MOST_HEAT) ** 3)
     if qap_bound.closes(s, False) or qap_bound.closes(s, True):
         return 0
@@ -104,7 +112,7 @@ class QAP(Instance):
             allowed[facility] &= np.arange(size) == location
         apart = 1 - np.eye(size, dtype=object)
         self.tables = [flows * apart, distance * apart, own * allowed, allowed]
-        exact.require_room(32 * self._magnitude(*self.tables[:3]), "the costs")
+        exact.require_room(64 * self._magnitude(*self.tables[:3]), "the costs")  # for a lift of 2
         self.root, self.most_children = np.full((1, size), FREE), size
 
     def value(self, solution: Any) -> int:
@@ -125,13 +133,23 @@ class QAP(Instance):
         divisor = math.gcd(both_ways * math.gcd(*flow.flat) * math.gcd(*distance.flat), *own.flat)
         most = 0 if claim is None else claim - paid - max(divisor, 1)  # as that divides every cost
         lift = 2 ** (58 - self._magnitude(flow, distance, own).bit_length())
-        return qap_bound.state(flow * lift, distance, own * lift, self.tables[3], most * lift)
+        flow, distance = _evened(flow * lift, distance)
+        return qap_bound.state(flow, distance, own * lift, self.tables[3], most * lift)
 
     @staticmethod
     def _magnitude(flow: Array, distance: Array, own: Array) -> int:
         """No entry, and no sum of some of a solution's costs, is as large."""
         most_pairs = (abs(flow).sum() + 1) * (abs(distance).max() + 1)
         return int(most_pairs + abs(own).max(axis=1).sum())
+
+
+def _evened(flow: Array, distance: Array) -> tuple[Array, Array]:
+    """If one table is symmetric, only the mean of the other's two ways counts. No flow is odd."""
+    if (distance == distance.T).all():
+        return (flow + flow.T) // 2, distance
+    if (flow == flow.T).all():
+        return flow // 2, distance + distance.T
+    return flow, distance
 
 
 def _less_minima(own: Array, allowed: Array) -> tuple[Array, int]:

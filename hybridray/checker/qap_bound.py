@@ -65,6 +65,7 @@ class State(NamedTuple):
     share: Array  # [j]
     least: Array  # [i]: of its slacks
     image: Array  # [item]
+    ranked: Array  # [side, i or j, :]
 
 
 def state(flow: Array, distance: Array, own: Array, allowed: Array, most: int) -> State:
@@ -91,6 +92,7 @@ def state(flow: Array, distance: Array, own: Array, allowed: Array, most: int) -
         share=scratch(w, np.int32),
         least=scratch(n),
         image=scratch(n),
+        ranked=scratch((2, n, n)),
     )
 
 

@@ -22,9 +22,11 @@ from certificates import (
 )
 
 import hybridray as hr
-from hybridray.checker import Rejected, check, qap_bound
+from hybridray.checker import Rejected, check, gilmore_lawler, qap_bound
 from hybridray.checker.checking import instance_of
 from hybridray.checker.container import Part
+from hybridray.checker.gilmore_lawler import MOST_PRICE
+from hybridray.checker.qap import BY_SORTING
 from hybridray.checker.qap_bound import FREE
 from hybridray.problems.kernels.depth_first import DepthFirstTree
 
@@ -115,6 +117,9 @@ def random_step(kind, instance, state, node, rng):
     if kind == "QAP":
         left, heats = int((node == FREE).sum()), rng.integers(0, 128, rng.integers(3))
         shift = state.least_shift + rng.integers(63 - state.least_shift)
+        if rng.random() < 0.3:
+            prices = rng.integers(-MOST_PRICE, MOST_PRICE + 1, left) >> rng.choice([0, 30, 52])
+            return [shift, BY_SORTING, *prices]
         numbers = [shift, len(heats), *heats, rng.integers(2), rng.integers(max(left, 1))]
         for _ in range(left):
             numbers += [1, *rng.permutation(left)] if rng.random() < 0.05 else [0]
@@ -173,6 +178,28 @@ def test_a_cells_bound_holds_whatever_messages_it_begins_with(seed):
         for i, facility in enumerate([0, 1, 3]):
             spare = s.head[0].room - s.cells[i, [0, 2, 3].index(places[facility])]
             assert spare >= (s.most - cost) >> shift
+
+
+@pytest.mark.parametrize("symmetric", [None, "flow", "distance"])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_cells_of_gilmore_and_lawler_add_up_to_no_more_than_any_solution(symmetric, seed):
+    tables = np.random.default_rng(seed).integers(-9, 9, (3, 5, 5))
+    given = dict(zip(["flow", "distance", "linear"], tables, strict=True))
+    if symmetric:
+        given[symmetric] += given[symmetric].T
+    instance, every = instance_of(hr.QAP(**given)), ranked("QAP", given)
+    s, node = instance.state(every[0][0]), np.array([FREE, FREE, 1, FREE, FREE])
+    qap_bound.set_up(s, node, s.least_shift)
+    gilmore_lawler.bound_cells(s, s.least_shift)
+    costs = []
+    for cost, places in (pair for pair in every if pair[1][2] == 1):
+        lifted = (s.between[0] * s.between[1][places][:, places]).sum()
+        lifted += s.own[range(5), places].sum()
+        free = [[0, 2, 3, 4].index(place) for place in places if place != 1]
+        spare = s.head[0].room - s.cells[range(4), free].sum()
+        assert spare >= (s.most - lifted) >> s.least_shift
+        costs.append((cost - every[0][0] + 1, int(lifted - s.most)))
+    assert all(a * costs[0][1] == b * costs[0][0] for a, b in costs)  # evening changed no cost
 
 
 @pytest.mark.parametrize("copies", [200, 10**5])

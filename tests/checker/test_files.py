@@ -100,6 +100,7 @@ def stored(name):
         "knapsack": hr.Knapsack(profits, weights, [150, 170], requires=[(0, 1)], copies=2),
         "multiknapsack": hr.MultipleKnapsack(profits[:7], weights[0][:7], [60, 75]),
         "qap": hr.QAP(rng.integers(0, 9, (5, 5)), abs(grid[:, None] - grid).sum(axis=2)),
+        "line": hr.QAP(np.diag(profits[:5], 1), abs(grid[:, None] - grid).sum(axis=2)),
     }[name]
 
 
@@ -135,5 +136,5 @@ def test_the_checker_runs_without_numba_and_without_the_solver(tmp_path):
         (tmp_path / f"{path.stem}.py").write_text(f"{code}.from_arrays({arrays})")
         arguments += [tmp_path / f"{path.stem}.py", path]
     printed = python("-W", "error::RuntimeWarning", "-c", WITHOUT_NUMBA, *arguments)
-    assert len(re.findall("accepted", printed)) == 4
+    assert len(re.findall("accepted", printed)) == len(STORED) == 5
     assert printed.splitlines()[0] == printed.splitlines()[-1] == "[]"

@@ -76,6 +76,8 @@ TREES = {
     ),
     "grid": ("QAP", {"flow": trips(24), "distance": STREETS}),
     "grid of flows": ("QAP", {"flow": STREETS, "distance": trips(24)}),
+    "hub": ("QAP", {"flow": np.outer(np.eye(8)[0], table(0, 1, 99, 8)), "distance": STREETS}),
+    "one-way streets": ("QAP", {"flow": trips(5), "distance": table(1, -9, 9, 8, 8)}),
     "spare locations": ("QAP", {"flow": table(29, -9, 9, 6, 6), "distance": table(2, -9, 9, 9, 9)}),
     "maximum in decimals": (
         "QAP",
@@ -165,7 +167,7 @@ def assert_steps_fail(path, kind, given):
 def test_a_tree_proves_its_claim_and_no_worse_one(path, name):
     kind, given = TREES[name]
     claim, steps = accepted(path, kind, given)
-    assert sum(steps) >= 4
+    assert sum(steps) >= (2 if name == "hub" else 4)  # whose second step sorts
     for false in worse(kind, given, claim), claim | {"solution": None, "objective": None}:
         rewrite(path, false)
         assert_steps_fail(path, kind, given)

@@ -7,13 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridray.checker import qap, qap_bound
+from hybridray.checker import gilmore_lawler, qap, qap_bound
+from hybridray.checker.gilmore_lawler import MOST_PRICE
 from hybridray.checker.instance import Instance
 from hybridray.checker.qap_bound import FACILITY, FREE, LOCATION, MOST, State
 from hybridray.problems.core.components import Array
-from hybridray.problems.kernels.certifying import Pen, Stack, StepWriter, put, write_steps
+from hybridray.problems.kernels.assignment import Assignment, assign, assignment
+from hybridray.problems.kernels.certifying import Pen, Stack, StepWriter, put, rewind, write_steps
 from hybridray.problems.kernels.depth_first import least_work
-from hybridray.problems.kernels.jit import inline, kernel, routine
+from hybridray.problems.kernels.jit import inline, kernel, routine, signed
 from hybridray.problems.kernels.messages import work_after
 from hybridray.problems.permutation.symmetry import automorphisms, twins
 
@@ -28,6 +30,7 @@ class Plan(NamedTuple):
     rules: State
     trial: State  # for the children that are only tried
     shift: int
+    exact_shift: int  # by which no cost is rounded, if the rules allow one so low
     mean_pair: float  # how much two facilities cost at random places, over their least
     first_choice: int  # the depth once the fixed facilities are placed
     twin: Array  # [side, item]: the first of the items that are interchangeable with it
@@ -39,6 +42,7 @@ class Plan(NamedTuple):
     tally: Array  # [side, i or j]
     repeats: Array  # [side, i or j]
     image: Array  # [item]
+    lap: Assignment
 
 
 class QAPWriter(StepWriter):
@@ -53,6 +57,7 @@ class QAPWriter(StepWriter):
             s,
             instance.state(claim),
             shift,
+            _exact_shift(s),
             mean_pair,
             fixed := int((s.allowed.sum(axis=1) == 1).sum()),
             np.array([twins(*side) for side in sides]),
@@ -64,6 +69,7 @@ class QAPWriter(StepWriter):
             tally=np.zeros((2, size)),
             repeats=np.zeros((2, size), bool),
             image=np.zeros(size, np.int64),
+            lap=assignment(size),
         )
         super().__init__(instance, claim, write)
 
@@ -89,6 +95,11 @@ def _units(s: State) -> tuple[int, float]:
     return shift, max(usual / 2**shift, LEAST_PAIR)
 
 
+def _exact_shift(s: State) -> int:
+    digits = int(np.bitwise_or.reduce([s.between[FACILITY], s.own], axis=None))
+    return max(s.least_shift, (digits & -digits).bit_length() - 1)
+
+
 def _usual(values: Array) -> float:
     """The mean, without outliers."""
     sizes = values[values > 0]
@@ -109,13 +120,19 @@ def _write_step(p: Plan, node: Array, hints: Array, children: Array, pen: Pen) -
     depth, effort = size - left, 1000 + left**4 * 3 // 4  # of a sweep
     heat = min(0.01 * p.mean_pair + 0.8 * p.rooms[depth] / max(left, 1) ** 2, 0.06 * p.mean_pair)
     is_forced = left < 2 or _has_one_place(s)
-    sweeps, is_closed = (0, qap_bound.closes(s, False)) if is_forced else _tighten(p, depth, heat)
+    is_high = depth < p.first_choice + 2
+    if is_high and not is_forced and _close_by_sorting(p, node, pen):
+        return 0, effort
+    sweeps, is_closed = (0, qap_bound.closes(s, False)) if is_forced else _tighten(p, is_high, heat)
+    is_closed = is_closed or qap_bound.closes(s, True)
+    if not (is_closed or is_high or is_forced) and _close_by_sorting(p, node, pen):
+        return 0, (sweeps + 2) * effort
     put(pen, p.shift)
     put(pen, sweeps)
     for turn in range(sweeps):
         put(pen, p.heats[turn])
     pen.tape.at[0] = pen.end[0]
-    if is_closed or qap_bound.closes(s, True):
+    if is_closed:
         return 0, (sweeps + 1) * effort
     qap_bound.hand_down(s)
     for facility in range(size):
@@ -131,6 +148,35 @@ def _write_step(p: Plan, node: Array, hints: Array, children: Array, pen: Pen) -
     return qap.branch(s, node, children, pen.tape), (sweeps + 1) * effort
 
 
+@routine
+def _close_by_sorting(p: Plan, node: Array, pen: Pen) -> bool:
+    """Its prices take more bytes than heats do. So it is for where sweeps are dear, or fail."""
+    s, head, start = p.trial, p.trial.head[0], pen.end[0]
+    qap_bound.set_up(s, node, p.exact_shift)
+    if _room_by_sorting(p, p.exact_shift) >= 0:
+        return False
+    put(pen, p.exact_shift)
+    put(pen, qap.BY_SORTING)
+    pen.tape.at[0] = pen.end[0]
+    for j in range(head.left):
+        put(pen, signed(p.lap.v[j]) if abs(p.lap.v[j]) <= MOST_PRICE else 0)
+    if gilmore_lawler.closes(s, pen.tape):
+        return True
+    rewind(pen, start)
+    return False
+
+
+@routine
+def _room_by_sorting(p: Plan, shift: int) -> float:
+    """What Gilmore and Lawler's bound leaves of the trial's room. `lap` then has its prices."""
+    s, head = p.trial, p.trial.head[0]
+    gilmore_lawler.bound_cells(s, shift)
+    for i in range(head.left):
+        for j in range(head.left):
+            p.lap.cost[i, j] = min(s.cells[i, j], MOST_PRICE)
+    return float(head.room - assign(p.lap, head.left, head.room + 1.0))
+
+
 @inline
 def _has_one_place(s: State) -> bool:
     """Whether some facility has no choice. Then there is nothing to think about."""
@@ -144,10 +190,10 @@ def _has_one_place(s: State) -> bool:
 
 
 @inline
-def _tighten(p: Plan, depth: int, heat: float) -> tuple[int, bool]:
+def _tighten(p: Plan, is_high: bool, heat: float) -> tuple[int, bool]:
     """Sweeps while that promises to close the node. The first has furthest to go, and is hotter."""
     s, head = p.rules, p.rules.head[0]
-    is_high, bound = depth < p.first_choice + 2, -qap_bound.NEVER
+    depth, bound = len(s.own) - head.left, -qap_bound.NEVER
     least = COLD_SWEEPS if is_high else 1 if p.warm[depth] else 10
     most = MOST_SWEEPS if least == 1 else COLD_SWEEPS
     for turn in range(most):
@@ -179,7 +225,7 @@ def _guess_work(p: Plan, node: Array, heat: float) -> int:
     for i in range(head.left):
         for j in range(head.left):
             facility, location = s.free[FACILITY, i], s.free[LOCATION, j]
-            room = head.room - s.cells[i, j]
+            room = float(head.room - s.cells[i, j])
             if tries and room >= 0:
                 node[facility] = location
                 qap_bound.set_up(p.trial, node, p.shift)
@@ -187,7 +233,9 @@ def _guess_work(p: Plan, node: Array, heat: float) -> int:
                 for _ in range(TRIAL_SWEEPS):
                     qap_bound.sweep(p.trial, int(heat * 4 / 3))
                 qap_bound.closes(p.trial, False)
-                room = p.trial.head[0].room - p.trial.head[0].bound
+                room = float(p.trial.head[0].room - p.trial.head[0].bound)
+                if _room_by_sorting(p, p.shift) < 0:
+                    room = min(room, -1.0)
             gain = (head.room - head.bound - room) / p.rooms[-1]
             p.work[depth + 1, facility, location] = work_after(min(gain, 100))
     return tries * TRIAL_SWEEPS * head.left**2
