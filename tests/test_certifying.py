@@ -278,3 +278,5 @@ def test_an_earlier_run_can_be_given_a_certificate(tmp_path, proof):
     assert hr.solve("ta003", out=tmp_path / "run").uncertified is None
     assert hr.resume(tmp_path / "run", certificate=proof).certificate == str(proof)
     assert check(hr.read("ta003"), proof).objective == "1081"
+    hr.solve("ta003", out=tmp_path / "without")
+    assert hr.load_results(tmp_path).certified.tolist() == [True, False]

@@ -29,7 +29,7 @@ SCHEMA = pa.schema(
     [(name, kind) for kind, names in _COLUMNS.items() for name in names.split()]
     + [(name, pa.string()) for name in _MACHINE.split()]
     + [("cpus", pa.int64()), ("format_version", pa.int64())]
-    + [("description", pa.string()), ("conflict", pa.string())],
+    + [("description", pa.string()), ("conflict", pa.string()), ("certified", pa.bool_())],
     metadata={"format_version": str(FORMAT_VERSION)},
 )
 
