@@ -18,8 +18,8 @@ from published import certificates, raw_rows
 import hybridray as hr
 from benchmarks.relabelling import relabelled
 
-SHOPS = [f"ta{number:03}" for number in (*range(1, 21), 30)]
-NAMES = [*SHOPS, "mknapcb1", "mknapcb4", "had16", "nug18", "nug20"]
+SHOPS = [f"ta{number:03}" for number in (*range(1, 21), 25, 30)]
+NAMES = [*SHOPS, "mknapcb1", "mknapcb4", "had16", "nug18", "nug20", "chr22b", "lipa30b"]
 
 
 def instance(name: str, seed: int) -> Any:
