@@ -16,7 +16,6 @@ A problem writes one function, and binds it in a kernel of its own:
 """
 
 import zlib
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -93,14 +92,14 @@ def write_steps(write_step: Any, state: Any, stack: Stack, pen: Pen, effort: int
             stack.sample.effort[0] += (pen.end[0] - start) * weight
 
 
-class StepWriter(ABC):
+class StepWriter:
     """Holds a stack of open nodes, and writes the steps of one part after another."""
 
     def __init__(
-        self, instance: Instance, claim: int | None, write: Callable[..., None], hints: int = 0
+        self, instance: Instance, write: Callable[..., None], plan: Any, hints: int = 0
     ) -> None:
-        """A subclass takes the first two, and sets up what `fresh_state` needs before this call."""
-        self.instance, self.claim, self._write = instance, claim, write
+        """A subclass takes the instance and the claim's value, and makes the `plan` for `write`."""
+        self.instance, self._write, self._plan = instance, write, plan
         rows, width, levels = instance.most_nodes, instance.root.shape[1], SAMPLED_LEVELS + 1
         self.stack = Stack(
             scratch((rows, width)),
@@ -117,9 +116,9 @@ class StepWriter(ABC):
         self._begin_part()
         preload(self._write, self._state, self.stack, self._pen, 1)
 
-    @abstractmethod
     def fresh_state(self) -> Any:
-        """For a new part. The rules' state within it must be new, as the checker's will be."""
+        """For a new part. Rules that remember earlier steps must begin anew, as in a check."""
+        return self._plan
 
     def __len__(self) -> int:
         return int(self.stack.marks[0])

@@ -22,11 +22,8 @@ class Plan(NamedTuple):
 class FlowShopWriter(StepWriter):
     def __init__(self, instance: FlowShop, claim: int | None) -> None:
         lane = lane_type(longest_makespan(instance.times))
-        self._plan = Plan(instance.state(claim), nodes.of_shop(instance.times, lane))
-        super().__init__(instance, claim, write)
-
-    def fresh_state(self) -> Plan:
-        return self._plan
+        plan = Plan(instance.state(claim), nodes.of_shop(instance.times, lane))
+        super().__init__(instance, write, plan)
 
 
 @kernel

@@ -35,16 +35,13 @@ class ProgramWriter(StepWriter):
         scales = np.append(np.ones(size), simplex.row_scales(rows * 1.0, rules.limits * 1.0, high))
         urgency = np.append(np.zeros(size), np.full(len(rows), NEVER))
         self.rank_columns(instance, urgency)
-        self._plan = Plan(rules, lp, scales, urgency, float(np.abs(rows * 1.0).max(axis=1).sum()))
-        super().__init__(instance, claim, write, hints=len(rows))
+        plan = Plan(rules, lp, scales, urgency, float(np.abs(rows * 1.0).max(axis=1).sum()))
+        super().__init__(instance, write, plan, hints=len(rows))
 
     @staticmethod
     def rank_columns(instance: Any, urgency: Array) -> None:
         """As in the tree, the number of items comes first. That is the first row's slack."""
         urgency[len(instance.tables[0])] = 1
-
-    def fresh_state(self) -> Plan:
-        return self._plan
 
 
 @kernel

@@ -53,7 +53,7 @@ class QAPWriter(StepWriter):
         found = [automorphisms(*side, most=MOST_SYMMETRIES) for side in sides]
         count = max(map(len, found))
         shift, mean_pair = _units(s)
-        self._plan = Plan(
+        plan = Plan(
             s,
             instance.state(claim),
             shift,
@@ -71,12 +71,14 @@ class QAPWriter(StepWriter):
             image=np.zeros(size, np.int64),
             lap=assignment(size),
         )
-        super().__init__(instance, claim, write)
+        self._claim = claim
+        super().__init__(instance, write, plan)
 
     def fresh_state(self) -> Plan:
-        rules = self.instance.state(self.claim)
-        trial = self._plan.trial._replace(inherited=rules.inherited)
-        return self._plan._replace(rules=rules, trial=trial, warm=np.zeros_like(self._plan.warm))
+        plan: Plan = self._plan
+        rules = self.instance.state(self._claim)
+        trial = plan.trial._replace(inherited=rules.inherited)
+        return plan._replace(rules=rules, trial=trial, warm=np.zeros_like(plan.warm))
 
 
 def _units(s: State) -> tuple[int, float]:
