@@ -1,4 +1,4 @@
-"""What a second Ray actor adds on two cores: to tabu search, and to a proof.
+"""What a second Ray actor adds on two cores: to tabu search, and to a short and a longer proof.
 
     python -m clusters.second_actor
 
@@ -12,6 +12,7 @@ from published import machines, raw_rows
 RUNS = {
     "tai100a": {"method": "rots", "time_limit": 20},
     "ta021": {"method": "bb", "cutoff": 2297, "time_limit": 600},
+    "ta023": {"method": "bb", "cutoff": 2326, "time_limit": 600},
 }
 
 
