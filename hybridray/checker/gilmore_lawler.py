@@ -1,6 +1,7 @@
 """Gilmore and Lawler's bound for a node of a quadratic assignment, once `qap_bound` has set it up.
 
-In theory it is the weaker one. But it is exact for a line or a hub, and sweeps only come near that.
+In theory it is the weaker one. But it can be exact, as for a line on a grid or a hub that is
+placed, and sweeps only come near that.
 
 Overflow: all costs add up to under 2⁵⁸, and the prices of 64 locations to no more.
 """

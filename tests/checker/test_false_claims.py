@@ -144,7 +144,7 @@ def test_any_step_leaves_a_better_solution_in_some_child(kind, seed):
     claimed, solution = next(pair for pair in every if pair[0] > every[0][0])
     better = [each for cost, each in every if cost < claimed]
     state, node, taken = instance.state(instance.value(solution)), instance.root[0], 0
-    for _ in range(15 if kind == "QAP" else 300):
+    for _ in range(22 if kind == "QAP" else 300):
         children = np.zeros((instance.most_children, len(node)), np.int64)
         tape = tape_of(encoded(random_step(kind, instance, state, node, rng)))
         try:

@@ -11,7 +11,7 @@ from math import inf
 import numpy as np
 import pytest
 from assignments import RULES, drawn, problem_of
-from second_checker import MAGIC, check, frames
+from second_checker import MAGIC, check, decoded, frames
 
 import hybridray as hr
 
@@ -76,7 +76,6 @@ TREES = {
     ),
     "grid": ("QAP", {"flow": trips(24), "distance": STREETS}),
     "grid of flows": ("QAP", {"flow": STREETS, "distance": trips(24)}),
-    "hub": ("QAP", {"flow": np.outer(np.eye(8)[0], table(0, 1, 99, 8)), "distance": STREETS}),
     "one-way streets": ("QAP", {"flow": trips(5), "distance": table(1, -9, 9, 8, 8)}),
     "spare locations": ("QAP", {"flow": table(29, -9, 9, 6, 6), "distance": table(2, -9, 9, 9, 9)}),
     "maximum in decimals": (
@@ -158,19 +157,27 @@ def worse(kind, given, claim):
     return claim | {"solution": found[value], "objective": f"{value.normalize():f}"}
 
 
-def assert_steps_fail(path, kind, given):
-    with pytest.raises(AssertionError, match=r"number|node|better solution|symmetry"):
-        check(path, kind, **given)
+def assert_false_claims_fail(path, kind, given, claim):
+    for false in worse(kind, given, claim), claim | {"solution": None, "objective": None}:
+        rewrite(path, false)
+        with pytest.raises(AssertionError, match=r"number|node|better solution|symmetry"):
+            check(path, kind, **given)
 
 
 @pytest.mark.parametrize("name", TREES)
 def test_a_tree_proves_its_claim_and_no_worse_one(path, name):
     kind, given = TREES[name]
     claim, steps = accepted(path, kind, given)
-    assert sum(steps) >= (2 if name == "hub" else 4)  # whose second step sorts
-    for false in worse(kind, given, claim), claim | {"solution": None, "objective": None}:
-        rewrite(path, false)
-        assert_steps_fail(path, kind, given)
+    assert sum(steps) >= 4
+    assert_false_claims_fail(path, kind, given, claim)
+
+
+def test_a_step_that_sorts_proves_its_claim_and_no_worse_one(path):
+    given = {"flow": np.outer(np.eye(8)[0], table(0, 1, 99, 8)), "distance": STREETS}
+    claim, steps = accepted(path, "QAP", given)
+    assert sum(steps) >= 2
+    assert -1 in decoded(zlib.decompress(list(frames(path.read_bytes()))[-1]))
+    assert_false_claims_fail(path, "QAP", given, claim)
 
 
 @pytest.mark.parametrize("name", INFEASIBLE)

@@ -17,6 +17,7 @@ from hybridray.problems.kernels.certifying import Pen, Stack, StepWriter, put, r
 from hybridray.problems.kernels.depth_first import least_work
 from hybridray.problems.kernels.jit import inline, kernel, routine, signed
 from hybridray.problems.kernels.messages import work_after
+from hybridray.problems.permutation.rounding import common_divisor
 from hybridray.problems.permutation.symmetry import automorphisms, twins
 
 COLD_SWEEPS, MOST_SWEEPS = 60, 16  # for a node without its parent's messages, and for others
@@ -98,8 +99,8 @@ def _units(s: State) -> tuple[int, float]:
 
 
 def _exact_shift(s: State) -> int:
-    digits = int(np.bitwise_or.reduce([s.between[FACILITY], s.own], axis=None))
-    return max(s.least_shift, (digits & -digits).bit_length() - 1)
+    divisor = common_divisor([s.between[FACILITY], s.own])
+    return max(s.least_shift, (divisor & -divisor).bit_length() - 1)
 
 
 def _usual(values: Array) -> float:
@@ -155,7 +156,7 @@ def _close_by_sorting(p: Plan, node: Array, pen: Pen) -> bool:
     """Its prices take more bytes than heats do. So it is for where sweeps are dear, or fail."""
     s, head, start = p.trial, p.trial.head[0], pen.end[0]
     qap_bound.set_up(s, node, p.exact_shift)
-    if _room_by_sorting(p, p.exact_shift) >= 0:
+    if not _sorting_suffices(p, p.exact_shift):
         return False
     put(pen, p.exact_shift)
     put(pen, qap.BY_SORTING)
@@ -169,14 +170,14 @@ def _close_by_sorting(p: Plan, node: Array, pen: Pen) -> bool:
 
 
 @routine
-def _room_by_sorting(p: Plan, shift: int) -> float:
-    """What Gilmore and Lawler's bound leaves of the trial's room. `lap` then has its prices."""
+def _sorting_suffices(p: Plan, shift: int) -> bool:
+    """Whether Gilmore and Lawler's bound exceeds the trial's room. `lap` then has its prices."""
     s, head = p.trial, p.trial.head[0]
     gilmore_lawler.bound_cells(s, shift)
     for i in range(head.left):
         for j in range(head.left):
             p.lap.cost[i, j] = min(s.cells[i, j], MOST_PRICE)
-    return float(head.room - assign(p.lap, head.left, head.room + 1.0))
+    return bool(assign(p.lap, head.left, head.room + 1.0) > head.room)
 
 
 @inline
@@ -227,7 +228,7 @@ def _guess_work(p: Plan, node: Array, heat: float) -> int:
     for i in range(head.left):
         for j in range(head.left):
             facility, location = s.free[FACILITY, i], s.free[LOCATION, j]
-            room = float(head.room - s.cells[i, j])
+            room = head.room - s.cells[i, j]
             if tries and room >= 0:
                 node[facility] = location
                 qap_bound.set_up(p.trial, node, p.shift)
@@ -235,9 +236,9 @@ def _guess_work(p: Plan, node: Array, heat: float) -> int:
                 for _ in range(TRIAL_SWEEPS):
                     qap_bound.sweep(p.trial, int(heat * 4 / 3))
                 qap_bound.closes(p.trial, False)
-                room = float(p.trial.head[0].room - p.trial.head[0].bound)
-                if _room_by_sorting(p, p.shift) < 0:
-                    room = min(room, -1.0)
+                room = p.trial.head[0].room - p.trial.head[0].bound
+                if room >= 0 and _sorting_suffices(p, p.shift):
+                    room = -1
             gain = (head.room - head.bound - room) / p.rooms[-1]
             p.work[depth + 1, facility, location] = work_after(min(gain, 100))
     return tries * TRIAL_SWEEPS * head.left**2
